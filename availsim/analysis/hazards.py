@@ -17,7 +17,7 @@ from ..spec.values import Value
 from . import clocks
 
 _CANDIDATES_A_WINDOW = 3.0
-# Stands for no time left, since 0 means that none has been drawn.
+# Stands for no time left, since 0 means that the clock has been reset.
 _NO_TIME = 1e-300
 
 
@@ -32,29 +32,37 @@ def is_thinned(event: Event) -> bool:
 
 
 class Timers:
-    """The events whose times are drawn ahead. `left` is by (event, run), and is 0 where a clock has been reset."""
+    """The events whose times are drawn ahead. Only a clock that starts or stops needs any work.
+
+    `clocks` is by (event, run). One that runs holds minus the time at which it is due; one that is held back, the
+    time that it has left; and one that has been reset, 0. So the rules can move a clock without knowing which it is.
+    """
 
     def __init__(self, events: list[Event], runs: int) -> None:
         self.events, self.lifetimes = events, [clocks.lifetime(event.law) for event in events]
-        self.left, self._scratch = np.zeros((2, len(events), runs))
+        self.clocks = np.zeros((len(events), runs))
         self._precedence = np.arange(len(events), 0, -1, dtype=np.min_scalar_type(len(events)))[:, None]
 
-    def first(self, enabled: np.ndarray, slack: np.ndarray, dice: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """The wait for the first that is enabled, and which it is; within `slack`, the first in the file."""
-        waits = self._scratch[:, : self.left.shape[1]]
-        with np.errstate(divide="ignore"):
-            for left, lifetime, own, wait in zip(self.left, self.lifetimes, enabled, waits, strict=True):
-                if len(new := (left == 0).nonzero()[0]):
-                    left[new] = np.maximum(lifetime.draw(dice, len(new)), _NO_TIME)
-                np.divide(left, own, out=wait)
-        wait = waits.min(axis=0)
-        is_due = (waits <= wait * (1 + SAME_INSTANT) + slack).view(np.uint8)
-        return wait, len(self.events) - (is_due * self._precedence).max(axis=0).astype(np.intp)
+    def switch(self, enabled: np.ndarray, now: np.ndarray, dice: np.random.Generator) -> None:
+        """Lets those clocks run that are enabled, and holds the others."""
+        flat, size = self.clocks.reshape(-1), len(now)
+        cells = np.flatnonzero((self.clocks < 0) != enabled)
+        values, rows = flat.take(cells), cells // size
+        if len(new := (values == 0).nonzero()[0]):
+            counts = np.bincount(rows.take(new)).tolist()
+            drawn = [own.draw(dice, count) for own, count in zip(self.lifetimes, counts, strict=False) if count]
+            values[new] = np.maximum(np.concatenate(drawn), _NO_TIME)
+        switched = -(values + now.take(cells - rows * size))
+        flat[cells] = np.where(values < 0, np.maximum(switched, _NO_TIME), switched)
 
-    def run_down(self, enabled: np.ndarray, wait: np.ndarray) -> None:
-        for left, own in zip(self.left, enabled, strict=True):
-            left -= wait * own
-            np.maximum(left, _NO_TIME, out=left)
+    def first(self) -> tuple[np.ndarray, np.ndarray]:
+        """When the first clock is due, and which it is; of those at the same instant, the first in the file."""
+        # Read as integers, negative floats come in order of their size, and before all others.
+        order = self.clocks.view(np.int64)
+        least = order.min(axis=0).view(float)
+        due = np.where(least < 0, -least, np.inf)
+        is_due = order <= (due * -(1 + SAME_INSTANT)).view(np.int64)
+        return due, len(self.events) - (is_due.view(np.uint8) * self._precedence).max(axis=0).astype(np.intp)
 
 
 def constant_rate(event: Event) -> float | None:

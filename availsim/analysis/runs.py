@@ -62,9 +62,9 @@ class _Runs:
         self.recorder.keep(going)
         self.totals = np.zeros((len(self.rates) + len(self.thinned) + 1, len(self.now)))
         # The rules reset and move the timers' own memory.
-        self.timers.left = self.timers.left.compress(going, axis=1)
-        for event, left in zip(self.timers.events, self.timers.left, strict=True):
-            self.columns[event.clock[0]] = left
+        self.timers.clocks = self.timers.clocks.compress(going, axis=1)
+        for event, clock in zip(self.timers.events, self.timers.clocks, strict=True):
+            self.columns[event.clock[0]] = clock
 
     def finish(self) -> tuple[Tally, np.ndarray]:
         for step in range(1, _MOST_STEPS):
@@ -85,18 +85,18 @@ class _Runs:
         status, size = Status(self.model, Rows(self.columns, self.dice)), len(self.now)
         counts = {event: event.count(status) for event in self.events}
         wait, chosen, ceilings = self._next_at_random(status, counts)
-        enabled = np.array([counts[event] for event in self.timers.events], bool).reshape(-1, size)
-        if len(enabled):
-            timed, first = self.timers.first(enabled, SAME_INSTANT * self.now, self.dice)
-            chosen += (timed < wait) * (len(self.totals) - 1 + first - chosen)
-            wait = np.minimum(wait, timed)
-        wait = np.minimum(wait, 2 * self.horizon + 1)
         until = self.now + wait
+        if self.timers.events:
+            self.timers.switch(np.array([counts[event] for event in self.timers.events], bool), self.now, self.dice)
+            due, first = self.timers.first()
+            chosen += (due < until) * (len(self.totals) - 1 + first - chosen)
+            until = np.minimum(until, due)
+        until = np.minimum(until, self.now + (2 * self.horizon + 1))
         seen_before = until * (1 - 10 * SAME_INSTANT)
         self.recorder.hold(status, self.now, until, seen_before)
         going = seen_before <= self.horizon
         chosen[~going] = -1
-        self.timers.run_down(enabled, wait)
+        wait = until - self.now
         for event in (event for event in self.events if len(event.clock) > 1):
             self.columns[event.clock[1]] += wait * (event.ticks(status) if event.ticks else counts[event] > 0)
         self.now = until

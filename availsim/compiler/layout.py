@@ -22,7 +22,7 @@ class Layout:
         return len(self.sizes) - 1
 
     def clock(self, law: Law, with_age: bool = False) -> tuple[int, ...]:
-        """Its columns, all 0 at the start: the phase; or the time left and then, if that won't do alone, the age."""
+        """Its columns, all 0 at the start: the phase; or the timer and then, if that won't do alone, the age."""
         if has_clock(law) and self.real_time:
             return tuple(self.column(REAL) for _ in range(1 + (with_age or not depends_on_age_alone(law))))
         return (self.column(self.steps(law)),) if has_clock(law) and self.phases else ()

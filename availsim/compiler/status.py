@@ -92,9 +92,14 @@ class Status:
             return ~reduce(np.logical_or, self.holders.values())
         return self.up
 
-    def live(self, rule: Rule) -> Any:
+    @cached_property
+    def _everywhere(self) -> np.ndarray:
+        # NumPy is ten times as slow over `mask & True`.
+        return np.ones(len(self.rows), bool)
+
+    def live(self, rule: Rule) -> np.ndarray:
         """Where the subsystem can fail and begin maintenance."""
-        return True if rule.subsystem.while_down == "continue" else self.up
+        return self._everywhere if rule.subsystem.while_down == "continue" else self.up
 
     def awake(self, rule: Rule) -> Any:
         """Where its repairs, maintenance and deliveries go on."""

@@ -31,6 +31,18 @@ def line(banks):
     return {"name": f"{banks} banks in series", "subsystems": subsystems}
 
 
+def trains(length):
+    """Two trains in parallel, each of this many independent ageing units in series."""
+    repair = {"lognormal": {"mean": 24, "sd": 12}}
+    subsystems = {
+        f"{train}{k}": {"time_to_failure": {"weibull": {"shape": 2, "scale": 500 + 100 * k}}, "time_to_repair": repair}
+        for train in "ab"
+        for k in range(length)
+    }
+    structure = {"parallel": [{"series": [f"{train}{k}" for k in range(length)]} for train in "ab"]}
+    return {"while_down": "continue", "subsystems": subsystems, "structure": structure}
+
+
 def units(rates, **top):
     """Single units in series, from their failure and repair rates."""
     return {"subsystems": {f"u{k}": {"failure_rate": a, "repair_rate": b} for k, (a, b) in enumerate(rates)}, **top}

@@ -2,83 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
-from ..compiler.layout import REAL, Layout
+from ..compiler.layout import REAL
 from ..compiler.model import Model
 from ..compiler.rows import SMALL, Rows
 from ..compiler.rules import Event
 from ..compiler.status import Status
-from ..solvers.lifetimes import SAME_INSTANT
 from ..spec.diagnostics import SolveError
-from ..spec.loading import Origin
-from . import hazards, progress
-from .tally import Recorder, Tally
+from . import hazards
+from .tally import seen_before
 
 DOING = "Simulating"
 _MOST_STEPS = 5_000_000
+_QUICKER_THAN_SORTING = 6
 
 
-class Block(NamedTuple):
-    origin: Origin
-    figures: Sequence[str]
-    times: np.ndarray
-    runs: int
-    seed: np.random.SeedSequence
-    keeps_every_time: bool
+class Watcher(Protocol):
+    def hold(self, status: Status, since: np.ndarray, until: np.ndarray) -> None:
+        """The runs are in these states from `since` to `until`."""
+
+    def keep(self, going: np.ndarray) -> None:
+        """From now on there are only these runs."""
 
 
-def simulate_block(block: Block) -> tuple[Tally, np.ndarray]:
-    """The tally, and each run's mean production up to each time, or to the last alone."""
-    return _Runs(block).finish()
-
-
-class _Runs:
+class Runs:
     """`events` has those with a rate that holds between events, then the thinned ones, then the timed ones."""
 
-    def __init__(self, block: Block) -> None:
-        self.model = model = Model(block.origin.read(), Layout(real_time=True))
-        self.dice = np.random.default_rng(block.seed)
-        self.horizon = float(block.times[-1])
-        self.timers = hazards.Timers([event for event in model.events if hazards.is_timed(event)], block.runs)
+    def __init__(self, model: Model, size: int, dice: np.random.Generator, horizon: float, watcher: Watcher) -> None:
+        self.model, self.dice, self.horizon, self.watcher = model, dice, horizon, watcher
+        self.timers = hazards.Timers([event for event in model.events if hazards.is_timed(event)], size)
         self.thinned = [event for event in model.events if hazards.is_thinned(event)]
         others = [event for event in model.events if not (hazards.is_timed(event) or hazards.is_thinned(event))]
         self.rates = {event: hazards.constant_rate(event) for event in others}
         self.events = [*others, *self.thinned, *self.timers.events]
         self.columns = [
-            np.full(block.runs, value, float if size == REAL else SMALL)
-            for value, size in zip(model.initial(), model.layout.sizes, strict=True)
+            np.full(size, value, float if kind == REAL else SMALL)
+            for value, kind in zip(model.initial(), model.layout.sizes, strict=True)
         ]
-        self.now, self.window = np.zeros(block.runs), np.full(block.runs, self.horizon + 1.0)
-        self.recorder = Recorder(model.plant, block.figures, block.times, block.runs, block.keeps_every_time)
-        self._keep(np.ones(block.runs, bool))
+        self.now, self.window = np.zeros(size), np.full(size, horizon + 1.0)
+        self.run, self.stop, self.steps = np.arange(size), np.zeros(size), 0
+        self._keep(np.ones(size, bool))
 
     def _keep(self, going: np.ndarray) -> None:
         self.columns = [column[going] for column in self.columns]
-        self.now, self.window = self.now[going], self.window[going]
-        self.recorder.keep(going)
+        self.run, self.now, self.stop, self.window = (
+            own[going] for own in (self.run, self.now, self.stop, self.window)
+        )
+        self.watcher.keep(going)
         self.totals = np.zeros((len(self.rates) + len(self.thinned) + 1, len(self.now)))
         # The rules reset and move the timers' own memory.
         self.timers.clocks = self.timers.clocks.compress(going, axis=1)
         for event, clock in zip(self.timers.events, self.timers.clocks, strict=True):
             self.columns[event.clock[0]] = clock
 
-    def finish(self) -> tuple[Tally, np.ndarray]:
-        for step in range(1, _MOST_STEPS):
+    @property
+    def done(self) -> float:
+        """Roughly what share of the work lies behind."""
+        return float(np.minimum(self.now, self.horizon).mean() / self.horizon) if len(self.now) else 1.0
+
+    def advance(self, stop: np.ndarray, steps: int) -> np.ndarray:
+        """Takes no run past its `stop`, nor more than these steps. Returns how far each has come: infinity if done."""
+        self.stop = stop[self.run]
+        for _ in range(steps):
+            # The watcher sees the initial state, even if the runs may not leave it yet.
+            if self.steps and (self.now >= self.stop).all():
+                break
             going = self._step()
-            if not going.any():
-                return self.recorder.tally, self.recorder.production
-            if going.mean() < 0.9:
+            self.steps += 1
+            if np.count_nonzero(going) < 0.9 * len(going):
                 self._keep(going)
-            if step % 32 == 0:
-                done = float(np.minimum(self.now, self.horizon).mean() / self.horizon)
-                progress.tell(DOING, done)
-                if step >= 2048 and step > done * _MOST_STEPS:
-                    break
-        raise SolveError(f"a run would take more than {_MOST_STEPS:,} events; ask for earlier times, or use `run`")
+            if self.steps % 2048 == 0 and self.steps > self.done * _MOST_STEPS:
+                mend = "ask for earlier times, or use `run`"
+                raise SolveError(f"a run would take more than {_MOST_STEPS:,} events; {mend}")
+        reached = np.full(len(stop), np.inf)
+        reached[self.run] = self.now
+        return reached
 
     def _step(self) -> np.ndarray:
         """Which runs have not yet passed the last time."""
@@ -91,14 +93,14 @@ class _Runs:
             due, first = self.timers.first()
             chosen += (due < until) * (len(self.totals) - 1 + first - chosen)
             until = np.minimum(until, due)
-        until = np.minimum(until, self.now + (2 * self.horizon + 1))
-        seen_before = until * (1 - 10 * SAME_INSTANT)
-        self.recorder.hold(status, self.now, until, seen_before)
-        going = seen_before <= self.horizon
-        chosen[~going] = -1
-        wait = until - self.now
+        is_cut_short = until > self.stop
+        until = np.maximum(np.minimum(until, self.stop), self.now)
+        self.watcher.hold(status, self.now, until)
+        going = seen_before(until) <= self.horizon
+        chosen[is_cut_short | ~going] = -1
         for event in (event for event in self.events if len(event.clock) > 1):
-            self.columns[event.clock[1]] += wait * (event.ticks(status) if event.ticks else counts[event] > 0)
+            ticks = event.ticks(status) if event.ticks else counts[event] > 0
+            self.columns[event.clock[1]] += (until - self.now) * ticks
         self.now = until
         for number, (event, ceiling) in enumerate(zip(self.thinned, ceilings, strict=True), len(self.rates)):
             candidates = chosen == number
@@ -132,12 +134,19 @@ class _Runs:
         return wait, chosen, ceilings
 
     def _fire(self, rows: Rows, chosen: np.ndarray) -> None:
-        order = np.argsort(chosen.astype(np.int16 if len(self.events) < 2**15 else np.int32), kind="stable")
-        ends = np.cumsum(np.bincount(chosen + 1, minlength=len(self.events) + 1))
-        for number in np.diff(ends).nonzero()[0].tolist():
-            for outcome in self.model.fire(self.events[number], rows.take(order[ends[number] : ends[number + 1]])):
+        for event, positions in zip(self.events, _positions(chosen, len(self.events)), strict=True):
+            for outcome in self.model.fire(event, rows.take(positions)) if len(positions) else ():
                 for column, values in outcome.changed.items():
                     self.columns[column][outcome.positions] = values
+
+
+def _positions(chosen: np.ndarray, count: int) -> list[np.ndarray]:
+    """Where each number from 0 to below `count` is chosen."""
+    if count <= _QUICKER_THAN_SORTING:
+        return [(chosen == number).nonzero()[0] for number in range(count)]
+    order = np.argsort(chosen.astype(np.int16 if count < 2**15 else np.int32), kind="stable")
+    ends = np.cumsum(np.bincount(chosen + 1, minlength=count + 1)).tolist()
+    return [order[start:stop] for start, stop in pairwise(ends)]
 
 
 def _first_above(totals: np.ndarray, draws: np.ndarray) -> np.ndarray:

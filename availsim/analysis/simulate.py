@@ -16,16 +16,14 @@ from ..spec.plant import Plant, Stages, Units
 from . import measuring, tabulating
 from .measuring import Measured, Names
 from .rewards import OWN
-from .runs import DOING, Block, simulate_block
+from .run_blocks import Block, block_size, simulate_block
+from .runs import DOING
 from .settings import whole_number
 from .table import Column, Table
 from .tally import Tally
 from .workers import Workers
 
 PERCENTILES = (10, 50, 90)
-# The blocks and their seeds don't depend on who runs them.
-_RUNS_A_BLOCK = 10_000
-_CELLS_A_BLOCK = 600_000
 _MOST_KEPT = 30_000_000
 
 
@@ -49,7 +47,7 @@ def simulate(
     at, order = np.unique(asked, return_inverse=True)
     names = measuring.choose(plant, measures, True, RUN_DEFAULTS)
     figures = list(dict.fromkeys(["up", *(measuring.declared(plant, name).figures[0] for name in names)]))
-    size = min(_RUNS_A_BLOCK, max(_CELLS_A_BLOCK // sum(len(each.laws) + 1 for each in plant.subsystems), 500))
+    size = block_size(plant, at)
     seeds = np.random.SeedSequence(seed).spawn(math.ceil(runs / size))
     every_time = runs * len(at) <= _MOST_KEPT
     blocks = [

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..compiler.status import Status
+from ..solvers.lifetimes import SAME_INSTANT
 from ..spec.plant import Plant
+from ..spec.values import Value
 from .rewards import OWN
 
 _Z = 1.959964
@@ -52,9 +53,30 @@ class Tally(NamedTuple):
         return usual + np.array([mean, mean - below, mean + above])
 
 
+class Seen(Protocol):
+    """What the measures ask of the plant's state in each run."""
+
+    @property
+    def capacity(self) -> np.ndarray: ...
+
+    @property
+    def up(self) -> np.ndarray: ...
+
+    @property
+    def failed(self) -> np.ndarray: ...
+
+    def evaluate(self, value: Value, positions: np.ndarray) -> np.ndarray: ...
+
+
+def seen_before(until: np.ndarray) -> np.ndarray:
+    """A state that lasts `until` is seen at times before this: at the instant of an event, it has happened."""
+    return until * (1 - 10 * SAME_INSTANT)
+
+
 class Recorder:
     def __init__(self, plant: Plant, figures: Sequence[str], times: np.ndarray, runs: int, every_time: bool) -> None:
-        self.plant, self.figures, self.times = plant, figures, times
+        self.figures, self.times, self._times_and_never = figures, times, np.append(times, np.inf)
+        self.measures = {name: plant.measures[name.removeprefix(OWN)] for name in figures if name.startswith(OWN)}
         shape = (len(figures), len(times))
         self.tally = Tally(
             np.zeros(shape), np.zeros(shape), np.zeros(shape), np.full((2, *shape), -np.inf), np.zeros((2, *shape))
@@ -70,8 +92,8 @@ class Recorder:
         for name in ("run", "next_time", "uptime", "produced", "failures", "was_failed", "has_failed"):
             setattr(self, name, getattr(self, name)[going])
 
-    def hold(self, status: Status, since: np.ndarray, until: np.ndarray, seen_before: np.ndarray) -> None:
-        """The runs are in these states from `since` to `until`, and are seen so at times before `seen_before`."""
+    def hold(self, status: Seen, since: np.ndarray, until: np.ndarray) -> None:
+        """The runs are in these states from `since` to `until`."""
         self.failures += status.failed & ~self.was_failed
         self.was_failed = status.failed
         self.has_failed |= status.failed
@@ -79,8 +101,14 @@ class Recorder:
             first = np.zeros(len(self.times), int)
             self.tally.usual[:] = [self._value(name, status, first, self.times) for name in self.figures]
             self.has_begun = True
-        passing = (self.times.take(self.next_time, mode="clip") < seen_before).nonzero()[0]
-        reached = np.searchsorted(self.times, seen_before[passing])
+        before = seen_before(until)
+        if len(passing := (self._times_and_never.take(self.next_time) < before).nonzero()[0]):
+            self._pass_times(status, since, passing, np.searchsorted(self.times, before[passing]))
+        lasted = until - since
+        self.uptime += status.up * lasted
+        self.produced += status.capacity * lasted
+
+    def _pass_times(self, status: Seen, since: np.ndarray, passing: np.ndarray, reached: np.ndarray) -> None:
         pieces = 1 + int((reached - self.next_time[passing]).sum()) // _PAIRS_AT_ONCE
         for runs, stops in zip(np.array_split(passing, pieces), np.array_split(reached, pieces), strict=True):
             counts = stops - self.next_time[runs]
@@ -89,10 +117,8 @@ class Recorder:
                 runs = np.repeat(runs, counts)
                 self._record(status, runs, at, np.maximum(self.times[at] - since[runs], 0))
         self.next_time[passing] = reached
-        self.uptime += status.up * (until - since)
-        self.produced += status.capacity * (until - since)
 
-    def _record(self, status: Status, runs: np.ndarray, at: np.ndarray, elapsed: np.ndarray) -> None:
+    def _record(self, status: Seen, runs: np.ndarray, at: np.ndarray, elapsed: np.ndarray) -> None:
         count = len(self.times)
         for figure, name in enumerate(self.figures):
             usual, total, squares = (each[figure] for each in self.tally[:3])
@@ -110,9 +136,9 @@ class Recorder:
         mean = np.where(times > 0, (self.produced[runs] + capacity * elapsed) / np.maximum(times, 1e-300), capacity)
         self.production[at[kept] - self.first_kept, self.run[runs[kept]]] = mean[kept]
 
-    def _value(self, name: str, status: Status, runs: np.ndarray, elapsed: np.ndarray) -> np.ndarray:
-        if name.startswith(OWN):
-            return status.evaluate(self.plant.measures[name.removeprefix(OWN)], runs)
+    def _value(self, name: str, status: Seen, runs: np.ndarray, elapsed: np.ndarray) -> np.ndarray:
+        if name in self.measures:
+            return status.evaluate(self.measures[name], runs)
         capacity = status.capacity[runs]
         return {
             "up": lambda: capacity > 0,

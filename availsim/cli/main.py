@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -70,6 +72,8 @@ def main() -> None:
     Exit status: 0 done; 1 a bad plant or an unmet requirement; 2 a wrong call;
     3 no trustworthy answer.
     """
+    # Spares a search of all that NumPy and SciPy have loaded for garbage, just before the process ends.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

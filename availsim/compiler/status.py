@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..spec.diagnostics import problem
+from ..spec.evaluate import Lookup
 from ..spec.plant import Block, Condition
 from ..spec.values import Value
 from . import structure
@@ -45,16 +45,7 @@ class Status:
     def capacity(self) -> np.ndarray:
         """The plant's; 0 exactly where it is down."""
         root = self.model.structure
-        if not isinstance(root, Condition):
-            return self.capacity_of(root)
-        capacity = (self.evaluate(root.up) != 0).astype(float)
-        if root.capacity is not None:
-            up = capacity.nonzero()[0]
-            capacity[up] = self.evaluate(root.capacity, up)
-            if not capacity[up].all():
-                hint = "capacity is 0 exactly when the plant is down: add that case to 'up'"
-                raise problem("range", "capacity is 0 in a state where 'up' holds", root.capacity.place, hint)
-        return structure.capped(capacity)
+        return structure.of_condition(root, self.evaluate) if isinstance(root, Condition) else self.capacity_of(root)
 
     @cached_property
     def up(self) -> np.ndarray:
@@ -121,8 +112,12 @@ class Status:
 
     def evaluate(self, value: Value, positions: np.ndarray | None = None) -> np.ndarray:
         """An expression of the state, in all rows or some. A varied one has a row for each point of the sweep."""
-        size = len(self.rows) if positions is None else len(positions)
-        if not size:
-            return np.zeros(0)
-        number = value.at(lambda variable: self.read(variable)[slice(None) if positions is None else positions])
-        return np.broadcast_to(number, (*np.shape(number)[:-1], size))
+        return evaluated(self.read, len(self.rows), value, positions)
+
+
+def evaluated(read: Lookup, rows: int, value: Value, positions: np.ndarray | None = None) -> np.ndarray:
+    size = rows if positions is None else len(positions)
+    if not size:
+        return np.zeros(0)
+    number = value.at(lambda variable: read(variable)[slice(None) if positions is None else positions])
+    return np.broadcast_to(number, (*np.shape(number)[:-1], size))

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..spec.plant import Block
+from ..spec.diagnostics import problem
+from ..spec.plant import Block, Condition
+from ..spec.values import Value
 
 # Capacities are sums of fractions: three thirds are 1.
 ROUNDING = 1e-9
@@ -19,7 +21,7 @@ def capped(capacity: np.ndarray) -> np.ndarray:
     return np.maximum(capacity * (capacity < 1), capacity >= 1 - ROUNDING)
 
 
-def of_parallel(block: Block, total: np.ndarray, working: np.ndarray) -> np.ndarray:
+def of_parallel(block: Block, total: np.ndarray, working: np.ndarray | int) -> np.ndarray:
     """The capacity of a parallel block, from the sum of its blocks' capacities and how many of them are up."""
     if block.needed_capacity is None:
         return capped(total * (working >= block.needed))
@@ -31,6 +33,17 @@ def of_block(block: Block, capacity: Capacities) -> np.ndarray:
     if not block.parallel:
         return reduce(np.minimum, inner)
     return of_parallel(block, reduce(np.add, inner), np.sum([each > 0 for each in inner], axis=0))
+
+
+def of_condition(root: Condition, evaluate: Callable[[Value, np.ndarray | None], np.ndarray]) -> np.ndarray:
+    capacity = (evaluate(root.up, None) != 0).astype(float)
+    if root.capacity is not None:
+        up = capacity.nonzero()[0]
+        capacity[up] = evaluate(root.capacity, up)
+        if not capacity[up].all():
+            hint = "capacity is 0 exactly when the plant is down: add that case to 'up'"
+            raise problem("range", "capacity is 0 in a state where 'up' holds", root.capacity.place, hint)
+    return capped(capacity)
 
 
 def holders(

@@ -144,20 +144,13 @@ def simulation(folder):
     assert alone.answer == shared.answer
     row("40 banks, two shared crews", alone, f"{shared.seconds:.2f} s")
 
-    repair = {"lognormal": {"mean": 24, "sd": 12}}
-    units = {
-        f"{train}{k}": {"time_to_failure": {"weibull": {"shape": 2, "scale": 500 + 100 * k}}, "time_to_repair": repair}
-        for train in "ab"
-        for k in range(4)
-    }
-    structure = {"parallel": [{"series": [name for name in units if name[0] == train]} for train in "ab"]}
-    path = saved({"while_down": "continue", "subsystems": units, "structure": structure}, folder)
-    command = ours("simulate", path, "--t 8760 --measure mean_availability")
-    mine, theirs = timed(command, [*PEERS, "repyability", "4", "8760", "10000"])
-    difference = abs(mine.last["mean_availability"] - theirs.answer)
-    assert difference < 3 * mine.answer["error"], (mine, theirs)
-    head("10,000 one-year runs", "availsim", "RePyability", "times faster", "difference")
-    row("two trains of four ageing units", mine, theirs, f"{theirs.seconds / mine.seconds:.1f}", f"{difference:.0e}")
+    head("two trains of ageing units, 10,000 one-year runs", "availsim", "RePyability", "times faster", "difference")
+    for length, repeats in [(4, 7), (16, 3), (50, 3)]:
+        command = ours("simulate", saved(plants.trains(length), folder), "--t 8760 --measure mean_availability")
+        mine, theirs = timed(command, [*PEERS, "repyability", str(length), "8760", "10000"], repeats=repeats)
+        difference = abs(mine.last["mean_availability"] - theirs.answer)
+        assert difference < 3 * mine.answer["error"], (mine, theirs)
+        row(f"{2 * length} units", mine, theirs, f"{theirs.seconds / mine.seconds:.1f}", f"{difference:.0e}")
 
 
 if __name__ == "__main__":

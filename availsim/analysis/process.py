@@ -14,6 +14,7 @@ from ..compiler.terms import Term, rate_at
 from ..solvers import forward, long_run, over_time, renewal, rk4, rpgt, semi_markov, series
 from ..solvers.generator import Course, Generator
 from ..solvers.lifetimes import Lifetime, exponential
+from ..solvers.stays import Exit
 from ..spec.plant import has_clock
 from ..spec.values import Value
 from . import clocks, progress
@@ -176,14 +177,15 @@ class SemiMarkov(Process):
         counts = np.zeros((len(chain.source), groups)) if counted is None else counted[:, None] == np.arange(groups)
         each = []
         for point in range(self.points):
-            exits = self._exits(point, counts, to_failure)
+            exits = self.ways_out(point, counts, to_failure)
             each.append(renewal.course(exits, rewards[point % len(rewards)], groups, times))
         return Course.joined(each)
 
-    def _exits(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[renewal.Exit]]:
+    def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Exit]]:
+        """Those of each state; `counts` is by (transition, what is counted)."""
         return [
             [
-                renewal.Exit(clock, self.chain.target[transitions], chances, counts[transitions])
+                Exit(clock, self.chain.target[transitions], chances, counts[transitions])
                 for clock, transitions, chances in self._clocks(state, point)
                 if not (to_failure and self.chain.failed[state])
             ]
@@ -192,7 +194,7 @@ class SemiMarkov(Process):
 
     def instants(self, horizon: float) -> list[float]:
         no_counts = np.zeros((len(self.chain.source), 0))
-        each = (renewal.atoms(self._exits(point, no_counts), horizon) for point in range(self.points))
+        each = (renewal.atoms(self.ways_out(point, no_counts), horizon) for point in range(self.points))
         return [time for atoms in each for entries in atoms for time, _ in entries if time]
 
 

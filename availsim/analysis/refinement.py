@@ -51,7 +51,10 @@ def refined(shop: Workshop, solve: Callable[[], Solved], times: np.ndarray | Non
             _require_order_of_maintenance(process.chain.model.plant)
             if "mttf" in solved.figures:
                 _require_no_meeting(process)
-            fewest = max(fewest, 0 if times is None else _fewest_phases(process, times))
+            needed, event = (0, "") if times is None else fewest_phases(process.chain, times)
+            if needed > PHASES[-1]:
+                raise NotConverged(f"{event} comes at too sharp a time to follow in phases")
+            fewest = max(fewest, needed)
         rounds[shop.phases], spent = solved, max(spent, shop.effort)
         if len(rounds) >= _FEWEST_ROUNDS and max(rounds) >= fewest:
             best = _extrapolated(rounds, _safety(shop.plant), _AMOUNTS + _DOWNTIME * (times is None))
@@ -93,21 +96,22 @@ def _events_at_start(chain: Chain) -> set[Event]:
     return {chain.terms[cause].event for cause in chain.cause[chain.source == 0]}
 
 
-def _fewest_phases(process: Process, times: np.ndarray) -> float:
-    """Phases blur a time by 1 / √phases. Until that is less than its own spread, results only seem settled."""
-    chain = process.chain
-    at_start = _events_at_start(chain)
-    fewest = 0.0
+def fewest_phases(chain: Chain, times: np.ndarray) -> tuple[float, str]:
+    """Phases blur a time by 1 / √phases. Until that is less than its own spread, results only seem settled.
+
+    With the number, the event that asks for it, in words.
+    """
+    at_start, found = _events_at_start(chain), [(0.0, "")]
     for event, readings in {(term.event, term.readings) for term in chain.terms}:
         sets_the_beat = event in at_start or event.name in ("failure", "standby failure", "maintenance", "transition")
         if has_clock(event.law) and not erlang_stages(event.law) and sets_the_beat:
-            earliest, low, middle, high = clocks.lifetime(event.law, readings).age_at(np.array([1e-6, 0.1, 0.7, 2.3]))
-            if times[-1] > earliest / 2 and np.isfinite(high):
-                fewest = max(fewest, 2 / max((high - low) / (2.56 * middle), 1e-9) ** 2)
-            if fewest > PHASES[-1]:
-                name = event.rule.subsystem.name
-                raise NotConverged(f"the {event.name} of '{name}' comes at too sharp a time to follow in phases")
-    return fewest
+            lifetime = clocks.lifetime(event.law, readings)
+            middle, spread = lifetime.spread()
+            if times[-1] > lifetime.age_at(np.array([1e-6]))[0] / 2 and np.isfinite(spread):
+                found.append(
+                    (2 / max(spread / middle, 1e-9) ** 2, f"the {event.name} of '{event.rule.subsystem.name}'")
+                )
+    return max(found)
 
 
 def _require_no_meeting(process: Process) -> None:

@@ -37,13 +37,16 @@ class SeriesFold:
         for names in (self.when_up, self.when_down):
             names += ["busy", "idle", "visiting"] * self.work
 
-    def rewards(self, process: Process) -> tuple[np.ndarray, np.ndarray]:
-        """What to sum over a part's up states, and over its down states; each by (point, state, reward)."""
+    def rewards(self, process: Process, with_flows: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """What to sum over a part's up states, and over its down states; each by (point, state, reward).
+
+        Without flows, their columns are 0, for a caller that counts the transitions itself.
+        """
         chain = process.chain
 
         def of(name: str) -> np.ndarray:
             if name in rewards.FLOWS:
-                return process.flow(rewards.of_transitions(chain, name))
+                return process.flow(rewards.of_transitions(chain, name)) * with_flows
             if name.startswith(rewards.OWN):
                 return rewards.share_of_own(chain, name, self.plant)
             return ~chain.busy[None] if name == "idle" else rewards.of_states(chain, name)

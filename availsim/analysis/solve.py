@@ -11,17 +11,17 @@ from ..compiler.explore import TooLarge
 from ..solvers.generator import NotConverged
 from ..spec.diagnostics import SolveError
 from ..spec.plant import Plant
-from . import independent, lockstep, paused, refinement, rewards, shares, survival, whole
+from . import independent, lockstep, paused, refinement, rewards, scheduled, shares, survival, whole
 from .settings import Settings
 from .workshop import Built, Solved, Unsuited, Workshop, is_exact_in_phases, is_semi_markov
 
 Way = Callable[[Workshop, list[str], Any], Solved]
 _LONG_RUN = (paused.long_run, independent.long_run, whole.long_run)
-_COURSE = (paused.course, independent.course, whole.course)
-_RELIABILITY = (survival.reliability_by_parts, survival.whole_reliability)
+_COURSE = (scheduled.course, paused.course, independent.course, whole.course)
+_RELIABILITY = (scheduled.reliability, survival.reliability_by_parts, survival.whole_reliability)
 _SHARES = (shares.in_series, shares.whole)
 _WAYS: dict[str, Sequence[Way]] = {
-    "mttf": (survival.mttf_by_parts, survival.whole_mttf),
+    "mttf": (scheduled.mttf, survival.mttf_by_parts, survival.whole_mttf),
     "reliability": _RELIABILITY,
     "unreliability": _RELIABILITY,
     "shares": _SHARES,

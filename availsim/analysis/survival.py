@@ -17,7 +17,7 @@ _SMALL_CHAIN = 150
 _LARGEST_PART = 1500
 
 
-def _processes(shop: Workshop, markov: bool, over_time: bool = False) -> tuple[list[Process], bool]:
+def processes(shop: Workshop, markov: bool, over_time: bool = False) -> tuple[list[Process], bool]:
     """The parts, and whether a planned stop of one pauses the others."""
     found = [shop.process(part, True, markov, over_time) for part in shop.parts(True)]
     if all((each.chain.up | each.chain.failed).all() for each in found):
@@ -49,13 +49,13 @@ def whole_reliability(shop: Workshop, wanted: list[str], times: np.ndarray) -> S
 
 
 def reliability_by_parts(shop: Workshop, wanted: list[str], times: np.ndarray) -> Solved:
-    found, pausing = _processes(shop, markov=False, over_time=True)
+    found, pausing = processes(shop, markov=False, over_time=True)
     if not pausing or any(each.chain.failed[0] for each in found):
         figures, error, methods = _product(found, shop.points, times)
         return Solved(figures, error, by_parts(methods))
-    found, _ = _processes(shop, markov=True)
-    parts = _on_shared_clock(shop, found, True, paused.LARGEST_PART, 2000)
-    (now, so_far), error = paused.followed(shop, parts, _fold, times)
+    found, _ = processes(shop, markov=True)
+    parts = _all_on_shared_clock(shop, found, True, paused.LARGEST_PART, 2000)
+    (now, so_far), error = paused.followed(shop, parts, fold, times)
     figures = {"reliability": now[0], "unreliability": so_far[1]}
     return Solved(figures, error, by_parts(["Laplace transform"]))
 
@@ -67,11 +67,11 @@ def whole_mttf(shop: Workshop, wanted: list[str], times: None) -> Solved:
 
 def mttf_by_parts(shop: Workshop, wanted: list[str], times: None) -> Solved:
     """The transform of the reliability at s = 0."""
-    found, pausing = _processes(shop, markov=True)
+    found, pausing = processes(shop, markov=True)
     mttf = np.zeros(shop.points)
     if any(each.chain.failed[0] for each in found):
         return Solved({"mttf": mttf[:, None]}, 0.0, "")
-    parts = _on_shared_clock(shop, found, pausing, _LARGEST_PART, _SMALL_CHAIN)
+    parts = _all_on_shared_clock(shop, found, pausing, _LARGEST_PART, _SMALL_CHAIN)
     each = np.array([long_run.time_to_reach(own.generator, own.chain.failed).values for own in found])
     ends = np.isfinite(each).any(axis=0)
     mttf[~ends] = np.inf
@@ -81,32 +81,32 @@ def mttf_by_parts(shop: Workshop, wanted: list[str], times: None) -> Solved:
         longest = min(2.0**66 * each.min(axis=0)[ends].max(), 1e300)
         reach = shared_clock.outlived(parts[each[:, ends].max(axis=1).argmin()], longest)
         shop.effort += sum(3e-9 * len(part.runs) ** 3 + 2e-6 * len(part.runs) ** 2 for part in parts)
-        mttf[ends] = shared_clock.transform(parts, np.zeros(ends.sum()), lambda own: _fold(own)[:1], reach)[0]
+        mttf[ends] = shared_clock.transform(parts, np.zeros(ends.sum()), lambda own: fold(own)[:1], reach)[0]
     return Solved({"mttf": mttf[:, None]}, 1e-11, by_parts(["integral of the reliability"]))
 
 
-def _on_shared_clock(
+def _all_on_shared_clock(
     shop: Workshop, found: list[Process], pausing: bool, largest: int, small_chain: int
 ) -> list[shared_clock.Part]:
-    """Each part without its failed states. It earns 1 and its rate of failing, whether up or in a planned stop."""
     sizes = [int(np.count_nonzero(~each.chain.failed)) for each in found]
     if shop.plant.reads_time or max(sizes) > largest:
         raise Unsuited
     is_small = math.prod(sizes) * (len(sizes) + 1) <= min(8 * small_chain, shop.settings.max_states)
     if is_small and not (shop.settings.always_by_parts or shop.approximated):
         raise Unsuited
-    parts = []
-    for each in found:
-        alive = ~each.chain.failed
-        rates = each.generator.within(alive, sink=True).dense()[:, :-1]
-        lost = rates[:, :, -1]
-        earned = np.stack([np.ones_like(lost), lost], axis=2)
-        runs = each.chain.up[alive] | (not pausing)
-        parts.append(shared_clock.Part(rates[:, :, :-1], lost, runs, earned, earned))
-    return parts
+    return [on_shared_clock(each, pausing) for each in found]
 
 
-def _fold(parts: Iterator[np.ndarray]) -> np.ndarray:
+def on_shared_clock(process: Process, pausing: bool) -> shared_clock.Part:
+    """Without its failed states. It earns 1 and its rate of failing, whether up or in a planned stop."""
+    alive = ~process.chain.failed
+    rates = process.generator.within(alive, sink=True).dense()[:, :-1]
+    lost = rates[:, :, -1]
+    earned = np.stack([np.ones_like(lost), lost], axis=2)
+    return shared_clock.Part(rates[:, :, :-1], lost, process.chain.up[alive] | (not pausing), earned, earned)
+
+
+def fold(parts: Iterator[np.ndarray]) -> np.ndarray:
     """The chance of no failure so far, and the rate of the first."""
     running: Any = 1.0
     stopped: Any = 0.0

@@ -15,8 +15,8 @@ from .generator import NotConverged
 # The series folds in f(t + 2T) with the weight exp(−2 × damping), and magnifies rounding by exp(damping).
 _DAMPING = 12.0
 _FLOOR = 1e-9
-_AVERAGED = 14
-_WINDOW = 0.4
+AVERAGED = 14
+WINDOW = 0.4
 _MOST_TERMS = 1500
 
 
@@ -31,14 +31,14 @@ def invert(
     pieces, error = [], 0.0
     while len(times):
         horizon = times[-1]
-        window, times = times[times >= _WINDOW * horizon], times[times < _WINDOW * horizon]
+        window, times = times[times >= WINDOW * horizon], times[times < WINDOW * horizon]
         alive = poles[-poles.real * window[0] < 25]
         terms = 24 + int(1.5 * np.abs(alive.imag).max(initial=0) * horizon / np.pi)
         known: list[np.ndarray] = []
         while True:
             if terms > _MOST_TERMS:
                 raise NotConverged("the Laplace transform could not be inverted")
-            orders = np.arange(sum(each.shape[1] for each in known), terms + _AVERAGED + 1)
+            orders = np.arange(sum(each.shape[1] for each in known), terms + AVERAGED + 1)
             known.append(transform((_DAMPING + 1j * np.pi * orders) / horizon))
             values, change = _summed(np.concatenate(known, axis=1), window / horizon, horizon)
             if change < _FLOOR:
@@ -49,19 +49,33 @@ def invert(
     return np.concatenate(pieces[::-1], axis=1), error + _FLOOR
 
 
-def _summed(samples: np.ndarray, fractions: np.ndarray, horizon: float) -> tuple[np.ndarray, float]:
+def _turns(fractions: np.ndarray, count: int) -> np.ndarray:
     z = np.exp(1j * np.pi * fractions)
-    orders = np.arange(_AVERAGED + 1)[:, None]
-    binomials = np.array([math.comb(_AVERAGED, k) for k in range(_AVERAGED + 1)])[:, None]
-    # Euler's average of partial sums, for terms that turn by z: as a taper on the last terms.
-    shares = binomials * (-z) ** (_AVERAGED - orders) / (1 - z) ** _AVERAGED
-    taper = np.cumsum(shares[::-1], axis=0)[::-1]
+    return np.cumprod(np.broadcast_to(z, (count, len(z))), axis=0) / z
 
+
+def filter_weights(fractions: np.ndarray, count: int) -> np.ndarray:
+    """As `euler_weights`. They need more terms, but are not upset by jumps of the function at other times."""
+    taper = np.exp(-30 * (np.arange(count) / count) ** 8)
+    taper[0] /= 2
+    return _turns(fractions, count) * taper[:, None]
+
+
+def euler_weights(fractions: np.ndarray, count: int) -> np.ndarray:
+    """For the first `count` terms of the series at these fractions of the horizon, by (term, fraction)."""
+    weights = _turns(fractions, count)
+    z = weights[1].copy()
+    binomials = np.array([math.comb(AVERAGED, k) for k in range(AVERAGED + 1)])[:, None]
+    # Euler's average of partial sums, for terms that turn by z: as a taper on the last terms.
+    shares = binomials * (-1) ** np.arange(AVERAGED + 1)[:, None] * weights[: AVERAGED + 1] / (1 - z) ** AVERAGED
+    weights[0] /= 2
+    weights[-len(shares) :] *= np.cumsum(shares, axis=0)[::-1]
+    return weights
+
+
+def _summed(samples: np.ndarray, fractions: np.ndarray, horizon: float) -> tuple[np.ndarray, float]:
     def total(count: int) -> np.ndarray:
-        weights = z ** np.arange(count)[:, None]
-        weights[0] /= 2
-        weights[-len(taper) :] *= taper
-        return (samples[:, :count] @ weights).real * np.exp(_DAMPING * fractions) / horizon
+        return (samples[:, :count] @ euler_weights(fractions, count)).real * np.exp(_DAMPING * fractions) / horizon
 
     values = total(samples.shape[1])
     size = np.maximum(np.abs(values).max(axis=1), np.abs(samples[:, 0]) * _DAMPING / horizon)

@@ -32,6 +32,11 @@ class Lifetime(NamedTuple):
     def draw(self, dice: np.random.Generator, count: int) -> np.ndarray:
         return self.sampler(dice, count) if self.sampler else self.age_at(dice.standard_exponential(count))
 
+    def spread(self) -> tuple[float, float]:
+        """About its median and its standard deviation, from its 10th and 90th percentiles."""
+        low, middle, high = self.age_at(np.array([0.1, 0.7, 2.3])).tolist()
+        return middle, (high - low) / 2.56 if math.isfinite(high) else math.inf
+
     def landmarks(self, per_octave: int = 2) -> np.ndarray:
         """Ages between which the survival is smooth."""
         if self.fixed is not None:

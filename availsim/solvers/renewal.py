@@ -9,27 +9,18 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from .generator import Course, NotConverged
-from .lifetimes import SAME_INSTANT, Lifetime
+from .lifetimes import SAME_INSTANT
 from .semi_markov import deadline
+from .stays import Exit, Stay, hazards
 
 MOST_STATES = 64
 _GOAL = 1e-7
 _MOST_WORK = 6e7
 _MOST_ATOMS = 20_000
-
-
-class Exit(NamedTuple):
-    """A clock of one state. It leads to each of `targets` with `chances`, and adds a row of `counts` each time."""
-
-    clock: Lifetime
-    targets: np.ndarray
-    chances: np.ndarray
-    counts: np.ndarray
 
 
 def course(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int, times: np.ndarray) -> Course:
@@ -73,53 +64,11 @@ def atoms(exits: Sequence[Sequence[Exit]], horizon: float) -> list[list[tuple[fl
         found[state].append((time, chance))
         stay, last = deadline([each.clock for each in exits[state]])
         if time + stay <= horizon * (1 + SAME_INSTANT):
-            chance *= np.exp(-_hazards(exits[state], np.array([stay])).sum())
+            chance *= np.exp(-hazards(exits[state], np.array([stay])).sum())
             for target, share in zip(exits[state][last].targets, exits[state][last].chances, strict=True):
                 if chance * share > 1e-18:
                     heapq.heappush(waiting, (time + stay, int(target), chance * share))
     raise NotConverged("the fixed times repeat too often in this span")
-
-
-def _hazards(exits: Sequence[Exit], ages: np.ndarray) -> np.ndarray:
-    """The cumulative hazard of each exit, by (exit, age); 0 for a fixed one."""
-    rows = [each.clock.hazard_to(ages) if each.clock.fixed is None else 0 * ages for each in exits]
-    return np.array(rows).reshape(len(exits), len(ages))
-
-
-class _Stay:
-    """The time in one state, on a grid that is finer than the lattice wherever its clocks need that."""
-
-    def __init__(self, exits: Sequence[Exit], lattice: np.ndarray) -> None:
-        self.exits, self.lattice = exits, lattice
-        self.latest, self.last = deadline([each.clock for each in exits])
-        marks = [each.clock.landmarks(max(len(lattice) // 256, 4)) for each in exits]
-        ages = np.unique(np.concatenate([lattice, *marks]))
-        self.ages = ages[ages <= min(self.latest, lattice[-1])]
-        hazards = _hazards(exits, self.ages)
-        surviving, steps = np.exp(-hazards.sum(axis=0)), np.diff(hazards, axis=1)
-        total = np.maximum(steps.sum(axis=0), 1e-300)
-        self.masses = surviving[:-1] * -np.expm1(-total) * steps / total
-        self.area = np.append(0, np.cumsum(np.diff(self.ages) * (surviving[:-1] + surviving[1:]) / 2))
-        self.atom = surviving[-1] if self.latest <= lattice[-1] else 0.0
-
-    def lumped(self, ages: np.ndarray, masses: np.ndarray) -> np.ndarray:
-        cell, beyond = np.divmod(ages / self.lattice[1], 1)
-        cell, size = cell.astype(int), len(self.lattice) + 1
-        return np.bincount(cell, masses * (1 - beyond), size) + np.bincount(cell + 1, masses * beyond, size)
-
-    def kernel(self, exit: int) -> np.ndarray:
-        if exit == self.last and self.atom:
-            return self.lumped(np.array([self.latest]), np.array([self.atom]))
-        return self.lumped((self.ages[:-1] + self.ages[1:]) / 2, self.masses[exit])
-
-    def since(self, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """This long after an entry: the chance of still being here, the time spent, and that of each exit."""
-        is_over = ages >= self.latest
-        here = np.exp(-_hazards(self.exits, ages).sum(axis=0)) * ~is_over
-        taken = [np.interp(ages, self.ages, np.append(0, np.cumsum(masses))) for masses in self.masses]
-        if self.last >= 0:
-            taken[self.last] = self.atom * is_over
-        return here, np.interp(ages, self.ages, self.area), np.array(taken).reshape(len(taken), len(ages))
 
 
 def _solved(
@@ -131,7 +80,7 @@ def _solved(
     cells: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     lattice = np.arange(cells) * (times[-1] / (cells - 8))
-    stays = [_Stay(own, lattice) for own in exits]
+    stays = [Stay(own, lattice, max(cells // 256, 4)) for own in exits]
     curves = _on_lattice(stays, rewards, counted, cells)
     width = rewards.shape[1]
     areas = np.cumsum(curves[:width], axis=1) * lattice[1] - curves[:width] * lattice[1] / 2
@@ -150,7 +99,7 @@ def _solved(
     return values, integrals
 
 
-def _on_lattice(stays: list[_Stay], rewards: np.ndarray, counted: int, cells: int) -> np.ndarray:
+def _on_lattice(stays: list[Stay], rewards: np.ndarray, counted: int, cells: int) -> np.ndarray:
     """What the entries that are not atoms add to each reward and count, by (column, lattice point)."""
     size, length = len(stays), 4 * cells
     # Damping keeps what wraps around the transform's period below 1e-13.

@@ -4,7 +4,7 @@ import math
 
 from tests.reference.measures import size
 from tests.reference.plant import Plant
-from tests.reference.random_subsystems import Dice, random_subsystem, short
+from tests.reference.random_subsystems import Dice, maintenance, random_subsystem, short, units
 from tests.reference.state import initial_state
 from tests.reference.status import Status
 
@@ -259,3 +259,22 @@ def measures(dice, subsystems):
         "weighted": f"plant.capacity * {quantity(dice, subsystems)} + 2 * (not plant.up)",
     }
     return {name: choices[name] for name in dice.sample(list(choices), dice.randint(1, 2))}
+
+
+def scheduled_series(seed):
+    """Two or three subsystems in series under `pause`. The first keeps a fixed schedule, and others may.
+
+    Those that age are lone units, stages or written states. Fixed intervals are multiples of 10, so that they meet.
+    """
+    dice, subsystems = Dice(f"{seed} scheduled"), {}
+    for number, name in enumerate(NAMES[: dice.randint(2, 3)]):
+        dice.ageing = number == 0 or dice.chance(0.65)
+        own = units(dice, 1, None) if number == 0 else random_subsystem(dice, 1 if dice.ageing else 2, None)
+        if dice.ageing:
+            own.pop("spares", None)
+        if dice.ageing and not {"stages", "states"} & set(own) and (number == 0 or dice.chance(0.6)):
+            own["maintenance"] = maintenance(dice, False) | {"every": dice.choice([10, 20, 30])}
+            own["maintenance"].pop("rate", None)
+        subsystems[name] = own
+    order = dice.sample(list(subsystems), len(subsystems))
+    return {"subsystems": {name: subsystems[name] for name in order}, "measures": measures(dice, subsystems)}

@@ -95,21 +95,25 @@ class Log:
     def __init__(self, size: int) -> None:
         self._size = size
         self._last = np.full(size, np.nan)
-        self._steps: list[tuple[np.ndarray | slice, np.ndarray, np.ndarray]] = []
+        self._counts = np.zeros(size, np.intp)
+        self._steps: list[tuple[np.ndarray, ...]] = []
         self._waiting = History(np.zeros(0, np.int64), [np.zeros(0)])
 
     def note(self, runs: np.ndarray, keys: np.ndarray, values: np.ndarray) -> None:
-        self._steps.append((slice(None) if len(runs) == self._size else runs, keys, values.astype(float)))
+        changed = (values != self._last.take(runs)).nonzero()[0]
+        runs, keys, values = runs.take(changed), keys.take(changed), values.take(changed)
+        earlier = self._counts.take(runs)
+        self._last[runs], self._counts[runs] = values, earlier + 1
+        self._steps.append((runs, earlier, keys, values))
 
     def settle(self) -> None:
-        """Keeps only the changes of what has been noted."""
-        shape = (len(self._steps), self._size)
-        keys, values, changed = np.empty(shape, np.int64), np.empty(shape), np.zeros(shape, bool)
-        for step, (runs, own_keys, own) in enumerate(self._steps):
-            keys[step, runs], values[step, runs], changed[step, runs] = own_keys, own, own != self._last[runs]
-            self._last[runs] = own
-        self._steps, changed = [], changed.T.copy()
-        new = History(keys.T[changed], [values.T[changed]])
+        """Puts what has been noted in the order of its keys."""
+        total = int(self._counts.sum())
+        new, firsts = History(np.empty(total, np.int64), [np.empty(total)]), np.cumsum(self._counts) - self._counts
+        for runs, earlier, keys, values in self._steps:
+            places = firsts.take(runs) + earlier
+            new.keys[places], new.columns[0][places] = keys, values
+        self._steps, self._counts[:] = [], 0
         self._waiting = _in_order(self._waiting, new) if len(self._waiting.keys) else new
 
     def cut(self, start: np.ndarray, stop: np.ndarray) -> History:

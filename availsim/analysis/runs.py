@@ -25,8 +25,8 @@ class Watcher(Protocol):
     def hold(self, status: Status, since: np.ndarray, until: np.ndarray) -> None:
         """The runs are in these states from `since` to `until`."""
 
-    def keep(self, going: np.ndarray) -> None:
-        """From now on there are only these runs."""
+    def keep(self, kept: np.ndarray) -> None:
+        """From now on there are only the runs at these positions."""
 
 
 class Runs:
@@ -48,14 +48,15 @@ class Runs:
         self._keep(np.ones(size, bool))
 
     def _keep(self, going: np.ndarray) -> None:
-        self.columns = [column[going] for column in self.columns]
+        kept = going.nonzero()[0]
+        self.columns = [column.take(kept) for column in self.columns]
         self.run, self.now, self.stop, self.window = (
-            own[going] for own in (self.run, self.now, self.stop, self.window)
+            own.take(kept) for own in (self.run, self.now, self.stop, self.window)
         )
-        self.watcher.keep(going)
+        self.watcher.keep(kept)
         self.totals = np.zeros((len(self.rates) + len(self.thinned) + 1, len(self.now)))
         # The rules reset and move the timers' own memory.
-        self.timers.clocks = self.timers.clocks.compress(going, axis=1)
+        self.timers.clocks = self.timers.clocks.take(kept, axis=1)
         for event, clock in zip(self.timers.events, self.timers.clocks, strict=True):
             self.columns[event.clock[0]] = clock
 

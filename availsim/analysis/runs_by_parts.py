@@ -27,7 +27,7 @@ from .tally import Recorder
 _LAST_TO_FIRST_TIME = 1e8
 # Rough costs, where 1 is that of watching an event with a constant rate.
 _WORK_OF_JOINING, _WORK_OF_A_TIMER = 24, 2.5
-_CHANGES_KEPT, _FEWEST_STEPS, _MOST_STEPS = 6_000_000, 32, 128
+_CHANGES_KEPT, _FEWEST_STEPS, _MOST_STEPS = 6_000_000, 64, 128
 
 
 def independent_parts(plant: Plant, times: np.ndarray) -> list[Model]:
@@ -55,8 +55,8 @@ class _Logs:
         self.logs, self.tick = {reading: Log(size) for reading in readings}, tick
         self.runs, self.ticks = np.arange(size), np.full(size, -1)
 
-    def keep(self, going: np.ndarray) -> None:
-        self.runs, self.ticks = self.runs[going], self.ticks[going]
+    def keep(self, kept: np.ndarray) -> None:
+        self.runs, self.ticks = self.runs[kept], self.ticks[kept]
 
     def hold(self, status: Status, since: np.ndarray, until: np.ndarray) -> None:
         # Changes at one instant keep their order by taking a tick each.

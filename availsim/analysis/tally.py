@@ -88,9 +88,9 @@ class Recorder:
         self.uptime, self.produced, self.failures = np.zeros(runs), np.zeros(runs), np.zeros(runs, int)
         self.was_failed, self.has_failed = np.ones(runs, bool), np.zeros(runs, bool)
 
-    def keep(self, going: np.ndarray) -> None:
+    def keep(self, kept: np.ndarray) -> None:
         for name in ("run", "next_time", "uptime", "produced", "failures", "was_failed", "has_failed"):
-            setattr(self, name, getattr(self, name)[going])
+            setattr(self, name, getattr(self, name)[kept])
 
     def hold(self, status: Seen, since: np.ndarray, until: np.ndarray) -> None:
         """The runs are in these states from `since` to `until`."""

@@ -50,9 +50,8 @@ class Runs:
     def _keep(self, going: np.ndarray) -> None:
         kept = going.nonzero()[0]
         self.columns = [column.take(kept) for column in self.columns]
-        self.run, self.now, self.stop, self.window = (
-            own.take(kept) for own in (self.run, self.now, self.stop, self.window)
-        )
+        self.run = self.run.take(kept)
+        self.now, self.stop, self.window = self.now.take(kept), self.stop.take(kept), self.window.take(kept)
         self.watcher.keep(kept)
         self.totals = np.zeros((len(self.rates) + len(self.thinned) + 1, len(self.now)))
         # The rules reset and move the timers' own memory.

@@ -69,7 +69,7 @@ def solve(
         except (TooLarge, NotConverged) as failure:
             if settings.method != "auto":
                 raise SolveError(str(failure)) from None
-            mend = "raise --max-states, or note that " if "more than" in str(failure) and not plant.ages else ""
+            mend = "raise --max-states, or note that " if isinstance(failure, TooLarge) and not plant.ages else ""
             missing |= dict.fromkeys(names, f"{failure}; {mend}{_TRY_SIMULATE}")
             continue
         figures |= solved.figures

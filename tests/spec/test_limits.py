@@ -99,6 +99,12 @@ def test_states():
     assert call("steady", "-", "--max-states", 9, stdin=text).exit_code == 3
 
 
+def test_memory(monkeypatch):
+    monkeypatch.setattr("availsim.compiler.explore._TRANSITIONS_A_STATE", 0)
+    result = call("steady", "-", stdin=banks(2, "fifo"))
+    assert result.exit_code == 3 and "more memory" in result.stderr and "raise --max-states" in result.stderr
+
+
 @pytest.mark.parametrize("discipline", ["preemptive", "fifo"])
 def test_a_plant_too_large_is_told_what_couples_it(discipline):
     result = call("steady", "-", "--max-states", 2000, stdin=banks(40, discipline))

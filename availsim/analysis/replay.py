@@ -18,7 +18,7 @@ from .histories import Columns, History
 from .tally import Recorder
 
 # Histories are put together in slices of runs, which stay in the processor's cache.
-_CHANGES_A_SLICE = 10_000
+_CHANGES_A_SLICE = 4_000
 
 
 class Reading(NamedTuple):

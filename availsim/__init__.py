@@ -11,17 +11,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analysis.compare import compare
-    from .analysis.optimize import optimize
-    from .analysis.rank import rank
-    from .analysis.simulate import simulate
-    from .analysis.steady import steady
-    from .analysis.sweep import sweep
-    from .analysis.table import Table
-    from .analysis.transient import transient
-    from .spec.diagnostics import AvailsimError, PlantError, SolveError, UsageError
-    from .spec.loading import load, loads
-    from .spec.plant import Plant
+    from availsim.analyses.compare import compare
+    from availsim.analyses.optimize import optimize
+    from availsim.analyses.rank import rank
+    from availsim.analyses.simulate import simulate
+    from availsim.analyses.steady import steady
+    from availsim.analyses.sweep import sweep
+    from availsim.analyses.table import Table
+    from availsim.analyses.transient import transient
+    from availsim.base.diagnostics import AvailsimError, PlantError, SolveError, UsageError
+    from availsim.model.plant import Plant
+    from availsim.reader.loading import load, loads
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,13 +41,13 @@ __all__ = [
     "sweep",
     "transient",
 ]
-_HOMES = {"load": "spec.loading", "loads": "spec.loading", "Plant": "spec.plant", "Table": "analysis.table"}
+_HOMES = {"load": "reader.loading", "loads": "reader.loading", "Plant": "model.plant", "Table": "analyses.table"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'availsim' has no attribute '{name}'")
-    home = "spec.diagnostics" if name.endswith("Error") else _HOMES.get(name, f"analysis.{name}")
+    home = "base.diagnostics" if name.endswith("Error") else _HOMES.get(name, f"analyses.{name}")
     return getattr(import_module(f"{__name__}.{home}"), name)
 
 

@@ -4,10 +4,10 @@ import re
 
 import click
 
+from availsim.base import limits
 from availsim.cli.main import main
-from availsim.spec import limits
-from availsim.spec.keys import SECTIONS
-from availsim.spec.measures import MEASURES
+from availsim.model.measures import MEASURES
+from availsim.reader.keys import SECTIONS
 from tests.support import ROOT
 
 

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 import click
 
-from ..spec.diagnostics import Diagnostic
+from availsim.base.diagnostics import Diagnostic
 
 BAD_PLANT, NO_ANSWER = 1, 3
 _SECONDS_BEFORE_A_BAR = 0.7
@@ -40,7 +40,7 @@ def problem(level: str, message: str) -> None:
 
 
 def diagnostics(found: Iterable[Diagnostic]) -> None:
-    from ..output.diagnostics import as_text
+    from availsim.output.diagnostics import as_text
 
     for each in found:
         tell(as_text(each, width()) + "\n")
@@ -49,7 +49,7 @@ def diagnostics(found: Iterable[Diagnostic]) -> None:
 @contextmanager
 def progress_bar() -> Iterator[None]:
     """Shows the work inside on a terminal, once it has taken a while."""
-    from ..analysis import progress
+    from availsim.base import progress
 
     began = time.monotonic()
     bars: list[Any] = []

@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from ..spec.diagnostics import UsageError
-from . import console
+from availsim.base.diagnostics import UsageError
+from availsim.cli import console
 
 _NOT_TEXT = (".pdf", ".png", ".svg", ".jpg", ".jpeg", ".xls", ".xlsx", ".ods", ".doc", ".docx")
 

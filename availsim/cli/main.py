@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from .. import __version__
-from ..spec.diagnostics import PlantError, SolveError, UsageError, nearest
-from . import console
-from .console import BAD_PLANT, NO_ANSWER
+from availsim import __version__
+from availsim.base.diagnostics import PlantError, SolveError, UsageError, nearest
+from availsim.cli import console
+from availsim.cli.console import BAD_PLANT, NO_ANSWER
 
 _COMMANDS = (
     *("new", "check", "steady", "run", "sweep", "rank", "simulate"),
@@ -27,7 +27,7 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__package__}.{cmd_name}").command if cmd_name in _COMMANDS else None
+        return import_module(f"{__package__}.commands.{cmd_name}").command if cmd_name in _COMMANDS else None
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         word = args[0]

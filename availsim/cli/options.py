@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from ..spec import limits
-from ..spec.diagnostics import UsageError
-from ..spec.measures import MEASURES
-from . import console, files
+from availsim.base import limits
+from availsim.base.diagnostics import UsageError
+from availsim.cli import console, files
+from availsim.model.measures import MEASURES
 
 if TYPE_CHECKING:
-    from ..spec.plant import Plant
+    from availsim.model.plant import Plant
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
@@ -130,7 +130,7 @@ def assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
 
 def load(path: str, settings: Iterable[str], scenario: str | None) -> Plant:
     """Reads the plant, and tells its warnings."""
-    from ..spec import loading
+    from availsim.reader import loading
 
     found = loading.load(path, overrides=assignments("--set", settings), scenario=scenario)
     console.diagnostics(found.warnings)

@@ -8,12 +8,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..spec.diagnostics import UsageError
-from . import console, files
-from .options import FORMATS
+from availsim.base.diagnostics import UsageError
+from availsim.cli import console, files
+from availsim.cli.options import FORMATS
 
 if TYPE_CHECKING:
-    from ..analysis.table import Table
+    from availsim.analyses.table import Table
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
 
@@ -33,7 +33,7 @@ def deliver(
         console.problem("warning", warning)
     contents: dict[str | None, str | bytes] = {output: rendered(table, form, output)}
     if picture is not None:
-        from ..output import plots
+        from availsim.output.plots import plots
 
         contents[plot] = plots.render(table, picture)
     files.write(contents)
@@ -47,7 +47,7 @@ def require_plotting(purpose: str) -> None:
 
 
 def rendered(table: Table, form: str | None, output: str | None) -> str:
-    from ..output import data, markup, text
+    from availsim.output.tables import data, markup, text
 
     ending = Path(output or "").suffix.lower()
     form = form or next((name for name, own in FORMATS.items() if own == ending), "table")

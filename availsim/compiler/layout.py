@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..spec.plant import Distribution, Law, has_clock, is_fixed
+from availsim.model.plant import Distribution, Law, has_clock, is_fixed
 
 REAL = 0
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..spec.plant import Plant, Stages, Subsystem, Units
-from .crews import CrewRule
-from .layout import Layout
-from .rows import SMALL, Rows
-from .rules import Event, Job, Rule
-from .stages import StagesRule
-from .states import StatesRule
-from .status import Status
-from .units import UnitsRule
+from availsim.compiler.layout import Layout
+from availsim.compiler.rows import SMALL, Rows
+from availsim.compiler.rules.crews import CrewRule
+from availsim.compiler.rules.rule import Event, Job, Rule
+from availsim.compiler.rules.stages import StagesRule
+from availsim.compiler.rules.states import StatesRule
+from availsim.compiler.rules.units import UnitsRule
+from availsim.compiler.status import Status
+from availsim.model.plant import Plant, Stages, Subsystem, Units
 
 
 class Model:

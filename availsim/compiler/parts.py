@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..spec.plant import Block, Condition, Plant, members
+from availsim.model.plant import Block, Condition, Plant, members
 
 
 def split(plant: Plant, whole_blocks: bool, together: Iterable[Iterable[str]] = ()) -> list[Plant]:

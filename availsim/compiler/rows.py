@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.values import Value
+from availsim.expressions.values import Value
 
 SMALL = np.int16
 

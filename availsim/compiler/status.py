@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..spec.evaluate import Lookup
-from ..spec.plant import Block, Condition
-from ..spec.values import Value
-from . import structure
-from .crews import workable
-from .rows import Rows
-from .rules import Job, Rule
-from .units import Places, UnitsRule
+from availsim.compiler.rows import Rows
+from availsim.compiler.rules.crews import workable
+from availsim.compiler.rules.rule import Job, Rule
+from availsim.compiler.rules.units import Places, UnitsRule
+from availsim.expressions.evaluate import Lookup
+from availsim.expressions.values import Value
+from availsim.model.plant import Block, Condition
+from availsim.structure import capacities
 
 if TYPE_CHECKING:
-    from .model import Model
+    from availsim.compiler.model import Model
 
 
 class Status:
@@ -38,14 +38,14 @@ class Status:
             if isinstance(block, str):
                 self._capacities[key] = self.model.rules[block].capacity(self)
             else:
-                self._capacities[key] = structure.of_block(block, self.capacity_of)
+                self._capacities[key] = capacities.of_block(block, self.capacity_of)
         return self._capacities[key]
 
     @cached_property
     def capacity(self) -> np.ndarray:
         """The plant's; 0 exactly where it is down."""
         root = self.model.structure
-        return structure.of_condition(root, self.evaluate) if isinstance(root, Condition) else self.capacity_of(root)
+        return capacities.of_condition(root, self.evaluate) if isinstance(root, Condition) else self.capacity_of(root)
 
     @cached_property
     def up(self) -> np.ndarray:
@@ -75,7 +75,7 @@ class Status:
         root = self.model.structure
         if isinstance(root, Condition):
             return {name: ~self.up & (self.capacity_of(name) == 0) for name in self.model.rules}
-        return dict(structure.holders(root, self.capacity_of))
+        return dict(capacities.holders(root, self.capacity_of))
 
     @cached_property
     def _nobody_holds(self) -> np.ndarray:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.diagnostics import problem
-from ..spec.plant import Distribution
-from ..spec.values import Value
-from .rows import Chance
-from .rules import Event
+from availsim.base.diagnostics import problem
+from availsim.compiler.rows import Chance
+from availsim.compiler.rules.rule import Event
+from availsim.expressions.values import Value
+from availsim.model.plant import Distribution
 
 _FASTEST = 1e100
 

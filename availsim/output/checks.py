@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import click
 
-from ..analysis import wording
-from ..analysis.check import Findings, Requirement
-from ..spec.diagnostics import Diagnostic
-from ..spec.plant import Plant
-from . import diagnostics
-from .text import wrap
+from availsim.analyses import wording
+from availsim.analyses.check import Findings, Requirement
+from availsim.base.diagnostics import Diagnostic
+from availsim.model.plant import Plant
+from availsim.output import diagnostics
+from availsim.output.tables.text import wrap
 
 _OUTCOMES = {True: "holds", False: "FAILS", None: "unknown"}
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from ..spec.diagnostics import Diagnostic, Place
-from .sheets import printable
-from .text import length, wrap
+from availsim.base.diagnostics import Diagnostic, Place
+from availsim.output.tables.table_layout import printable
+from availsim.output.tables.text import length, wrap
 
 _COLOURS = {"error": "red", "warning": "yellow"}
 

@@ -63,7 +63,7 @@ def test_strict_fails_on_a_warning():
 
 
 def test_the_shipped_plants_pass_strict():
-    result = call("check", PLANTS, ROOT / "availsim" / "cli" / "starter.yaml", "--strict", "--quiet")
+    result = call("check", PLANTS, ROOT / "availsim" / "cli" / "commands" / "starter.yaml", "--strict", "--quiet")
     assert (result.exit_code, result.stderr) == (0, "")
 
 

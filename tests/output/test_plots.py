@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from matplotlib.colors import LogNorm
 
-from availsim.analysis.rank import rank
-from availsim.analysis.simulate import simulate
-from availsim.analysis.sweep import sweep
-from availsim.analysis.transient import transient
-from availsim.output import plots
-from availsim.spec.diagnostics import UsageError
+from availsim.analyses.rank import rank
+from availsim.analyses.simulate import simulate
+from availsim.analyses.sweep import sweep
+from availsim.analyses.transient import transient
+from availsim.base.diagnostics import UsageError
+from availsim.output.plots import plots
 from tests.support import CASES, call, plant_of
 
 UNIT = {

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import TreeBuilder, fromstring
 import pytest
 import yaml
 
-from availsim.analysis import horizon
+from availsim.analyses import horizon
 from availsim.cli import results
 from tests.support import CASES, call, plant_of
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from availsim.output import numbers
+from availsim.output.tables import numbers
 from tests.support import call, case, figures
 
 GRID = "sweep urea.yaml --vary alpha2=0.004,0.007 --vary beta2=0.01:0.2:0.01"

@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from availsim.solvers import balance, gth, long_run
+from availsim.solvers.steady_state import balance, gth, long_run
 from tests.solvers.chains import from_matrix, lattice
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from availsim.solvers import arnoldi, inversion, over_time, squaring, uniformization
 from availsim.solvers.generator import NotConverged
+from availsim.solvers.transient import arnoldi, inversion, over_time, squaring, uniformization
 from tests.solvers.chains import from_matrix, lattice
 
 

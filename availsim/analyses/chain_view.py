@@ -1,0 +1,243 @@
+"""What the compiler built, for people to read and for other tools to load."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from availsim.analyses import tabulating
+from availsim.analyses.table import Column, Table, text_column, unit_words
+from availsim.base.diagnostics import SolveError
+from availsim.base.time_units import time_unit
+from availsim.compiler.layout import erlang_stages
+from availsim.compiler.terms import Term, enclosed, rate_at
+from availsim.expressions.values import Value
+from availsim.methods.chain_cache import Workshop, is_exact_in_phases, is_semi_markov
+from availsim.methods.measuring import Measured
+from availsim.methods.settings import Settings
+from availsim.model.plant import Distribution, Plant, States
+from availsim.solvers.generator import NotConverged
+from availsim.solvers.semi_markov import renewal
+from availsim.solvers.steady_state import rpgt
+from availsim.statespace.chain import Chain
+from availsim.statespace.explore import TooLarge
+
+# The text and power of each factor of a rate.
+Factors = tuple[tuple[str, int], ...]
+# Up to this size the solvers work on dense matrices, and don't mind the order of the states.
+_MOST_IN_FILE_ORDER = 1000
+
+
+class Arrow(NamedTuple):
+    """One transition. `formula` is its rate as the file writes it; in `factors`, a rate that reads the state has
+    become its value there."""
+
+    source: int
+    target: int
+    event: str
+    formula: str
+    factors: Factors
+    rate: float
+
+
+def product(factors: Factors) -> str:
+    """Such as "2 * (1 - beta) * lambda"."""
+    if len(factors) == 1 and factors[0][1] == 1:
+        return factors[0][0]
+    return " * ".join(enclosed(text) + f"^{power}" * (power > 1) for text, power in factors)
+
+
+def _in_file_order(chain: Chain) -> Chain:
+    """Written states are numbered as they are written, after the initial one, so that they match a paper's."""
+    order = np.append(0, 1 + np.argsort(chain.packing.unpack(chain.keys)[0, 1:], kind="stable"))
+    numbers = np.argsort(order).astype(chain.source.dtype)
+    moved = {"source": numbers[chain.source], "target": numbers[chain.target], "levels": np.array([0, len(chain)])}
+    return replace(chain, keys=chain.keys[:, order], capacity=chain.capacity[order], **moved)
+
+
+def require_markov(plant: Plant, purpose: str) -> None:
+    """Asked before the chain is built, so that no work is wasted."""
+    if not is_exact_in_phases(plant):
+        mend = "only exponential and Erlang times make one. `availsim show` lists its states and transitions"
+        raise SolveError(f"this plant ages, so it has no Markov chain to {purpose}: {mend}")
+
+
+class Listing:
+    """The full chain of a plant. Where it ages, these are its states without their clocks, unless Erlang stages
+    make an exact chain of it: then, as for a plant that doesn't age, it `is_markov`. Its rates may still read t."""
+
+    def __init__(self, plant: Plant, settings: Settings) -> None:
+        self.plant = plant
+        self.is_markov = is_exact_in_phases(plant)
+        self.is_solvable = self.is_markov or is_semi_markov(plant)
+        shop = Workshop(plant, 1, settings)
+        try:
+            self.process = shop.process(plant, markov=True) if self.is_markov else shop.without_clocks(plant)
+        except TooLarge as error:
+            raise TooLarge(f"{error}; raise --max-states, or see `availsim show PLANT blocks`") from None
+        is_diagram = len(plant.subsystems) == 1 and isinstance(plant.subsystems[0].form, States)
+        if is_diagram and len(self.process.chain) <= _MOST_IN_FILE_ORDER:
+            self.process = type(self.process)(_in_file_order(self.process.chain), 1, settings, shop.horizon)
+        self.chain = self.process.chain
+
+    def __len__(self) -> int:
+        return len(self.chain)
+
+    def labels(self, states: np.ndarray) -> list[str]:
+        """These states in words."""
+        chain, words = self.chain, []
+        for some in np.array_split(states, len(states) // 10_000 + 1):
+            words += [chain.model.describe(state) for state in chain.packing.unpack(chain.keys[:, some]).T]
+        return words
+
+    @cached_property
+    def classes(self) -> np.ndarray:
+        """For each state: full, reduced or down."""
+        return np.array(["down", "reduced", "full"], object)[self.chain.up.astype(int) + (self.chain.capacity == 1)]
+
+    def rates(self) -> sparse.csr_array:
+        """The generator without its diagonal, by (from, to). Only for a Markov chain with constant rates."""
+        generator = self.process.generator
+        moves = generator.only((generator.source != generator.target) & (generator.rates[0] > 0))
+        return sparse.csr_array((moves.rates[0], (moves.source, moves.target)), shape=(len(self), len(self)))
+
+    def arrows(self, states: np.ndarray, time: float | None = None, entering: bool = False) -> Iterator[Arrow]:
+        """The transitions out of these states, and those `entering` them if asked, by source.
+
+        The rate is NaN where it changes with age, or with the calendar and no `time` is given.
+        """
+        chain = self.chain
+        chosen = np.isin(chain.source, states) | (entering and np.isin(chain.target, states))
+        chosen = (chosen & (chain.source != chain.target)).nonzero()[0]
+        causes = np.unique(chain.cause[chosen]).tolist()
+        told = {cause: self._told(chain.terms[cause], time) for cause in causes}
+        for k in chosen[np.lexsort((chain.target[chosen], chain.source[chosen]))].tolist():
+            yield Arrow(int(chain.source[k]), int(chain.target[k]), *told[int(chain.cause[k])])
+
+    def _told(self, term: Term, time: float | None) -> tuple[str, str, Factors, float]:
+        law = term.event.law
+        event = f"{term.event.rule.subsystem.name} {term.event.name}{' goes on' * term.advances}"
+        *others, (own, _) = term.factors()
+        rate = np.nan
+        if isinstance(law, Distribution) and self.is_markov:
+            mean = law.parameters.get("mean") or law.parameters["scale"]
+            own = f"{erlang_stages(law)}/{enclosed(mean.text)}"
+            rate = self.process.of_clock(term)
+        elif isinstance(law, Value) and "age" not in law.reads and (time is not None or "t" not in law.reads):
+            rate = rate_at(law, term.readings, t=time)
+        # One over a parameter named h is not one per hour.
+        count, _, divisor = own.partition("/")
+        if count.isdigit() and divisor in self.plant.scope.parameters and time_unit(divisor):
+            own = f"{count}/({divisor})"
+        formula = product((*others, (own, 1)))
+        if isinstance(law, Value) and term.readings and law.reads == law.state_reads:
+            own = f"{rate:.15g}"
+        return event, formula, (*others, (own, 1)), float(rate * term.weight)
+
+    def distribution(self, time: float | None) -> Measured:
+        """`values["probability"]` has the chance of each state, or NaN, in the long run or at `time`."""
+        chances, missing, error, methods = np.full(len(self), np.nan), {}, 0.0, []
+        try:
+            if not self.is_solvable:
+                missing["probability"] = "the plant ages, so these states hide its clocks; see `rank --by state`"
+            elif time is not None and not self.is_markov and len(self) > renewal.MOST_STATES:
+                missing["probability"] = f"the plant ages and has more than {renewal.MOST_STATES} states"
+            elif time is not None:
+                values, _, error, method = self.process.course(None, np.array([time]))
+                chances, methods = np.clip(values[0, 0], 0, 1), [method]
+            elif self.plant.reads_time:
+                missing["probability"] = "the plant's rates read t, so it has no long run; give --t"
+            else:
+                shares, _, error, method = self.process.limit
+                chances, methods = shares[0], [method]
+        except NotConverged as failure:
+            missing["probability"] = str(failure)
+        return Measured({"probability": chances}, missing, error, methods, len(self), {})
+
+    def likeliest(self, measured: Measured, most: int) -> tuple[np.ndarray, list[str]]:
+        """All states in order if they are few, else the most likely; and a remark if some are left out."""
+        if len(self) <= most:
+            return np.arange(len(self)), []
+        chances = measured.values["probability"]
+        if np.isnan(chances).any():
+            return np.arange(most), [f"The first {most:,} of {len(self):,} states."]
+        chosen = np.argsort(-chances, kind="stable")[:most]
+        left_out = f"the others have a probability of {np.delete(chances, chosen).sum():.3g} together"
+        return chosen, [f"The {most:,} most likely of {len(self):,} states; {left_out}."]
+
+    def shown(self, time: float | None, most: int) -> tuple[np.ndarray, list[str]]:
+        """As `likeliest`, but in the order of their numbers, and with no solving if all fit."""
+        if len(self) <= most:
+            return np.arange(len(self)), []
+        chosen, remarks = self.likeliest(self.distribution(time), most)
+        return np.sort(chosen), remarks
+
+    def states_table(self, time: float | None, most: int) -> Table:
+        measured = self.distribution(time)
+        chosen, remarks = self.likeliest(measured, most)
+        fields = [
+            Column("state", "State", chosen, key=True),
+            text_column("description", "In words", self.labels(chosen)),
+            text_column("class", "Class", self.classes[chosen].tolist()),
+            Column("capacity", "Capacity", self.chain.capacity[chosen], key=True, quiet=True),
+            Column("probability", "Probability", measured.values["probability"][chosen], kind="probability"),
+        ]
+        notes = {name: f"out of reach: {why}" for name, why in measured.missing.items()}
+        if time is None and not notes:
+            fields.append(self._sojourn_column(chosen))
+            notes |= {"sojourn": "infinite: the state is never left"} if np.isinf(fields[-1].values).any() else {}
+        title = "States, long run" if time is None else f"States at t = {time:g}"
+        return tabulating.table(self.plant, "states", title, measured, fields, notes=notes, remarks=remarks)
+
+    def _sojourn_column(self, chosen: np.ndarray) -> Column:
+        with np.errstate(divide="ignore"):
+            stays = 1 / self.process.generator.outflow[0, chosen]
+        return Column("sojourn", "Mean sojourn", stays, unit_words(1, self.plant.time_unit), "time")
+
+    def transitions_table(self, time: float | None, most: int) -> Table:
+        chosen, remarks = self.shown(time, most)
+        arrows = list(self.arrows(chosen, time))
+        rates = np.array([arrow.rate for arrow in arrows])
+        fields = [
+            Column("from", "From", np.array([arrow.source for arrow in arrows], int), key=True),
+            Column("to", "To", np.array([arrow.target for arrow in arrows], int), key=True),
+            text_column("event", "Event", [arrow.event for arrow in arrows]),
+            text_column("formula", "Formula", [arrow.formula for arrow in arrows]),
+            Column("rate", "Rate", rates, unit_words(-1, self.plant.time_unit), "rate"),
+        ]
+        varies = "age" if time is not None or not self.plant.reads_time else "age or time; --t fixes the time"
+        notes = {"rate": f"undefined where it changes with {varies}"} if np.isnan(rates).any() else {}
+        title = "Transitions" + (f" at t = {time:g}" if time is not None and self.plant.reads_time else "")
+        measured = Measured({}, {}, 0.0, [], len(self), {})
+        return tabulating.table(self.plant, "transitions", title, measured, fields, notes=notes, remarks=remarks)
+
+    def regeneration_tables(self, most: int) -> dict[str, Table]:
+        """The steps of RPGT. The base state is the first that keeps coming back."""
+        table = self.states_table(None, most)
+        chosen, generator = table["state"], self.process.generator
+        shares, closed = self.process.limit.shares[0], self.process.limit.closed[0]
+        entries = shares * generator.outflow[0]
+        labels, firsts = np.unique(closed, return_index=True)
+        bases = firsts[np.searchsorted(labels, closed)]
+        visits = np.divide(entries, entries[bases], out=np.zeros(len(self)), where=entries[bases] > 0)
+        # A base that is never left has its one visit too.
+        visits[firsts[labels >= 0]] = 1
+        fields = [*table.fields[:2], Column("visits", "Visits a cycle", visits[chosen], kind="count")]
+        fields += [self._sojourn_column(chosen), table.fields[4]]
+        named = ", ".join(map(str, np.sort(firsts[labels >= 0])[:10]))
+        remarks = [*table.remarks, f"A cycle runs from one entry into the base state to the next. Base: {named}."]
+        jumps = rpgt.jump_chain(generator).inflow().T.tocsr()[chosen].tocoo()
+        steps = [
+            Column("from", "From", chosen[jumps.row], key=True),
+            Column("to", "To", jumps.col.astype(int), key=True),
+            Column("probability", "Jump probability", jumps.data, kind="probability"),
+        ]
+        return {
+            "cycle": replace(table, fields=fields, title="The regeneration cycle", remarks=remarks),
+            "jumps": replace(table, fields=steps, question="jumps", title="Jump probabilities", remarks=(), notes={}),
+        }

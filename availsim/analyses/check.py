@@ -1,0 +1,144 @@
+"""Everything that can be said against a plant file, and whether it meets its requirements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.analyses import requirement_results
+from availsim.analyses.wording import percent
+from availsim.base.diagnostics import Diagnostic, Place, PlantError
+from availsim.compiler import parts
+from availsim.compiler.model import Model
+from availsim.compiler.status import Status
+from availsim.expressions.values import Value
+from availsim.methods.settings import Settings
+from availsim.model.plant import Condition, Plant, States, Subsystem
+from availsim.reader.loading import with_scenario
+from availsim.solvers.generator import Generator
+from availsim.solvers.steady_state import long_run
+from availsim.statespace.chain import Chain
+from availsim.statespace.explore import TooLarge, explore
+
+_MOST_STATES = 100_000
+
+
+class Requirement(NamedTuple):
+    """`holds` is None if that can't be said. `scenario` is empty for the plant as written.
+
+    `values` tells the measures that it reads in words, and `figures` as numbers, None where one is not finite.
+    """
+
+    scenario: str
+    condition: str
+    holds: bool | None
+    values: str
+    figures: dict[str, float | None]
+
+
+class Findings(NamedTuple):
+    """`remarks` say what could not be looked at."""
+
+    diagnostics: list[Diagnostic]
+    requirements: list[Requirement]
+    remarks: list[str]
+
+
+def check(plant: Plant, settings: Settings) -> Findings:
+    """Of the plant and of each of its scenarios."""
+    findings = Findings([], [], [])
+    told: set[tuple[str, Place, Place | None]] = set()
+    for scenario in ["", *(() if plant.origin.scenario else plant.scenarios)]:
+        found: list[Diagnostic] = []
+        try:
+            own = with_scenario(plant, scenario) if scenario else plant
+            found += [each for each in own.warnings if not (scenario and each.code.startswith("unused"))]
+            most = min(settings.max_states, _MOST_STATES)
+            found += (each for each in _oddities(own, most, findings.remarks) if each.code not in own.allowed)
+            found += _requirements(own, scenario, settings, findings.requirements)
+        except PlantError as error:
+            found += error.diagnostics
+        # What the plant as written has already shown is not told again for each scenario.
+        for each in found:
+            if (each.code, each.place, each.related) not in told or each.code.startswith("requirement"):
+                findings.diagnostics.append(each.in_scenario(scenario))
+        told |= {(each.code, each.place, each.related) for each in found if not scenario}
+    return findings._replace(remarks=list(dict.fromkeys(findings.remarks)))
+
+
+def _requirements(plant: Plant, scenario: str, settings: Settings, record: list[Requirement]) -> Iterator[Diagnostic]:
+    for condition, holds, _, values, why_unknown in requirement_results.judge(plant, plant.requirements, settings):
+        seen = requirement_results.in_words(values)
+        figures = {
+            requirement_results.label(read): float(own[0]) if np.isfinite(own[0]) else None
+            for read, own in values.items()
+        }
+        outcome = None if np.isnan(holds[0]) else bool(holds[0])
+        record.append(Requirement(scenario, condition.text, outcome, seen, figures))
+        if outcome is None:
+            yield Diagnostic(
+                "requirement-unknown", f"{condition.text} can't be evaluated", condition.place, why_unknown
+            )
+        elif not outcome:
+            message = f"{condition.text} does not hold" + f": {seen}" * bool(seen)
+            yield Diagnostic("requirement-unmet", message, condition.place)
+
+
+def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Diagnostic]:
+    """From which states can follow which, with ageing left aside. Parts in series are looked at one by one."""
+    may_fail = False
+    for part in parts.split(plant, whole_blocks=True):
+        model, chain = Model(part), None
+        with suppress(TooLarge):
+            chain = explore(model, most_states)
+        is_one = len(part.subsystems) == 1 and not isinstance(plant.structure, Condition)
+        place = part.subsystems[0].place if is_one else plant.place
+        who = f"'{part.subsystems[0].name}'" if is_one else "the plant"
+        written = [each for each in part.subsystems if isinstance(each.form, States)]
+        for subsystem in written:
+            yield from _unreachable(subsystem, chain)
+        best = Status(model, model.as_new()).capacity[0]
+        best = max(best, chain.capacity.max()) if chain else 1 if written else best
+        if best < 1:
+            message = f"{who} gives only {percent(best)} of full capacity even when all works"
+            yield Diagnostic("never-full", message, place, "capacity is a share of what the plant must deliver")
+        may_fail |= chain is None or bool(chain.failed.any())
+        if chain is None:
+            remarks.append("too large to search for states where it is stuck down; all else was checked")
+        elif (stuck := _stuck(chain)) is not None:
+            message = f"{who} can go down and stay down for good"
+            yield Diagnostic("stuck-down", message, place, f"nothing brings it back up from: {chain.describe(stuck)}")
+    if not may_fail:
+        yield Diagnostic("never-fails", "the plant can never fail", plant.place, "is a failure rate 0?")
+
+
+def _stuck(chain: Chain) -> int | None:
+    """A state from which the plant never comes up. Also tries every rate and measure, which may be out of range."""
+    rates = chain.rates(of_clock=lambda _: 1.0)
+    # A rate that is 0 at the start need not stay so.
+    rates[:, [isinstance(term.event.law, Value) and "t" in term.event.law.reads for term in chain.terms]] = 1.0
+    for measure in chain.model.plant.measures.values():
+        if all(name in chain.model.rules for name, _ in measure.state_reads):
+            chain.each(partial(Status.evaluate, value=measure))
+    _, closed = long_run.classes(Generator(len(chain), chain.source, chain.target, rates, chain.levels))
+    never_up = (closed >= 0) & ~np.isin(closed, closed[chain.up])
+    return int(never_up.argmax()) if never_up.any() else None
+
+
+def _unreachable(subsystem: Subsystem, chain: Chain | None) -> Iterator[Diagnostic]:
+    form = subsystem.form
+    assert isinstance(form, States)
+    if chain:
+        reached = set(np.unique(chain.each(lambda status: status.read((subsystem.id, "state")))).tolist())
+    else:
+        reached, count = {sum(subsystem.initial)}, 0
+        while count < (count := len(reached)):
+            reached |= {target for way in form.transitions if way.source in reached for target, _ in way.targets}
+    for number, state in enumerate(form.states):
+        if number not in reached:
+            hint = "add a transition into it, or remove it"
+            yield Diagnostic("unreachable-state", f"the state '{state.name}' can't be reached", state.place, hint)

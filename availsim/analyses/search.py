@@ -1,0 +1,172 @@
+"""Looks for the best point among the choices. Every point that is tried is remembered."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.analyses import points
+from availsim.analyses.points import Question
+from availsim.analyses.requirement_results import Reading
+from availsim.base import progress
+from availsim.base.workers import Workers
+from availsim.methods.measuring import Measured
+from availsim.model.measures import COMPLEMENTS
+from availsim.model.plant import Plant
+from availsim.reader.grids import Axis
+
+EXHAUSTIVE = 2000
+_SCANNED = 600
+_POLISHED = 3
+_HAIR = 1e-7
+
+
+class Trial(NamedTuple):
+    """`cost` is to be made least. `margins` are above 0 where each condition holds."""
+
+    cost: float
+    feasible: bool
+    is_known: bool
+    margins: np.ndarray
+    readings: dict[Reading, float]
+
+    @property
+    def rank(self) -> tuple[bool, float, float]:
+        shortfall = 0.0 if self.feasible else -float(np.minimum(self.margins, 0).sum())
+        return not self.feasible, shortfall, self.cost
+
+
+class Search:
+    """A point has, for each axis, the position in its grid, or a fraction of the way along its range."""
+
+    def __init__(self, plant: Plant, axes: Sequence[Axis], question: Question, sign: int, workers: Workers) -> None:
+        self.plant, self.axes, self.question, self.sign, self.workers = plant, axes, question, sign, workers
+        self.free = np.array([axis.continuous for axis in axes])
+        self.tried: dict[tuple[float, ...], Trial] = {}
+        self.solved: list[Measured] = []
+        self.why_unknown = ""
+        # Near 1 a chance has no digits left to choose by, so it is judged by its odds.
+        self._asked = question._replace(names=[*question.names, *filter(None, map(COMPLEMENTS.get, question.names))])
+
+    def values(self, chosen: Sequence[tuple[float, ...]]) -> list[Axis]:
+        found = []
+        for axis, own in zip(self.axes, np.array(chosen).reshape(-1, len(self.axes)).T, strict=True):
+            if not axis.continuous:
+                found.append(points.chosen(axis, own.astype(int)))
+                continue
+            low, high = map(float, axis.values)
+            values = low * (high / low) ** own if 0 < 30 * low < high else low + (high - low) * own
+            found.append(axis._replace(values=np.where(own >= 1, high, np.clip(values, low, high))))
+        return found
+
+    def trials(self, rows: np.ndarray) -> list[Trial]:
+        chosen = list(map(tuple, np.where(self.free, np.clip(rows, 0, 1), np.round(rows)).tolist()))
+        if new := [point for point in dict.fromkeys(chosen) if point not in self.tried]:
+            with progress.listening(None) if self.tried else nullcontext():
+                measured, verdicts = points.evaluate(self.plant, self.values(new), self._asked, self.workers)
+            self.solved.append(measured._replace(values={}))
+            name, time = self.question.names[0], None if self.question.times is None else self.question.times[0]
+            goal = measured.values[name][:, 0]
+            with np.errstate(all="ignore"):
+                against = measured.values[self._asked.names[-1]][:, 0]
+                odds = np.log(goal) - np.log(np.where(np.isnan(against), 1 - goal, against))
+            costs = self.sign * (odds if name in COMPLEMENTS else goal)
+            unknown = [measured.missing.get(name, f"{name} is undefined")] * bool(np.isnan(goal).any())
+            unknown += [verdict.why_unknown for verdict in verdicts if np.isnan(verdict.holds).any()]
+            self.why_unknown = [*unknown, self.why_unknown][0]
+            for k, point in enumerate(new):
+                holds = np.array([*(verdict.holds[k] for verdict in verdicts), np.nan if np.isnan(goal[k]) else 1])
+                readings = {(name, time): goal[k]} | {r: own[k] for v in verdicts for r, own in v.values.items()}
+                margins = np.nan_to_num([verdict.margin[k] for verdict in verdicts], nan=-1)
+                cost = float(np.nan_to_num(costs[k], nan=1e300, posinf=1e300, neginf=-1e300))
+                is_known = not np.isnan(holds).any() or bool((holds == 0).any())
+                self.tried[point] = Trial(cost, bool((holds == 1).all()), is_known, margins, readings)
+            progress.tell(f"Tried {len(self.tried):,} points")
+        return [self.tried[point] for point in chosen]
+
+    def best_first(self) -> list[tuple[float, ...]]:
+        """The best point for each combination of the choices from a grid; ties keep the order of the grid."""
+        best: dict[tuple[float, ...], tuple[float, ...]] = {}
+        for point in sorted(self.tried, key=lambda point: self.tried[point].rank):
+            best.setdefault(tuple(np.array(point)[~self.free]), point)
+        return list(best.values())
+
+    def run(self, seed: int) -> str:
+        """Searches, and names the method."""
+        counts = [len(axis.values) for axis in self.axes if not axis.continuous]
+        combinations, ranges = math.prod(counts), int(self.free.sum())
+        steps = 17 if ranges == 1 else 7
+        if combinations * steps**ranges <= (_SCANNED if ranges else EXHAUSTIVE):
+            lines = [np.linspace(0, 1, steps) if axis.continuous else range(len(axis.values)) for axis in self.axes]
+            self.trials(np.array(np.meshgrid(*lines, indexing="ij"), float).reshape(len(lines), -1).T)
+            method = "grid scan" if ranges else "exhaustive search"
+        else:
+            self._evolve(seed)
+            method = f"differential evolution, seed {seed}"
+        for start in self.best_first()[: _POLISHED if ranges else 0]:
+            self._polish(np.array(start))
+        return method + ", then SLSQP" * bool(ranges)
+
+    def _evolve(self, seed: int) -> None:
+        from scipy.optimize import NonlinearConstraint, differential_evolution
+
+        def costs(columns: np.ndarray) -> np.ndarray:
+            return np.array([np.clip(each.cost, -1e150, 1e150) for each in self.trials(np.atleast_2d(columns.T))])
+
+        def shortfalls(columns: np.ndarray) -> np.ndarray:
+            return np.array([[sum(each.rank[:2]) for each in self.trials(np.atleast_2d(columns.T))]])
+
+        limits = [(0, 1) if axis.continuous else (-0.4, len(axis.values) - 0.6) for axis in self.axes]
+        options = {
+            "maxiter": 80,
+            "popsize": 15,
+            "tol": 1e-9,
+            "polish": False,
+            "vectorized": True,
+            "updating": "deferred",
+        }
+        constraint = NonlinearConstraint(shortfalls, -np.inf, 0)
+        differential_evolution(costs, limits, seed=seed, constraints=constraint, **options)
+        # Then step to the best neighbour on the grid for as long as that helps.
+        moves = np.vstack([np.diag(~self.free), -1.0 * np.diag(~self.free)])
+        last = [1 if axis.continuous else len(axis.values) - 1 for axis in self.axes]
+        best = None
+        while best != (best := self.best_first()[0]):
+            self.trials(np.clip(best + moves, 0, last))
+
+    def _polish(self, start: np.ndarray) -> None:
+        from scipy.optimize import minimize
+
+        first = self.trials(start[None])[0]
+        spread = np.mean([min(abs(each.cost - first.cost), abs(first.cost) or 1) for each in self.tried.values()])
+        if not spread or abs(first.cost) > 1e200:
+            return
+        nudges = np.eye(int(self.free.sum())) * (1e-3 if self.plant.ages else 1e-5)
+
+        def outcomes(fractions: np.ndarray) -> np.ndarray:
+            """The cost and the margins, by (point, outcome). A hair inside a bound holds in spite of rounding."""
+            rows = np.tile(start, (len(fractions), 1))
+            rows[:, self.free] = fractions
+            found = [[(each.cost - first.cost) / spread, *(each.margins - _HAIR)] for each in self.trials(rows)]
+            return np.clip(found, -1e9, 1e9)
+
+        def slopes(x: np.ndarray) -> np.ndarray:
+            above, below = np.minimum(x + nudges, 1), np.maximum(x - nudges, 0)
+            higher, lower = np.split(outcomes(np.vstack([above, below])), 2)
+            # SLSQP reads a gradient's memory directly, and would misread a strided one.
+            return np.ascontiguousarray((higher - lower).T / np.diag(above - below))
+
+        inside = {"type": "ineq", "fun": lambda x: outcomes(x[None])[0, 1:], "jac": lambda x: slopes(x)[1:]}
+        minimize(
+            lambda x: outcomes(x[None])[0, 0],
+            start[self.free],
+            method="SLSQP",
+            jac=lambda x: slopes(x)[0],
+            bounds=[(0, 1)] * len(nudges),
+            constraints=[inside] * bool(len(first.margins)),
+            options={"ftol": 1e-9, "maxiter": 50},
+        )

@@ -1,0 +1,132 @@
+"""Derivatives of a measure by every parameter, and by every rate or time that is written as a plain number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.analyses import points
+from availsim.analyses.points import Question
+from availsim.base import progress
+from availsim.base.diagnostics import PlantError
+from availsim.expressions.values import ShapesChain, Varied
+from availsim.methods import measuring
+from availsim.methods.measuring import Measured
+from availsim.model.measures import COMPLEMENTS
+from availsim.model.plant import Plant
+from availsim.reader.loading import option
+from availsim.reader.nodes import Scalar
+from availsim.reader.overrides import Override
+
+# Five-point differences: the offsets in steps, and their weights. One-sided ones serve at the end of a range.
+_STENCILS = (
+    (np.array([-2.0, -1, 1, 2]), np.array([1, -8, 8, -1]) / 12),
+    (np.array([-1.0, -2, -3, -4]), np.array([-48, 36, -16, 3]) / 12),
+    (np.array([1.0, 2, 3, 4]), np.array([48, -36, 16, -3]) / 12),
+)
+_STEP, _STEP_IF_AGEING, _STEP_AT_ZERO = 1e-3, 1e-2, 1e-7
+_SHRINK, _MOST_SHRINKS = 16, 4
+_MOST_TOGETHER = 250
+
+
+class Input(NamedTuple):
+    name: str
+    value: float
+    power: float | None
+    shrunk: int = 0
+
+
+def inputs(plant: Plant) -> list[Input]:
+    scope = plant.scope
+    found = [
+        Input(name, own.tree.value, own.dimension.power if own.dimension.firm else None)
+        for name in scope.written
+        if (own := scope.parameters[name]).tree.op == "constant"
+    ]
+    with_units = scope.unit_time is not None
+    return found + [Input(path, own.number, own.kind.power * with_units) for path, own in plant.literals.items()]
+
+
+class Differences:
+    """`base` is the measure itself, and `derivatives` has NaN where it has a step or a corner."""
+
+    def __init__(self, plant: Plant, question: Question) -> None:
+        self.plant, (self.name,) = plant, question.names
+        names = [self.name, *filter(None, [COMPLEMENTS.get(self.name)])]
+        self.base = measuring.measure(plant, names, question.times, question.settings)
+        measuring.require_some(self.base.values, self.base.missing)
+        # Of a probability and its complement, the smaller has the digits.
+        self.taken = min(names, key=lambda name: self.base.values[name][0, 0])
+        self.question = question._replace(names=[self.taken])
+
+    def derivatives(self, of: Sequence[Input]) -> dict[str, float]:
+        """Leaves out what can't be nudged, such as a count."""
+        together = min(max(points.batch_size(self.plant, 16 * len(of), self.question) // 4, 1), _MOST_TOGETHER)
+        batches = [of[start : start + together] for start in range(0, len(of), together)]
+        found: dict[str, float] = {}
+        for done, batch in enumerate(batches):
+            with progress.step_of("Nudging each parameter", done, len(batches)):
+                found.update(self._some(batch))
+        return found
+
+    def _some(self, batch: Sequence[Input]) -> Iterator[tuple[str, float]]:
+        for offsets, weights in _STENCILS[: 1 if len(batch) > 1 else None]:
+            try:
+                values, error = self._nudged(batch, offsets)
+            except (PlantError, ShapesChain):
+                continue
+            for each, own in zip(batch, values, strict=True):
+                slope = self._derivative(own, offsets, weights, error, each.shrunk > 0) / self._step(each)
+                yield each.name, slope
+                if np.isnan(slope) and each.shrunk < _MOST_SHRINKS:
+                    # The measure may only bend sharply here, as it does near a chance of 1.
+                    yield from self._some([each._replace(shrunk=each.shrunk + 1)])
+            return
+        if len(batch) > 1:
+            yield from self._some(batch[: len(batch) // 2])
+            yield from self._some(batch[len(batch) // 2 :])
+
+    def _step(self, each: Input) -> float:
+        first = abs(each.value) * (_STEP_IF_AGEING if self.plant.ages else _STEP) or _STEP_AT_ZERO
+        return first / _SHRINK**each.shrunk
+
+    def _nudged(self, batch: Sequence[Input], offsets: np.ndarray) -> tuple[np.ndarray, float]:
+        """By (input, offset). Shifts are added to what is written, so a parameter that reads another follows it."""
+        edits = []
+        for each, shifts in zip(batch, np.kron(np.eye(len(batch)), offsets), strict=True):
+            path, value = option(each.name, "0")
+            varied = Varied(each.name, shifts * self._step(each), shift=True)
+            edits.append(Override(path, Scalar("0", value.place, varied)))
+        try:
+            solved = [self._measure(edits, len(batch) * len(offsets))]
+        except ShapesChain:
+            if len(batch) > 1:
+                raise
+            name, number, power, _ = batch[0]
+            texts = [points.written(number + k * self._step(batch[0]), power, self.plant.time_unit) for k in offsets]
+            solved = [self._measure([option(name, text)], 1) for text in texts]
+        values = np.concatenate([each.values[self.taken][:, 0] for each in solved])
+        return values.reshape(len(batch), -1), max(each.error for each in solved)
+
+    def _measure(self, edits: list[Override], count: int) -> Measured:
+        names, times, settings, _ = self.question
+        return measuring.measure(self.plant.origin.edited(edits).read(), names, times, settings, count)
+
+    def _derivative(
+        self, values: np.ndarray, offsets: np.ndarray, weights: np.ndarray, error: float, retry: bool
+    ) -> float:
+        """For one step; NaN if the values don't lie on a smooth curve."""
+        base = self.base.values[self.taken][0, 0]
+        if not np.isfinite([*values, base]).all():
+            return np.nan
+        changes = values - base
+        in_order = np.append(changes, 0)[np.argsort(np.append(offsets, 0))]
+        # The error of an exact method is relative; that of an approximation is not.
+        noise = 1e-12 * abs(base) + error * (abs(base) if error < 1e-8 else max(abs(base), 1))
+        largest = np.abs(changes).max()
+        if abs(np.diff(in_order, 4)[0]) > 2e-5 * largest + 16 * noise or (retry and 0 < largest < 100 * noise):
+            return np.nan
+        slope = float(weights @ changes) if largest > 2e-15 * abs(base) else 0.0
+        return slope if self.taken == self.name else 0.0 - slope

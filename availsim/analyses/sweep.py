@@ -1,0 +1,111 @@
+"""The measures over a grid of values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from availsim.analyses import points, tabulating
+from availsim.analyses.points import Question
+from availsim.analyses.table import Column, Table, text_column
+from availsim.base import limits
+from availsim.base.diagnostics import UsageError
+from availsim.base.workers import Workers
+from availsim.methods import measuring
+from availsim.methods.measuring import Measured, Names
+from availsim.methods.settings import Settings
+from availsim.model.plant import Plant
+from availsim.reader import grids
+from availsim.reader.grids import Axis, Grid
+from availsim.reader.keys import identifier
+
+
+def sweep(
+    plant: Plant,
+    vary: Mapping[str, Grid],
+    times: Grid | None = None,
+    measures: Names = None,
+    *,
+    each: bool = False,
+    change: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    full_chain: bool = False,
+    max_states: int = limits.STATES,
+) -> Table:
+    """A row for every combination of the varied values and `times`; the first name changes slowest, time fastest.
+
+    With `each`, every name is varied by itself, and the column `varied` says which. With `change`,
+    `details["change"]` has the percent change from the first value of each name to its last.
+    """
+    at = None if times is None else grids.read_times(times, plant)
+    names = measuring.choose(plant, measures, at is not None, ["availability"])
+    axes = read_axes(plant, vary, [*names, "varied"] if each or change else names)
+    if change and not each and len(axes) > 1:
+        raise UsageError("--change follows one name at a time: add --each")
+    repeats = 1 if at is None else len(at)
+    runs = [[axis] for axis in axes] if each else [axes]
+    for run in runs:
+        grids.count_points(run, repeats * len(runs))
+    question = Question(names, at, Settings(full_chain, max_states))
+    with Workers(jobs, scheduler) as workers:
+        results = [points.evaluate(plant, points.grid(run), question, workers)[0] for run in runs]
+    measured = measuring.in_a_row(results)
+    measuring.require_some(measured.values, measured.missing)
+    keys = _one_at_a_time(plant, axes) if each else [points.column(axis, plant.time_unit) for axis in points.grid(axes)]
+    fields = [key._replace(values=np.repeat(key.values, repeats)) for key in keys]
+    fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(keys[0].values)))]
+    fields += [
+        tabulating.column(plant, name, own, tabulating.by_name(measures)) for name, own in measured.values.items()
+    ]
+    title = "Sweep, long run" if at is None else "Sweep over time"
+    table = tabulating.table(plant, "sweep each" if each else "sweep", title, measured, fields)
+    return replace(table, details={"change": _change(plant, table, axes, results, at)}) if change else table
+
+
+def read_axes(plant: Plant, vary: Mapping[str, Grid], taken: Sequence[str], ranges: bool = False) -> list[Axis]:
+    """`taken` are the names of the other columns."""
+    if not vary:
+        raise UsageError("nothing is varied: give --vary NAME=VALUES")
+    axes = [grids.read_axis(name.strip(), values, plant, ranges) for name, values in vary.items()]
+    spelt = [identifier(axis.name) for axis in axes]
+    for axis, name in zip(axes, spelt, strict=True):
+        if spelt.count(name) > 1:
+            raise UsageError(f"'{axis.name}' is varied twice")
+        if axis.name in taken:
+            raise UsageError(f"'{axis.name}' is both varied and a column of the result; rename the parameter")
+        if not len(axis.values):
+            raise UsageError(f"'{axis.name}' is given no values")
+    return axes
+
+
+def _one_at_a_time(plant: Plant, axes: list[Axis]) -> list[Column]:
+    """Where a name is not the one varied, its column has the file's value, if the file writes a plain one."""
+    varied = np.repeat(np.array([axis.name for axis in axes], object), [len(axis.values) for axis in axes])
+    keys = [text_column("varied", "Varied", varied.tolist())]
+    for axis in axes:
+        own = points.column(axis, plant.time_unit)
+        known = plant.scope.parameters.get(identifier(axis.name)) or plant.literals.get(identifier(axis.name))
+        in_file = known.tree.value if known and known.tree.op == "constant" else np.nan
+        values = np.full(len(varied), None if own.kind == "text" else in_file)
+        values[varied == axis.name] = own.values
+        keys.append(own._replace(values=values))
+    return keys
+
+
+def _change(plant: Plant, table: Table, axes: list[Axis], results: list[Measured], at: np.ndarray | None) -> Table:
+    repeats = 1 if at is None else len(at)
+    kind = object if any(isinstance(axis.values, tuple) for axis in axes) else float
+    fields = [text_column("varied", "Varied", [axis.name for axis in axes for _ in range(repeats)])]
+    for name, end in (("from", 0), ("to", -1)):
+        ends = [axis.values[end] if isinstance(axis.values, tuple) else float(axis.values[end]) for axis in axes]
+        fields.append(Column(name, name.title(), np.repeat(np.array(ends, kind), repeats), key=True))
+    fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(axes)))]
+    for name in results[0].values:
+        with np.errstate(all="ignore"):
+            percent = [100 * (r.values[name][-1] - r.values[name][0]) / np.abs(r.values[name][0]) for r in results]
+        label = f"Change in {measuring.declared(plant, name).label.lower()}"
+        fields.append(Column(f"{name}_change_percent", label, np.concatenate(percent), "%", "change"))
+    return replace(table, fields=fields, notes={}, question="change", title="Change across each range")

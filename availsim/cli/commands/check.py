@@ -1,0 +1,99 @@
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from availsim.base.diagnostics import Diagnostic, Place, PlantError
+from availsim.cli import console, files, options
+
+if TYPE_CHECKING:
+    from availsim.methods.settings import Settings
+    from availsim.output.checks import Checked
+
+
+@click.command("check")
+@click.argument("paths", metavar="PATH...", type=options.PATH, nargs=-1, required=True)
+@click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@click.option("--quiet", "-q", is_flag=True, help="Tell only the problems and the closing count.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "github"], case_sensitive=False),
+    default="text",
+    help="github makes annotations in a GitHub Actions workflow.",
+)
+@options.output
+@options.edits
+@options.solving
+@click.pass_context
+def command(
+    ctx: click.Context,
+    paths: tuple[str],
+    strict: bool,
+    quiet: bool,
+    form: str,
+    output: str | None,
+    settings: tuple[str],
+    scenario: str | None,
+    full_chain: bool,
+    max_states: int,
+) -> None:
+    """Validate plant files, and enforce their requirements.
+
+    It says in plain words how each plant was read, and evaluates its `require` conditions, for each of its
+    scenarios too. A folder is searched for .yaml and .yml files; - is standard input.
+
+    The exit status is 1 for an error or an unmet requirement, and else 3 if a requirement can't be evaluated.
+
+    \b
+    availsim check plant.yaml
+    availsim check plants/ --strict --format github
+    """
+    from availsim.methods.settings import Settings
+    from availsim.output import checks
+
+    found = list({os.path.abspath(file): file for path in paths for file in _plant_files(path)}.values())
+    files.require_writable([output], found)
+    overrides, solving = options.assignments("--set", settings), Settings(full_chain, max_states)
+    results = []
+    for path in found:
+        with console.progress_bar():
+            results.append(_check(path, overrides, scenario, solving))
+        if form == "text" and output is None:
+            files.show("" if quiet else checks.reading(results[-1], console.width()))
+            console.diagnostics(results[-1].findings.diagnostics)
+    if form == "text":
+        told = "" if output is None else checks.as_text(results, quiet, console.width())
+        files.write({output: told + checks.closing(results)})
+    else:
+        files.write({output: checks.as_json(results) if form == "json" else checks.as_annotations(results)})
+    codes = [each.code for result in results for each in result.findings.diagnostics if strict or each.level == "error"]
+    ctx.exit(console.BAD_PLANT if set(codes) - {"requirement-unknown"} else console.NO_ANSWER if codes else 0)
+
+
+def _plant_files(path: str) -> Iterator[str]:
+    """A folder with none stands for itself, and is then reported."""
+    found: list[str] = []
+    for folder, inner, names in os.walk(path, onerror=lambda error: found.append(error.filename)):
+        inner[:] = sorted(name for name in inner if not name.startswith("."))
+        plants = [name for name in sorted(names) if name.lower().endswith((".yaml", ".yml")) and name[0] != "."]
+        found.extend(os.path.join(folder, name) for name in plants)
+    yield from found if found and path != "-" else [path]
+
+
+def _check(path: str, overrides: dict[str, str], scenario: str | None, solving: Settings) -> Checked:
+    from availsim.analyses.check import Findings, check
+    from availsim.output.checks import Checked
+    from availsim.reader.loading import load
+
+    if os.path.isdir(path) and path != "-":
+        problem = Diagnostic("unreadable", "this folder holds no .yaml or .yml file that can be read", Place(path))
+        return Checked(path, None, Findings([problem], [], []))
+    try:
+        plant = load(path, overrides=overrides, scenario=scenario)
+    except PlantError as error:
+        return Checked(path, None, Findings(list(error.diagnostics), [], []))
+    return Checked(path, plant, check(plant, solving))

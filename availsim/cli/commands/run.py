@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from availsim.cli import options, results
+from availsim.model.measures import RUN_DEFAULTS
+
+
+@click.command("run", epilog=options.measure_list(long_run=False, over_time=True))
+@options.times()
+@options.measures(", ".join(RUN_DEFAULTS))
+@options.plant
+@options.table
+@options.plot
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "rk4", "series"], case_sensitive=False),
+    default="auto",
+    help="rk4 is Runge–Kutta with a fixed --step; series is the Taylor series with --terms.",
+)
+@click.option("--step", metavar="H", help="The step of rk4.")
+@click.option("--terms", metavar="N", type=int, help="The highest power of t in the series.")
+@options.solving
+def command(
+    path: str, settings: tuple[str], scenario: str | None, form: str, output: str, plot: str, **asked: Any
+) -> None:
+    """Availability and reliability over time.
+
+    The plant starts as new, or as its file's `initial` says.
+
+    \b
+    availsim run plant.yaml --t 0:360:30
+    availsim run plant.yaml --t '8 h, 30 d, 1 year' --measure reliability
+    """
+    from availsim.analyses.transient import transient
+
+    results.deliver(lambda: transient(options.load(path, settings, scenario), **asked), [path], form, output, plot)

@@ -1,0 +1,130 @@
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from availsim.base import limits
+from availsim.base.diagnostics import UsageError
+from availsim.cli import console, files, options, results
+
+if TYPE_CHECKING:
+    from availsim.model.plant import Plant
+    from availsim.output.diagrams.graphs import Graph
+
+# The formats of each view, the default first.
+_VIEWS = {
+    "states": tuple(options.FORMATS),
+    "transitions": tuple(options.FORMATS),
+    "equations": ("text", "latex"),
+    "diagram": ("dot", "mermaid"),
+    "blocks": ("text", "dot", "mermaid"),
+}
+_ENDINGS = {ending: name for name, ending in options.FORMATS.items() if name != "table"}
+_ENDINGS |= {".dot": "dot", ".gv": "dot", ".mmd": "mermaid"}
+_TOP = 50
+_MORE = "For more, raise --top."
+
+
+@click.command("show")
+@options.plant
+@click.argument("view", metavar="[VIEW]", type=click.Choice(list(_VIEWS), case_sensitive=False), default="states")
+@options.one_time
+@click.option("--top", metavar="N", type=int, help=f"Of a larger chain, the N most likely states.  [default: {_TOP}]")
+@click.option(
+    "--format",
+    "form",
+    metavar="FORMAT",
+    type=click.Choice(list(dict.fromkeys(sum(_VIEWS.values(), ()))), case_sensitive=False),
+    help="One of the view's. By default it follows the ending of --output, or is the first.",
+)
+@options.output
+@options.solving
+def command(
+    path: str,
+    settings: tuple[str],
+    scenario: str | None,
+    view: str,
+    time: str | None,
+    top: int | None,
+    form: str | None,
+    output: str | None,
+    **solving: Any,
+) -> None:
+    """The states, equations and diagrams of a plant.
+
+    \b
+    VIEW         shows                             formats
+    states       each with its probability         table, json, csv,
+                 (the default)                     markdown, latex
+    transitions  rates by parameter name           the same
+    equations    the Chapman–Kolmogorov equations  text, latex
+    diagram      the transition diagram            dot, mermaid
+    blocks       the block diagram                 text, dot, mermaid
+
+    \b
+    availsim show plant.yaml --t '30 d' --top 10
+    availsim show plant.yaml equations --output equations.tex
+    availsim show plant.yaml diagram | dot -Tpng -o diagram.png
+    """
+    form = _format(view, form, output)
+    if view == "blocks" and (time is not None or top is not None):
+        raise UsageError("--t and --top choose among states, and the block diagram has none")
+    files.require_writable([output], [path])
+    plant = options.load(path, settings, scenario)
+    if view == "blocks":
+        from availsim.output.diagrams import blocks
+
+        shown = blocks.tree(plant, console.width()) if form == "text" else _drawn(blocks.block_diagram(plant), form)
+    else:
+        with console.progress_bar():
+            shown = _of_chain(plant, view, time, _TOP if top is None else top, form, output, **solving)
+    files.write({output: shown})
+
+
+def _format(view: str, form: str | None, output: str | None) -> str:
+    own, implied = _VIEWS[view], _ENDINGS.get(Path(output or "").suffix.lower())
+    chosen = form or implied or own[0]
+    if chosen not in own:
+        cause = f"--format {form}" if form else f"--output {output} asks for {implied}, which"
+        raise UsageError(f"{cause} doesn't go with {view}; its formats are {', '.join(own)}")
+    return chosen
+
+
+def _of_chain(
+    plant: Plant, view: str, time: str | None, top: int, form: str, output: str | None, **solving: Any
+) -> str:
+    from availsim.analyses.chain_view import Listing, require_markov
+    from availsim.methods.settings import Settings, whole_number
+    from availsim.output.chains import equations
+    from availsim.output.diagrams import transitions
+    from availsim.reader.grids import read_time
+
+    whole_number("--top", top, 1, limits.STATES)
+    at, settings = None if time is None else read_time(time, plant), Settings(**solving)
+    if view == "equations":
+        require_markov(plant, "write equations for")
+        equations.require_formulas(plant)
+    listing = Listing(plant, settings)
+    if view in ("states", "transitions"):
+        table = listing.states_table(at, top) if view == "states" else listing.transitions_table(at, top)
+        if table.remarks and form in ("json", "csv"):
+            # These formats have no place for remarks, and must not pass for the whole chain.
+            console.problem("warning", " ".join([*table.remarks, _MORE]))
+        elif table.remarks and form == "table":
+            table = replace(table, remarks=[*table.remarks, _MORE])
+        return results.rendered(table, form, output)
+    states, remarks = listing.shown(at, top)
+    if view == "diagram":
+        return _drawn(transitions.transition_diagram(listing, states, remarks), form)
+    if form == "latex":
+        return equations.as_latex(listing, states, remarks)
+    return equations.as_text(listing, states, remarks and [*remarks, _MORE], console.width())
+
+
+def _drawn(graph: Graph, form: str) -> str:
+    from availsim.output.diagrams import graphs
+
+    return graphs.as_dot(graph) if form == "dot" else graphs.as_mermaid(graph)

@@ -1,0 +1,55 @@
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from availsim.base.diagnostics import UsageError
+from availsim.cli import options, results
+
+if TYPE_CHECKING:
+    from availsim.analyses.table import Table
+
+_STATES_IN_DETAIL = 1000
+
+
+@click.command("steady", epilog=options.measure_list(long_run=True, over_time=False))
+@options.measures("all")
+@click.option("--levels", is_flag=True, help="Also list the share of time at each capacity.")
+@options.plant
+@options.table
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "rpgt"], case_sensitive=False),
+    default="auto",
+    help="rpgt is the regenerative point graphical technique.",
+)
+@click.option("--details", is_flag=True, help="With rpgt: also print jump probabilities, visits and sojourn times.")
+@options.solving
+def command(
+    path: str, settings: tuple[str], scenario: str | None, form: str, output: str, details: bool, **asked: Any
+) -> None:
+    """Long-run availability, downtime and production.
+
+    \b
+    availsim steady plant.yaml
+    availsim steady plant.yaml --set pumps.mttr=8h --measure availability,mttf
+    """
+    from availsim.analyses.steady import steady
+
+    if details and asked["method"] != "rpgt":
+        raise UsageError("--details goes with --method rpgt; `availsim show` lists any plant's states")
+
+    def ask() -> Table:
+        plant = options.load(path, settings, scenario)
+        table = steady(plant, **asked)
+        if not details:
+            return table
+        from availsim.analyses.chain_view import Listing
+        from availsim.methods.settings import Settings
+
+        steps = Listing(plant, Settings(True, asked["max_states"], "rpgt")).regeneration_tables(_STATES_IN_DETAIL)
+        return replace(table, details={**table.details, **steps}, remarks=steps["cycle"].remarks)
+
+    results.deliver(ask, [path], form, output)

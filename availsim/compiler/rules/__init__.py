@@ -1,0 +1,1 @@
+"""What can happen in a subsystem or a crew, with a file for each feature."""

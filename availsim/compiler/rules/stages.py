@@ -1,0 +1,65 @@
+"""Form 2: a subsystem that degrades through stages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from availsim.compiler.layout import Layout
+from availsim.compiler.rows import SMALL, Rows
+from availsim.compiler.rules.rule import Event, Job, Rule
+from availsim.model.plant import Stages, Subsystem
+from availsim.structure.capacities import capped
+
+if TYPE_CHECKING:
+    from availsim.compiler.status import Status
+
+
+class StagesRule(Rule):
+    def __init__(self, subsystem: Subsystem, form: Stages, layout: Layout) -> None:
+        super().__init__(subsystem)
+        self.form = form
+        self.stage = layout.column(len(form.stages) + 1)
+        self.clocks = [(layout.clock(stage.failure), layout.clock(stage.repair)) for stage in form.stages]
+        self.capacities = capped(np.array([*(stage.capacity for stage in form.stages), 0.0]))
+        self.jobs = [Job(self, subsystem.name, form.priority, 1, 1, lambda rows: self.busy(rows).astype(SMALL))]
+
+    def events(self) -> Iterator[Event]:
+        for number, (stage, (life, work)) in enumerate(zip(self.form.stages, self.clocks, strict=True)):
+            worse, better = partial(self._move, number, number + 1), partial(self._move, number + 1, number)
+            yield Event(self, "failure", stage.failure, partial(self._may_fail, number), worse, life)
+            yield Event(self, "repair", stage.repair, partial(self._in_repair, number + 1), better, work)
+
+    def _may_fail(self, stage: int, status: Status) -> np.ndarray:
+        return (status.rows[self.stage] == stage) & status.live(self)
+
+    def _in_repair(self, stage: int, status: Status) -> np.ndarray:
+        return (status.rows[self.stage] == stage) & (status.served(self.jobs[0]) > 0)
+
+    def _move(self, source: int, target: int, rows: Rows) -> Iterator[Rows]:
+        rows[self.stage] = target
+        rows.clear(self.clocks[source][0] if source < len(self.clocks) else ())
+        rows.clear(self.clocks[source - 1][1] if source else ())
+        if target == 0:
+            self.jobs[0].done(rows)
+        yield rows
+
+    def capacity(self, status: Status) -> np.ndarray:
+        return self.capacities.take(status.rows[self.stage])
+
+    def busy(self, rows: Rows) -> np.ndarray:
+        return rows[self.stage] > 0
+
+    def read(self, status: Status, attribute: str) -> np.ndarray:
+        return status.rows[self.stage]
+
+    def start(self, rows: Rows) -> None:
+        rows[self.stage] = sum(self.subsystem.initial)
+        self.report_jobs(rows)
+
+    def describe(self, state: np.ndarray) -> str:
+        stage = state[self.stage]
+        return "failed" if stage == len(self.form.stages) else f"stage {stage}" if stage else ""

@@ -1,0 +1,70 @@
+"""Form 3: a subsystem whose states and transitions are written out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from availsim.compiler.layout import Layout
+from availsim.compiler.rows import Chance, Rows
+from availsim.compiler.rules.rule import Event, Rule
+from availsim.model.plant import States, Subsystem, Transition
+from availsim.structure.capacities import capped
+
+if TYPE_CHECKING:
+    from availsim.compiler.status import Status
+
+
+class StatesRule(Rule):
+    def __init__(self, subsystem: Subsystem, form: States, layout: Layout) -> None:
+        super().__init__(subsystem)
+        self.form = form
+        self.state = layout.column(len(form.states))
+        self.clocks = [layout.clock(transition.law) for transition in form.transitions]
+        self.clocks_in: list[list[int]] = [[] for _ in form.states]
+        for transition, clock in zip(form.transitions, self.clocks, strict=True):
+            self.clocks_in[transition.source] += clock
+        self.capacities = capped(np.array([state.capacity for state in form.states], dtype=float))
+        self.has_work = np.array([state.busy for state in form.states])
+
+    def events(self) -> Iterator[Event]:
+        for transition, clock in zip(self.form.transitions, self.clocks, strict=True):
+            count, fire = partial(self._enabled, transition), partial(self._move, transition)
+            yield Event(self, "transition", transition.law, count, fire, clock)
+
+    def _enabled(self, transition: Transition, status: Status) -> np.ndarray:
+        enabled = status.rows[self.state] == transition.source
+        if not enabled.any():
+            return enabled
+        goes_on = transition.repair or self.capacities[transition.source] == 0
+        enabled &= status.awake(self) if goes_on else status.live(self)
+        if transition.when is not None:
+            positions = enabled.nonzero()[0]
+            enabled[positions] = status.evaluate(transition.when, positions) != 0
+        return enabled
+
+    def _move(self, transition: Transition, rows: Rows) -> Iterator[Rows]:
+        chances = [None if chance is None else Chance(chance) for _, chance in transition.targets]
+        for (target, _), moved in zip(transition.targets, rows.branch(chances), strict=True):
+            if target != transition.source:
+                moved[self.state] = target
+                moved.clear(self.clocks_in[transition.source])
+                yield moved
+
+    def capacity(self, status: Status) -> np.ndarray:
+        return self.capacities.take(status.rows[self.state])
+
+    def busy(self, rows: Rows) -> np.ndarray:
+        return self.has_work.take(rows[self.state])
+
+    def read(self, status: Status, attribute: str) -> np.ndarray:
+        return status.rows[self.state]
+
+    def start(self, rows: Rows) -> None:
+        rows[self.state] = sum(self.subsystem.initial)
+
+    def describe(self, state: np.ndarray) -> str:
+        return self.form.states[state[self.state]].name

@@ -1,0 +1,1 @@
+"""The text of a value to a tree, its dimension and its number."""

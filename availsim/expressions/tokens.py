@@ -1,0 +1,146 @@
+"""The text of a value to words and signs, and what to say when one of them is out of place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+from availsim.base.diagnostics import Place, PlantError, closest, nearest, problem
+from availsim.base.time_units import TIME_UNITS, time_unit
+from availsim.reader.keys import identifier
+
+ATTRIBUTES = ("up", "capacity", "failed", "running", "state")
+_WORDS = ("and", "or", "not", "if", "else", "per")
+_SYNONYMS = {"^": "**", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+# A word processor's dash is a minus only where it can't be a range, as in 8–10.
+_DASH_FOR_MINUS = re.compile(r"(?:^|(?<=[0-9][eE])|(?<=\^))[–‐‑]")
+_TOKEN = re.compile(
+    rf"""(?P<read>\w+\.(?:{"|".join(ATTRIBUTES)})\b|[^\W0-9]\w*\.[^\W0-9]\w*)
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<raised>[⁺⁻]?[⁰¹²³⁴-⁹]+)
+    |(?P<name>[^\W0-9]\w*)|(?P<text>'[^']*'|"[^"]*"|[‘“][^‘“’”]*[’”])
+    |(?P<sign>\*\*|[<>=!]=|[-+*/^<>(),%×·⋅÷≤≥≠])|(?P<other>=[<>]|&&|\|\||\S)""",
+    re.VERBOSE,
+)
+_GROUPED = r"[0-9]+(?:[_'’ .][0-9]{3})+(?![0-9])"
+_HINTS = {
+    "=": "compare with ==",
+    "=>": "write >=",
+    "=<": "write <=",
+    "!": "write 'not'",
+    "#": "put a space before the # of a comment",
+    "%": "a percent sign follows a number",
+    ",": "write one value, with a point for decimals",
+    **dict.fromkeys(("&", "&&"), "write 'and'"),
+    **dict.fromkeys(("|", "||"), "write 'or'"),
+    **dict.fromkeys("–—", "write one value; a minus is a plain -"),
+    **dict.fromkeys("~≈±", "write one value; try others with 'availsim sweep'"),
+    **dict.fromkeys("$€£¥₹", "write the amount without its currency"),
+}
+
+
+class Token(NamedTuple):
+    """`kind` is number, name, read, text, sign, other or end."""
+
+    kind: str
+    text: str
+    start: int
+    end: int
+
+    def problem(self, code: str, message: str, value: Place, hint: str = "") -> PlantError:
+        return problem(code, message, value.within(self.start, self.end - self.start), hint)
+
+
+def split(text: str, parameters: Container[str]) -> list[Token]:
+    """The list closes with two end tokens, so that there is always one to look ahead at."""
+    tokens = []
+    for found in _TOKEN.finditer(_DASH_FOR_MINUS.sub("-", text)):
+        kind, word = str(found.lastgroup), _SYNONYMS.get(found[0], found[0])
+        if kind == "name" and word.lower() in _WORDS and word not in parameters:
+            kind, word = "sign", word.lower()
+        elif kind == "raised":
+            tokens.append(Token("sign", "**", *found.span()))
+            kind, word = "number", word.translate(_LOWERED)
+        tokens.append(Token(kind, word, *found.span()))
+    return tokens + [Token("end", "", len(text), len(text))] * 2
+
+
+def refuse_misprints(text: str, place: Place) -> None:
+    """Ways to write a number that would otherwise be read as arithmetic, or not at all."""
+    if found := re.search(r"(?<![0-9])[0-9]+(:[0-9]+)+", text):
+        hint = "write one number with its unit, such as 1.5 h or 90 min"
+        raise problem("number-format", f"'{found[0]}' has a colon in it", _at(found, place), hint)
+    if found := re.search(r"[×·⋅] ?10-([0-9]+)", text):
+        hint = f"write 10^-{found[1]} for the power, or put spaces around the minus"
+        raise problem("ambiguous", "this looks like a power of ten that lost its ^", _at(found, place), hint)
+
+
+def _at(found: re.Match[str], place: Place) -> Place:
+    return place.within(found.start(), len(found[0]))
+
+
+def comma_problem(number: str, place: Place) -> PlantError:
+    number = number.replace(" ", "")
+    whole, _, rest = number.partition(",")
+    grouped = whole != "0" and re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?", number)
+    ways = [number.replace(",", "")] if grouped else []
+    ways += [f"{whole.replace('.', '')}.{rest}"] if rest.isdigit() else []
+    hint = "write " + (" or ".join(ways) or "it") + ": a point for decimals, and nothing between thousands"
+    return problem("number-format", f"'{number}' has a comma in it", place, hint)
+
+
+def _around(token: Token, pattern: str, text: str) -> re.Match[str] | None:
+    matches = re.finditer(r"(?<![\w.])" + pattern, text)
+    return next((found for found in matches if found.start() < token.start < found.end()), None)
+
+
+def comma_in_number(token: Token, pattern: str, text: str, place: Place) -> PlantError | None:
+    found = _around(token, pattern, text)
+    return comma_problem(found[0], _at(found, place)) if found else None
+
+
+def ambiguous_m(token: Token, place: Place) -> PlantError:
+    return token.problem("ambiguous", "the unit 'm' is ambiguous", place, "write min or month")
+
+
+def unexpected(token: Token, before: Token, text: str, place: Place, parameters: Container[str]) -> PlantError:
+    """Names the likeliest slip that put `token` where nothing of its kind can stand."""
+    if token.kind == "end":
+        return before.problem("expression", "the expression ends too early", place, "complete it")
+    if token.text == "," and (error := comma_in_number(token, r"[0-9.]+(?:, ?[0-9.]+)+", text, place)):
+        return error
+    if found := _around(token, _GROUPED, text):
+        hint = f"write {re.sub('[^0-9]', '', found[0])}, with nothing between thousands"
+        return problem("number-format", f"'{found[0]}' has a mark between its digits", _at(found, place), hint)
+    if token.kind == "name" and before.kind == "number":
+        return _no_unit(token, place, parameters)
+    if token.kind == "number" and before.kind == "number":
+        hint = "write the digits together, with one point for decimals; and a rate as in 0.001/h"
+        return token.problem("number-format", "two numbers follow each other", place, hint)
+    hint = _HINTS.get(token.text, "")
+    if token.kind == "number" and time_unit(before.text):
+        hint = "add the parts, as in 1 d + 12 h"
+    elif token.kind == "name" and time_unit(token.text):
+        hint = f"a unit follows a number; otherwise write * (1 {token.text})"
+    elif token.kind in ("number", "name", "read") or token.text == "(":
+        hint = "an operator is missing before it"
+    return token.problem("expression", f"'{token.text}' can't stand here", place, hint)
+
+
+def _no_unit(token: Token, place: Place, parameters: Container[str]) -> PlantError:
+    word = token.text
+    if word.lower() == "m":
+        return ambiguous_m(token, place)
+    if identifier(word) in parameters or word in ("t", "age"):
+        return token.problem("expression", "an operator is missing", place, f"write * {word}")
+    if re.fullmatch(r"[xX][0-9]*", word):
+        return token.problem("expression", "'x' does not multiply", place, "write *")
+    if word in ("e", "E"):
+        return token.problem("number-format", "the exponent is cut off", place, "write it with no spaces, as in 5e-3")
+    hint = nearest(word, TIME_UNITS)
+    if (parts := re.match(r"(\D+)[0-9]", word)) and time_unit(parts[1]):
+        hint = "add the parts, as in 1 h + 30 min"
+    elif not closest(word, TIME_UNITS):
+        hint = "write a duration as in 8 h (s, min, h, d, week, month, year), and a rate as in 3/year or 120 FIT"
+    return token.problem("unknown-name", f"unknown unit '{word}'", place, hint)

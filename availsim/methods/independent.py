@@ -1,0 +1,153 @@
+"""A plant under `while_down: continue`, by parts: they are independent, and only the structure joins them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from availsim.methods import rewards
+from availsim.methods.chain_cache import Solved, Unsuited, Workshop, by_parts
+from availsim.methods.convolution import Levels, PartLevels, fold
+from availsim.methods.full_chain import by_level
+from availsim.methods.process import Process, lumping
+from availsim.model.plant import Block
+from availsim.solvers import extrapolation
+from availsim.solvers.generator import NotConverged
+
+_MOST_REWARDS = 30_000_000
+_FINEST = 64
+
+
+def _parts(shop: Workshop, wanted: list[str], over_time: bool = False) -> list[tuple[Process, PartLevels]]:
+    if shop.plant.modes != {"continue"}:
+        raise Unsuited
+    found = [shop.process(part, over_time=over_time) for part in shop.parts(False, wanted)]
+    flows = not {"failing", "failures"}.isdisjoint(wanted)
+    return [(process, PartLevels(process.chain, shop.plant.has_maintenance, flows)) for process in found]
+
+
+def _figures(shop: Workshop, parts: list[Levels]) -> dict[str, Any]:
+    """What follows from the structure, for each column of the parts' numbers."""
+    assert isinstance(shop.plant.structure, Block)
+    plant = fold(shop.plant.structure, parts)
+    capacity = plant.table[:, 0]
+    up, failed = capacity > 0, plant.table.max(axis=1) == 0
+    kinds = {"up": up, "down": ~up, "planned": ~up & ~failed, "failed": failed, "production": capacity}
+    kinds |= {"full": capacity == 1, "reduced": up & (capacity < 1), "alive": ~failed}
+    figures: dict[str, Any] = {name: states @ plant.shares for name, states in kinds.items()}
+    figures["failing"] = (failed[plant.pairs[1]] & ~failed[plant.pairs[0]]) @ plant.flows
+    levels, groups = np.unique(rewards.levels_of(capacity), return_inverse=True)
+    return figures | {"levels": (levels, lumping(groups, len(levels)) @ plant.shares)}
+
+
+def _in_slices(shop: Workshop, parts: list[Levels], names: list[str]) -> dict[str, np.ndarray]:
+    """As `_figures`, a few columns at a time, to bound the memory."""
+    columns, step = parts[0].shares.shape[1], 256 if sum(len(part.flows) for part in parts) else 4096
+    slices = [slice(start, start + step) for start in range(0, columns, step)]
+    each = [
+        _figures(shop, [part._replace(shares=part.shares[:, some], flows=part.flows[:, some]) for part in parts])
+        for some in slices
+    ]
+    return {name: np.concatenate([figures[name] for figures in each]) for name in names}
+
+
+def long_run(shop: Workshop, wanted: list[str], times: None) -> Solved:
+    found = _parts(shop, wanted)
+    own = [name for name in wanted if name.startswith(rewards.OWN)]
+    sums: dict[str, Any] = dict.fromkeys(["busy", "visiting", *own], 0.0)
+    idle: Any = 1.0
+    parts = []
+    for process, levels in found:
+        chain, shares = process.chain, process.limit.shares
+        if "stuck" in wanted and not process.limit.has_one_class:
+            raise Unsuited
+        flows = (process.generator.rates * shares[:, chain.source]).T
+        by_pair = lumping(levels.counted[levels.counted >= 0], levels.pairs.shape[1]) @ flows[levels.counted >= 0]
+        parts.append(levels.holding(lumping(levels.groups, len(levels.table)) @ shares.T, by_pair))
+        sums["busy"] += idle * (shares @ chain.busy)
+        sums["visiting"] *= shares @ ~chain.busy
+        sums["visiting"] += idle * (rewards.of_transitions(chain, "visiting") @ flows)
+        idle = idle * (shares @ ~chain.busy)
+        for name in own:
+            sums[name] += (shares * rewards.share_of_own(chain, name, shop.plant)).sum(axis=1)
+    sums |= _in_slices(shop, parts, ["alive", *(name for name in wanted if name not in (*sums, "stuck", "levels"))])
+    sums["stuck"] = (sums["alive"] == 0).astype(float)
+    figures = {name: sums[name][:, None] for name in wanted if name != "levels"}
+    figures |= by_level(*_figures(shop, parts)["levels"]) if "levels" in wanted else {}
+    limits = [process.limit for process, _ in found]
+    return Solved(figures, sum(limit.error for limit in limits), by_parts(limit.method for limit in limits))
+
+
+def course(shop: Workshop, wanted: list[str], times: np.ndarray) -> Solved:
+    found = _parts(shop, wanted, over_time=True)
+    if any(len(own.groups) * (len(own.table) + own.pairs.shape[1]) > _MOST_REWARDS for _, own in found):
+        raise Unsuited
+    own = [name for name in wanted if name.startswith(rewards.OWN)]
+    figures: dict[str, Any] = dict.fromkeys(own, 0.0)
+    parts, error = [], 0.0
+    methods: list[str] = []
+    for process, levels in found:
+        earned = [rewards.share_of_own(process.chain, name, shop.plant) for name in own]
+        earned += list(levels.indicators()[:, None])
+        values, _, own_error, method = process.course(rewards.stacked(earned, len(process.chain)), times)
+        for column, name in enumerate(own):
+            figures[name] += values[:, :, column]
+        parts.append(levels.holding(values[:, :, len(own) :].reshape(-1, len(levels.table)).T))
+        error, methods = error + own_error, [*methods, method]
+    now = _in_slices(shop, parts, [name for name in wanted if name not in (*own, *rewards.INTEGRALS)])
+    figures |= {name: values.reshape(shop.points, -1) for name, values in now.items()}
+    if names := [name for name in wanted if name in rewards.INTEGRALS]:
+        integrals, change = _integrals(shop, found, [rewards.INTEGRALS[name] for name in names], times, error)
+        figures, error = figures | dict(zip(names, integrals, strict=True)), error + change
+    return Solved(figures, error, by_parts(methods))
+
+
+def _integrals(
+    shop: Workshop, found: list[tuple[Process, PartLevels]], names: list[str], times: np.ndarray, floor: float
+) -> tuple[np.ndarray, float]:
+    """By (figure, point, time). Each part's exact means over short cells are combined, and the cells halved."""
+    if not times[-1]:
+        return np.zeros((len(names), shop.points, len(times))), 0.0
+    edges = _edges([process for process, _ in found], times, "failing" in names)
+    # Each part is solved once, on the finest cells; where the edges are many, they are fine enough themselves.
+    finest = _FINEST if len(edges) < 400 else 4
+    grid = np.append((edges[:-1, None] + np.diff(edges)[:, None] * np.arange(finest) / finest).ravel(), edges[-1])
+    courses = [
+        process.course(own.indicators().T[None].astype(float), grid, own.counted if own.pairs.size else None)
+        for process, own in found
+    ]
+    steps, sums = [], []
+    for cells in (2**power for power in range(finest.bit_length())):
+        widths, parts = np.diff(grid[:: finest // cells]), []
+        for (_, levels), totals in zip(found, (each.integrals[:, :: finest // cells] for each in courses), strict=True):
+            means = (np.diff(totals, axis=1) / widths[:, None]).reshape(-1, totals.shape[2]).T
+            parts.append(levels.holding(means[: len(levels.table)], means[len(levels.table) :]))
+        joined = np.array(list(_in_slices(shop, parts, names).values())).reshape(len(names), shop.points, -1)
+        running = np.pad(np.cumsum(joined * widths, axis=2), ((0, 0), (0, 0), (1, 0)))
+        steps.append(cells**-2.0)
+        sums.append(running[:, :, np.searchsorted(edges, times) * cells])
+        if len(sums) >= 3:
+            best, moved = extrapolation.with_error(steps, sums, 5)
+            change = float(np.max(moved / np.maximum(np.abs(best), 1e-290)))
+            if change < max(1e-10, floor):
+                break
+    # Fixed times leave steps in the curves, and then halving gains less than extrapolation assumes.
+    return best, 4 * change
+
+
+def _edges(found: list[Process], times: np.ndarray, counts_failures: bool) -> np.ndarray:
+    """The times, the instants where a curve jumps, and more times in a constant ratio."""
+    instants = [np.unique(np.round(np.array(each.instants(times[-1])) / times[-1], 11)) for each in found]
+    together = np.concatenate(instants)
+    if counts_failures and len(np.unique(together)) < len(together):
+        raise NotConverged("fixed times in different parts fall due at the same instant")
+    jumps = np.unique(together)[:200] * times[-1]
+    shortest = min(times[times > 0][0], 1 / max(sum(each.generator.outflow.max() for each in found), 1e-300)) / 4
+    ladder = shortest * 2.0 ** np.arange(0, np.log2(times[-1] / shortest))
+    # An edge within rounding of another would make a cell with no width.
+    edges = np.unique([0, *times])
+    for more in (jumps, ladder):
+        nearest = np.searchsorted(edges, more).clip(1, len(edges) - 1)
+        edges = np.union1d(edges, more[np.minimum(more - edges[nearest - 1], edges[nearest] - more) > 1e-6 * more])
+    return edges

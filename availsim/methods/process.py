@@ -1,0 +1,206 @@
+"""A chain with its numbers: Markov, with rates that follow the calendar, or semi-Markov."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from availsim.base import progress
+from availsim.compiler.rules.rule import Event
+from availsim.compiler.terms import Term, rate_at
+from availsim.expressions.values import Value
+from availsim.methods import clocks
+from availsim.methods.settings import Settings
+from availsim.model.plant import has_clock
+from availsim.solvers.distributions import Lifetime, exponential
+from availsim.solvers.generator import Course, Generator
+from availsim.solvers.semi_markov import competing_risks, renewal
+from availsim.solvers.semi_markov.sojourns import Exit
+from availsim.solvers.steady_state import long_run, rpgt
+from availsim.solvers.transient import forward, over_time, rk4, taylor
+from availsim.statespace.chain import Chain
+
+
+class Process:
+    """A Markov chain. `error` is that of its rates."""
+
+    def __init__(self, chain: Chain, points: int, settings: Settings, horizon: float) -> None:
+        self.chain, self.points, self.settings = chain, points, settings
+        self.error = 0.0
+        self.of_clock = clocks.phase_rates(chain, horizon)
+
+    def generator_at(self, t: float) -> Generator:
+        chain = self.chain
+        rates = self._rates_at_start.copy()
+        for (law, readings), (terms, weights) in self._calendar.items():
+            rates[:, terms] = rate_at(law, readings, t=t) * weights
+        return Generator(len(chain), chain.source, chain.target, rates.take(chain.cause, axis=1), chain.levels)
+
+    @cached_property
+    def _rates_at_start(self) -> np.ndarray:
+        return self.chain.rates(self.points, self.of_clock)
+
+    @cached_property
+    def _calendar(self) -> dict[tuple[Value, tuple[float, ...]], tuple[list[int], np.ndarray]]:
+        """For each rate that reads `t`, its terms and their weights."""
+        found: dict[tuple[Value, tuple[float, ...]], list[int]] = {}
+        for number, term in enumerate(self.chain.terms):
+            if isinstance(term.event.law, Value) and "t" in term.event.law.reads:
+                found.setdefault((term.event.law, term.readings), []).append(number)
+        ones = np.ones((self.points, 1))
+        return {key: (own, np.hstack([self.chain.terms[k].weight * ones for k in own])) for key, own in found.items()}
+
+    @cached_property
+    def generator(self) -> Generator:
+        return self.generator_at(0.0)
+
+    @property
+    def stationary(self) -> long_run.Stationary:
+        return rpgt.stationary if self.settings.method == "rpgt" else long_run.stationary
+
+    def named(self, method: str) -> str:
+        return method
+
+    @cached_property
+    def limit(self) -> long_run.Limit:
+        chain = self.chain
+        progress.tell(f"Solving {len(chain):,} states")
+        watched = np.array([chain.up, ~chain.up, chain.failed, chain.up & (chain.capacity < 1)])
+        found = long_run.limit(self.generator, watched, self.stationary)
+        return found._replace(error=found.error + self.error, method=self.named(found.method))
+
+    def time_to_failure(self) -> long_run.Weights:
+        found = long_run.time_to_reach(self.generator, self.chain.failed, self.stationary)
+        return found._replace(error=found.error + self.error, method=self.named(found.method))
+
+    def instants(self, horizon: float) -> list[float]:
+        """The times above 0 at which something happens with a chance above 0."""
+        return []
+
+    def flow(self, transitions: np.ndarray) -> np.ndarray:
+        """The rate at which each state takes these transitions, by (point, state)."""
+        return self.generator.summed(self.chain.source, len(self.chain), transitions)
+
+    def course(
+        self, rewards: np.ndarray | None, times: np.ndarray, counted: np.ndarray | None = None, to_failure: bool = False
+    ) -> Course:
+        """`rewards` by (point, state, reward), at rising times; with none, the distribution at one time.
+
+        `counted` puts each transition in a group, or in none with -1; the integrals then end with each group's
+        mean count. With `to_failure` a failed plant stays so, and all failed states must earn alike.
+        """
+        chain, settings = self.chain, self.settings
+
+        def moment(generator: Generator) -> tuple[Generator, np.ndarray | None]:
+            earned = rewards
+            if rewards is not None and counted is not None:
+                groups = counted.max(initial=0) + 1
+                flows = generator.summed(chain.source * np.int64(groups) + counted, len(chain) * groups, counted >= 0)
+                own = np.broadcast_to(rewards, (self.points, *rewards.shape[1:]))
+                earned = np.concatenate([own, flows.reshape(self.points, len(chain), groups)], axis=2)
+            if to_failure and earned is not None:
+                states = np.append((~chain.failed).nonzero()[0], chain.failed.argmax())
+                return generator.within(~chain.failed, sink=True), earned[:, states]
+            return generator, earned
+
+        if settings.method == "auto" and not chain.model.plant.reads_time:
+            task = f"Following {len(chain):,} states"
+            return over_time.course(*moment(self.generator), times, lambda done: progress.tell(task, done))
+        each = [self._stepwise(moment, point, times) for point in range(self.points)]
+        return Course.joined(each)
+
+    def _stepwise(
+        self, moment: Callable[[Generator], tuple[Generator, np.ndarray | None]], point: int, times: np.ndarray
+    ) -> Course:
+        @lru_cache(4)
+        def at(t: float) -> tuple[Generator, np.ndarray | None]:
+            generator, rewards = moment(self.generator_at(t))
+            return generator.some(slice(point, point + 1)), None if rewards is None else rewards[point % len(rewards)]
+
+        settings, reads_time = self.settings, self.chain.model.plant.reads_time
+        if settings.method == "series":
+            return taylor.course(*at(0.0), times, settings.terms)
+        if settings.method == "rk4":
+            return rk4.course(at if reads_time else lambda _: at(0.0), times, settings.step)
+        breaks = [
+            clocks.resolved(law, readings, np.array([0, times[-1]])) for law, readings in self._calendar if times[-1]
+        ]
+        return forward.course(at, times, np.concatenate([np.zeros(0), *breaks]))
+
+
+class SemiMarkov(Process):
+    """A chain in which every clock starts afresh with each state. Its `generator` has the same long run."""
+
+    def __init__(self, chain: Chain, points: int, settings: Settings, horizon: float) -> None:
+        super().__init__(chain, points, settings, horizon)
+        # Each state's events in file order, with their transitions.
+        self.exits: list[dict[Event, list[int]]] = [{} for _ in range(len(chain))]
+        for transition, (state, cause) in enumerate(zip(chain.source, chain.cause, strict=True)):
+            self.exits[state].setdefault(chain.terms[cause].event, []).append(transition)
+
+    def named(self, method: str) -> str:
+        return f"semi-Markov with {method}"
+
+    def _clocks(self, state: int, point: int) -> list[tuple[Lifetime, list[int], np.ndarray]]:
+        """For each event that can end the state: its time, its transitions, and their chances."""
+        found = []
+        for event, transitions in self.exits[state].items():
+            terms: list[Term] = [self.chain.terms[self.chain.cause[each]] for each in transitions]
+            weights = np.array([np.broadcast_to(term.weight, (self.points, 1))[point, 0] for term in terms], float)
+            law = event.law
+            if isinstance(law, Value) and not has_clock(law):
+                rate = np.broadcast_to(rate_at(law, terms[0].readings), (self.points, 1))[point, 0] * weights.sum()
+                if rate:
+                    found.append((exponential(rate), transitions, weights / weights.sum()))
+            else:
+                found.append((clocks.lifetime(law, terms[0].readings), transitions, weights))
+        return found
+
+    def generator_at(self, t: float) -> Generator:
+        chain = self.chain
+        rates = np.zeros((self.points, len(chain.source)))
+        for point in range(self.points):
+            for state in range(len(chain)):
+                own = self._clocks(state, point)
+                equivalent, error = competing_risks.equivalent_rates([clock for clock, _, _ in own])
+                self.error = max(self.error, error)
+                for rate, (_, transitions, chances) in zip(equivalent, own, strict=True):
+                    rates[point, transitions] = rate * chances
+        return Generator(len(chain), chain.source, chain.target, rates, chain.levels)
+
+    def course(
+        self, rewards: np.ndarray | None, times: np.ndarray, counted: np.ndarray | None = None, to_failure: bool = False
+    ) -> Course:
+        chain = self.chain
+        rewards = np.eye(len(chain))[None] if rewards is None else rewards
+        groups = 0 if counted is None else counted.max(initial=0) + 1
+        counts = np.zeros((len(chain.source), groups)) if counted is None else counted[:, None] == np.arange(groups)
+        each = []
+        for point in range(self.points):
+            exits = self.ways_out(point, counts, to_failure)
+            each.append(renewal.course(exits, rewards[point % len(rewards)], groups, times))
+        return Course.joined(each)
+
+    def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Exit]]:
+        """Those of each state; `counts` is by (transition, what is counted)."""
+        return [
+            [
+                Exit(clock, self.chain.target[transitions], chances, counts[transitions])
+                for clock, transitions, chances in self._clocks(state, point)
+                if not (to_failure and self.chain.failed[state])
+            ]
+            for state in range(len(self.chain))
+        ]
+
+    def instants(self, horizon: float) -> list[float]:
+        no_counts = np.zeros((len(self.chain.source), 0))
+        each = (renewal.atoms(self.ways_out(point, no_counts), horizon) for point in range(self.points))
+        return [time for atoms in each for entries in atoms for time, _ in entries if time]
+
+
+def lumping(groups: np.ndarray, size: int) -> sparse.csr_array:
+    """The matrix that adds up rows by group."""
+    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(size, len(groups)))

@@ -1,0 +1,74 @@
+"""Two cycles of fixed times keep their offset for ever. Neither parts nor phases can give their long run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from availsim.expressions.values import Value
+from availsim.methods import clocks
+from availsim.model.plant import Law, Plant, Stages, States, Subsystem, Units, is_fixed
+from availsim.solvers.generator import NotConverged
+
+
+def require_no_lockstep(plant: Plant) -> None:
+    # Unless all goes on regardless, a random repair stops the others' clocks too, and so shifts no offset.
+    mixing_repairs = plant.modes == {"continue"}
+    if sum(_clockwork(subsystem, mixing_repairs) for subsystem in plant.subsystems) > 1:
+        raise NotConverged("fixed times may keep parts of the plant locked in step")
+
+
+def _certain_winner(laws: Sequence[Law]) -> int | None:
+    """Which of these competing times always ends first, if it is a fixed one."""
+    fixed = [(clocks.lifetime(law).fixed or 0.0, k) for k, law in enumerate(laws) if is_fixed(law)]
+    if not fixed:
+        return None
+    deadline, winner = min(fixed)
+    for law in (law for law in laws if not is_fixed(law)):
+        if isinstance(law, Value) and (law.reads != ("age",) or law.varied):
+            can_end = bool(law.reads) or bool(np.all(law.number))
+        else:
+            can_end = clocks.lifetime(law).hazard_to(np.array([deadline]))[0] > 0
+        if can_end:
+            return None
+    return winner
+
+
+def _clockwork(subsystem: Subsystem, mixing_repairs: bool) -> int:
+    """How many of its units can run in a cycle that nothing random disturbs."""
+    form = subsystem.form
+    if isinstance(form, States):
+        return _has_fixed_cycle(form, mixing_repairs)
+    if isinstance(form, Stages):
+        first = form.stages[0]
+        return is_fixed(first.failure) and (is_fixed(first.repair) or not mixing_repairs)
+    assert isinstance(form, Units)
+    count = 0
+    for unit in form.units:
+        cycles = [
+            (unit.failure, unit.repair),
+            *([(form.maintenance.start, form.maintenance.duration)] if form.maintenance else []),
+        ]
+        winner = _certain_winner([start for start, _ in cycles])
+        # A standby unit takes over at once, so with one the cycle need not wait for the repair.
+        is_shifted = (
+            winner is not None and mixing_repairs and form.running == form.total and not is_fixed(cycles[winner][1])
+        )
+        count += unit.number * (winner is not None and not is_shifted)
+    return count if form.units[0].standby == "hot" else min(count, form.running)
+
+
+def _has_fixed_cycle(form: States, mixing_repairs: bool) -> bool:
+    onward: dict[int, set[int]] = {}
+    for number, state in enumerate(form.states):
+        ways = [way for way in form.transitions if way.source == number]
+        winner = _certain_winner([way.law for way in ways])
+        if ways and (winner is not None or not (state.capacity or mixing_repairs)):
+            onward[number] = {
+                target for way in (ways if winner is None else [ways[winner]]) for target, _ in way.targets
+            }
+    while leaking := [number for number, targets in onward.items() if not targets <= onward.keys()]:
+        for number in leaking:
+            del onward[number]
+    return any(form.states[number].capacity for number in onward)

@@ -1,0 +1,1 @@
+"""A Markov chain as equations, and as files for other tools."""

@@ -1,0 +1,153 @@
+"""An expression of the plant file as plain text or as LaTeX mathematics, with its times in the plant's unit."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from availsim.base.time_units import TIME_UNITS
+from availsim.expressions import syntax
+from availsim.expressions.syntax import Tree
+from availsim.model.plant import Plant
+from availsim.output.tables.markup import greek, latex_text
+
+# How tightly an expression holds together, from the loosest.
+CHOICE, OR, AND, NOT, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(9)
+_GREEK = {greek(c)[1:] for c in map(chr, range(0x391, 0x3CA)) if greek(c)}
+
+
+class Formula(NamedTuple):
+    text: str
+    binding: int = ATOM
+
+
+class Plain:
+    """Writes as a plant file does. `used` collects the names that it has written."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.used: dict[str, None] = {}
+        self._known: dict[str, Formula] = {}
+
+    def of_text(self, text: str) -> Formula:
+        if text not in self._known:
+            self._known[text] = self._of_tree(syntax.parse(text, self.plant.place, self.plant.scope.written))
+        return self._known[text]
+
+    def _of_tree(self, tree: Tree) -> Formula:
+        args = [self._of_tree(arg) for arg in tree.args]
+        match tree.op:
+            case "number" | "percent":
+                return self.number(tree.value)
+            case "quantity":
+                hours, power = tree.value
+                return self.number(hours / TIME_UNITS[self.plant.time_unit] ** power)
+            case "name":
+                self.used[tree.value] = None
+                return Formula(self.name(tree.value))
+            case "negative":
+                return Formula("-" + self.within(args[0], PRODUCT), SUM)
+            case "power":
+                return self.power(*args)
+            case "product":
+                found = args[0]
+                for sign, arg in zip(tree.value, args[1:], strict=True):
+                    found = self.product([found, arg]) if sign == "*" else self.quotient(found, arg)
+                return found
+            case "sum":
+                return self._joined(args, tree.value, SUM)
+            case "compare":
+                return self._joined(args, tree.value, COMPARISON)
+            case "and" | "or":
+                return self._joined(args, [tree.op] * (len(args) - 1), AND if tree.op == "and" else OR)
+            case "if":
+                return self._joined(args, ["if", "else"], CHOICE)
+            case "not":
+                return Formula(f"{self.sign('not')} {self.within(args[0], NOT)}", NOT)
+        return self.call(tree.op, [arg.text for arg in args])
+
+    def _joined(self, args: list[Formula], signs: Sequence[str], binding: int) -> Formula:
+        first, *rest = (self.within(arg, binding + 1) for arg in args)
+        return Formula(first + "".join(f" {self.sign(s)} {arg}" for s, arg in zip(signs, rest, strict=True)), binding)
+
+    def within(self, formula: Formula, binding: int) -> str:
+        """In brackets, unless it binds as tightly as this."""
+        return formula.text if formula.binding >= binding else self.bracketed(formula.text)
+
+    def bracketed(self, text: str) -> str:
+        return f"({text})"
+
+    def sign(self, sign: str) -> str:
+        return sign
+
+    def name(self, name: str) -> str:
+        return name
+
+    def number(self, number: float) -> Formula:
+        return Formula(f"{number:.15g}")
+
+    def product(self, factors: Sequence[Formula]) -> Formula:
+        first, *rest = (self.within(factor, PRODUCT) for factor in factors)
+        return Formula(first + "".join(text[1:] if text.startswith("1/") else f"*{text}" for text in rest), PRODUCT)
+
+    def quotient(self, above: Formula, below: Formula) -> Formula:
+        return Formula(f"{self.within(above, PRODUCT)}/{self.within(below, POWER)}", PRODUCT)
+
+    def power(self, base: Formula, exponent: Formula) -> Formula:
+        return Formula(f"{self.within(base, ATOM)}^{self.within(exponent, ATOM)}", POWER)
+
+    def call(self, function: str, args: list[str]) -> Formula:
+        return Formula(f"{function}({', '.join(args)})")
+
+
+class Latex(Plain):
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(plant)
+        self._symbols = Counter(map(_symbol, plant.scope.written))
+
+    def bracketed(self, text: str) -> str:
+        return rf"\left({text}\right)"
+
+    def sign(self, sign: str) -> str:
+        signs = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
+        return rf"\text{{ {sign} }}" if sign.isalpha() else signs.get(sign, sign)
+
+    def name(self, name: str) -> str:
+        # alpha1 and alpha_1 are two parameters, and must not look like one.
+        symbol = _symbol(name)
+        return symbol if symbol and self._symbols[symbol] < 2 else rf"\textit{{{latex_text(name)}}}"
+
+    def number(self, number: float) -> Formula:
+        digits, _, exponent = super().number(number).text.partition("e")
+        return Formula(rf"{digits} \times 10^{{{int(exponent)}}}", PRODUCT) if exponent else Formula(digits)
+
+    def product(self, factors: Sequence[Formula]) -> Formula:
+        first, *rest = (self.within(factor, PRODUCT) for factor in factors)
+        # Side by side, numbers would run together, and a 2 before a half would read as two and a half.
+        spaced = [(r" \cdot " if re.match(r"[0-9]|\\frac|\\textit", text) else r"\,") + text for text in rest]
+        return Formula(first + "".join(spaced), PRODUCT)
+
+    def quotient(self, above: Formula, below: Formula) -> Formula:
+        return Formula(rf"\frac{{{above.text}}}{{{below.text}}}", PRODUCT)
+
+    def power(self, base: Formula, exponent: Formula) -> Formula:
+        return Formula(f"{self.within(base, ATOM)}^{{{exponent.text}}}", POWER)
+
+    def call(self, function: str, args: list[str]) -> Formula:
+        inside = ", ".join(args)
+        return Formula(rf"\sqrt{{{inside}}}" if function == "sqrt" else f"\\{function}{self.bracketed(inside)}")
+
+
+def _symbol(name: str) -> str:
+    """A letter, which may be Greek and spelt out, with any subscript; empty for a name that is neither."""
+    found = re.fullmatch(r"([^\W0-9_]+)(?:([0-9]+)|_([0-9A-Za-z]+))?", unicodedata.normalize("NFKC", name))
+    if not found:
+        return ""
+    stem, index = found[1], found[2] or found[3]
+    letter = f"\\{stem}" if stem in _GREEK else "" if len(stem) > 1 else stem if stem.isascii() else greek(stem)
+    if not (letter and index):
+        return letter
+    return rf"{letter}_{{{index}}}" if index.isdigit() else rf"{letter}_{{\mathrm{{{index}}}}}"

@@ -1,0 +1,91 @@
+"""A Table as a picture."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from availsim.analyses.table import Table
+from availsim.output.plots import bars, curves
+from availsim.output.plots.panels import panels
+from availsim.output.plots.scales import label
+from availsim.output.tables import table_layout
+
+_STYLE: dict[str, Any] = {
+    # A name such as $x$ is not a formula.
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e2e2e2",
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.handlelength": 3.2,
+    "patch.force_edgecolor": True,
+    "patch.linewidth": 0.4,
+    "savefig.dpi": 200,
+    # Text stays text, and journals refuse Type 3 fonts.
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "availsim",
+}
+# With no date in it, the same table gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {},
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+_LETTERS_AN_INCH = 13
+
+
+def render(table: Table, picture: str, captions: bool = True) -> bytes:
+    """`picture` is "png", "svg" or "pdf". Without `captions` there is no heading, and no notes below."""
+    file = io.BytesIO()
+    with _styled():
+        draw(table, captions).savefig(file, format=picture, metadata=_METADATA[picture])
+    return file.getvalue()
+
+
+def draw(table: Table, captions: bool = True) -> Figure:
+    with _styled():
+        figure = Figure(layout="constrained")
+        if table.question == "rank":
+            bars.draw(figure, table)
+        else:
+            curves.draw(figure, panels(table))
+        if captions:
+            _caption(figure, table)
+    return figure
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """The user's own matplotlib settings are left out: one that sends text through LaTeX would break on names."""
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def _caption(figure: Figure, table: Table) -> None:
+    width, height = figure.get_size_inches()
+    letters = int(width * _LETTERS_AN_INCH)
+    notes = [f"{name}: {note}." for name, note in table.notes.items()][:4]
+    if table.question == "simulate":
+        notes.insert(0, f"Shaded: 95% intervals. Method: {table.method}.")
+    if table.question == "rank" and len(table) > bars.MOST_BARS:
+        notes.insert(0, f"The first {bars.MOST_BARS} of {len(table):,}.")
+    texts = [figure.suptitle(label(table_layout.heading(table)[0], letters - 10, 3), fontsize=10)]
+    if notes:
+        below = "\n".join(label(note, letters + 15, 3) for note in notes)
+        texts.append(figure.supxlabel(below, x=0.01, horizontalalignment="left", fontsize=8))
+    figure.set_size_inches(width, height + sum(0.1 + 0.15 * len(text.get_text().split("\n")) for text in texts))

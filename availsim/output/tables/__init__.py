@@ -1,0 +1,1 @@
+"""A Table as text, markup or data."""

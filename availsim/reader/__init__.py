@@ -1,0 +1,1 @@
+"""YAML and spreadsheets to a validated Plant. Every value keeps its place in the user's file."""

@@ -1,0 +1,55 @@
+"""What an unknown key was probably meant to be."""
+
+from __future__ import annotations
+
+import re
+
+from availsim.base.diagnostics import closest, nearest
+from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS, SECTIONS, SPELLINGS, keyword
+
+_OTHER_FORMS = ("stages", "states", "transitions")
+# Words of the trade that look nothing like the key.
+_OTHER_WORDS = {
+    "failure_rate": "lambda λ alpha α",
+    "repair_rate": "mu μ µ",
+    "units": "n count number quantity qty",
+    "needed": "k required minimum",
+    "standby": "redundancy",
+    "crews": "repairmen fitters",
+    "subsystems": "components equipment",
+    "scale": "eta η",
+    "shape": "beta β",
+    "sd": "sigma σ stdev",
+}
+_MEANT = {word: key for key, words in _OTHER_WORDS.items() for word in words.split()}
+_HOMES = {
+    "units": "a subsystem of units",
+    "plant": "the top level",
+    "maintenance": "'maintenance'",
+    "spares": "'spares'",
+    "economics": "'economics'",
+    "transition": "a transition",
+    "crew": "a crew",
+    "block": "a block of 'structure'",
+    "distribution": "a distribution",
+    "weibull": "a distribution, as in {weibull: {shape: 2, scale: 4000 h}}",
+}
+
+
+def advice(text: str, section: str) -> tuple[tuple[str, ...], str]:
+    """The keys that need not also be reported as missing, and a hint."""
+    key, *rest = re.split("[:=]", text, maxsplit=1)
+    word, keys = keyword(key), SECTIONS[section]
+    if rest and word in SPELLINGS[section]:
+        return (SPELLINGS[section][word],), "write 'key: value', with a colon and a space"
+    if section == "plant" and (text.startswith(("x-", ".", "_")) or word in ("defaults", "templates", "anchors")):
+        return (), "to reuse data, put the &anchor on the first subsystem that has it"
+    meant = _MEANT[word] if _MEANT.get(word) in keys else None
+    home = next((words for other, words in _HOMES.items() if word in SPELLINGS[other]), None)
+    if home and not meant and not any(keyword(name) in (word + "s", word[:-1]) for name in keys):
+        return (), f"it belongs to {home}; here, {nearest('', keys)}"
+    meant = meant or closest(key.strip(), [*keys, *_OTHER_FORMS] if section == "units" else keys)
+    if meant is None:
+        return (), nearest("", keys)
+    # A subsystem of another form needs no failure or repair of its own.
+    return (meant,) if meant in keys else (*FAILURE_KEYS, *REPAIR_KEYS), f"did you mean '{meant}'?"

@@ -1,0 +1,1 @@
+"""Monte Carlo histories of a plant, and their statistics. Nothing else imports Numba."""

@@ -1,0 +1,1 @@
+"""Processes whose sojourn times are not exponential."""

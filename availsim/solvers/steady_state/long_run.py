@@ -1,0 +1,176 @@
+"""Where a chain ends up: its closed classes, the chance of each, and the time until it gets there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from availsim.solvers.generator import EPSILON, Generator, NotConverged
+from availsim.solvers.steady_state import balance, gth
+
+_TINY = 32
+_DENSE = 1200
+_DENSE_AT_NEED = 8000
+# Sparse LU fills in about as the square of the widest level.
+NARROW = 600
+_NARROW_AT_NEED = 6000
+_LARGEST_ERROR = 1e-7
+
+
+class Weights(NamedTuple):
+    """A number for each (point, state), and the relative error of their sum."""
+
+    values: np.ndarray
+    error: float
+    method: str
+
+
+Stationary = Callable[[Generator, np.ndarray], Weights]
+
+
+def stationary(chain: Generator, watched: np.ndarray) -> Weights:
+    """Of irreducible chains. Each row of `watched` marks states whose total must keep its digits, if tiny."""
+    if chain.size <= _DENSE:
+        return _by_elimination(chain)
+    each = [_of_large(chain.some(slice(point, point + 1)), watched) for point in range(chain.points)]
+    return Weights(np.concatenate([one.values for one in each]), max(one.error for one in each), each[0].method)
+
+
+def _by_elimination(chain: Generator) -> Weights:
+    values = np.concatenate([gth.stationary(some.dense()) for some in chain.batches(chain.size**2)])
+    return Weights(values, 4 * chain.size * EPSILON, "GTH elimination")
+
+
+def _of_large(chain: Generator, watched: np.ndarray) -> Weights:
+    width = np.diff(chain.levels).max()
+    methods = {
+        "BiCGSTAB": lambda: balance.by_iteration(chain, np.vstack([np.ones(chain.size, bool), watched])),
+        "sparse LU": lambda: balance.by_factoring(chain),
+    }
+    order = ["sparse LU"] if width <= NARROW else ["BiCGSTAB", "sparse LU"][: 1 + (width <= _NARROW_AT_NEED)]
+    reason = ""
+    for name in order:
+        try:
+            x, error = methods[name]()
+        except NotConverged as stalled:
+            reason = str(stalled)
+            continue
+        # LU's bound holds state by state, so it also shows whether the small totals have their digits.
+        has_digits = name != "sparse LU" or (watched @ error <= 1e-6 * (watched @ x) + 1e-290).all()
+        if has_digits and error.sum() <= (1e-10 if chain.size <= _DENSE_AT_NEED else _LARGEST_ERROR):
+            return Weights(x[None], float(error.sum()) + 100 * EPSILON, name)
+        reason = f"the rates are too far apart for a chain of {chain.size:,} states (error {error.sum():.1g})"
+    if chain.size <= _DENSE_AT_NEED:
+        return _by_elimination(chain)
+    raise NotConverged(reason)
+
+
+def by_pattern(chain: Generator) -> Iterator[tuple[np.ndarray, Generator]]:
+    """The points whose rates are 0 in the same places, each group with the transitions that it has."""
+    present = chain.rates > 0
+    if present.all():
+        yield np.arange(chain.points), chain
+        return
+    _, groups = np.unique(present[:, ~present.all(axis=0)], axis=0, return_inverse=True)
+    for group in range(groups.max() + 1):
+        points = (groups.ravel() == group).nonzero()[0]
+        yield points, chain.some(points).only(present[points[0]])
+
+
+def classes(chain: Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Which states can be reached, and for each the number of its closed class, or -1 if it is left for good."""
+    if chain.size <= _TINY:
+        return _classes_by_closure(chain)
+    edges = np.ones(len(chain.source), bool), (chain.source, chain.target)
+    graph = sparse.csr_array(edges, shape=(chain.size, chain.size))
+    count, labels = sparse.csgraph.connected_components(graph, connection="strong")
+    if count == 1:
+        return np.ones(chain.size, bool), labels
+    reached = np.zeros(chain.size, bool)
+    reached[sparse.csgraph.breadth_first_order(graph, 0, return_predecessors=False)] = True
+    is_open = np.zeros(count, bool)
+    is_open[labels[chain.source][labels[chain.source] != labels[chain.target]]] = True
+    return reached, np.where(reached & ~is_open[labels], labels, -1)
+
+
+def _classes_by_closure(chain: Generator) -> tuple[np.ndarray, np.ndarray]:
+    """SciPy's graph routines take longer to load than a small plant takes to solve."""
+    leads = np.eye(chain.size, dtype=bool)
+    leads[chain.source, chain.target] = True
+    for _ in range(chain.size.bit_length()):
+        leads = leads @ leads
+    comes_back = (leads <= leads.T).all(axis=1)
+    return leads[0], np.where(leads[0] & comes_back, leads.argmax(axis=1), -1)
+
+
+def time_within(chain: Generator, inside: np.ndarray, solve: Stationary = stationary) -> Weights:
+    """The mean time spent in each of some states, from state 0 until they are left, as they surely are.
+
+    Sending the chain back to its start whenever it leaves makes this a stationary problem, with no subtraction.
+    """
+    own = chain.within(inside, sink=True)
+    sink, back = own.size - 1, own.outflow[:, :1]
+    source, target = np.append(own.source, np.int32(sink)), np.append(own.target, np.int32(0))
+    cycle = Generator(own.size, source, target, np.hstack([own.rates, back]), own.levels)
+    shares, error, method = solve(cycle, (np.arange(own.size) == sink)[None])
+    times = np.zeros((chain.points, chain.size))
+    with np.errstate(all="ignore"):
+        times[:, inside] = shares[:, :-1] / (shares[:, -1:] * back)
+    return Weights(times, error, method)
+
+
+def time_to_reach(chain: Generator, goal: np.ndarray, solve: Stationary = stationary) -> Weights:
+    """The mean time from state 0 to any `goal` state, for each point; infinite if it may never get there."""
+    times = np.zeros(chain.points)
+    error, method = 0.0, ""
+    for points, own in () if goal[0] else by_pattern(chain.only(~goal[chain.source])):
+        reached, closed = classes(own)
+        if (closed[~goal] >= 0).any():
+            times[points] = np.inf
+        else:
+            within, own_error, method = time_within(own, reached & ~goal, solve)
+            times[points], error = np.nan_to_num(within.sum(axis=1), nan=np.inf, posinf=np.inf), max(error, own_error)
+    return Weights(times, error, method)
+
+
+class Limit(NamedTuple):
+    """The long-run distribution and the closed class of each state, both by (point, state)."""
+
+    shares: np.ndarray
+    closed: np.ndarray
+    error: float
+    method: str
+
+    @property
+    def has_one_class(self) -> bool:
+        """At every point."""
+        return bool(((self.closed < 0) | (self.closed == self.closed.max(axis=1, keepdims=True))).all())
+
+
+def limit(chain: Generator, watched: np.ndarray, solve: Stationary = stationary) -> Limit:
+    shares = np.zeros((chain.points, chain.size))
+    all_closed = np.zeros((chain.points, chain.size), np.int32)
+    errors, methods = [0.0], {0: "GTH elimination"}
+    for points, own in by_pattern(chain):
+        reached, closed = classes(own)
+        all_closed[points] = closed
+        sizes = np.bincount(closed[closed >= 0], minlength=chain.size)
+        chance, fate_error = (sizes > 0)[None].astype(float), 0.0
+        if np.count_nonzero(sizes) > 1:
+            passing = reached & (closed < 0)
+            times, fate_error, methods[int(passing.sum())] = time_within(own, passing, solve)
+            ends = own.only(passing[own.source] & (closed[own.target] >= 0))
+            flows = Generator(ends.size, ends.source, ends.target, ends.rates * times[:, ends.source], ends.levels)
+            chance = flows.summed(closed[ends.target], chain.size)
+            chance /= chance.sum(axis=1, keepdims=True)
+        within = np.tile((closed >= 0).astype(float), (len(points), 1))
+        errors.append(fate_error)
+        for label in (sizes > 1).nonzero()[0]:
+            inside = closed == label
+            within[:, inside], error, methods[sizes[label]] = solve(own.within(inside), watched[:, inside])
+            errors.append(error + fate_error)
+        shares[points] = within * chance[:, closed]
+    return Limit(shares, all_closed, max(errors), methods[max(methods)])

@@ -1,1 +1,0 @@
-"""Text to a frozen, validated Plant. Every value keeps its place in the user's file."""

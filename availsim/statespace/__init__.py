@@ -1,0 +1,1 @@
+"""Explores the compiler's events to find the Markov chain."""

@@ -1,0 +1,1 @@
+"""How the capacities of subsystems combine into the plant's."""

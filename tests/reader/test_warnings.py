@@ -1,0 +1,60 @@
+"""Each warning has its place, fails `--strict`, and can be accepted with `allow`."""
+
+import pytest
+
+from availsim.base.diagnostics import WARNINGS
+from tests.reader.reading import PUMP, diagnostics, pump, the_one
+from tests.support import call
+
+MOVES = "transitions: [{from: good, to: down, rate: 0.01}, {from: down, to: good, rate: 1}]"
+ODD = [
+    (PUMP + "parameters: {spare: 3}\n", "3:14 unused-parameter"),
+    (PUMP + "crews: {fitters: {size: 1, discipline: fifo}}\n", "3:9 unused-crew"),
+    (pump("states: {good: 1, worn: 0.5, down: 0}", MOVES), "3:23 unreachable-state"),
+    (pump("mttf: 100", "repair_rate: 0"), "2:3 stuck-down"),
+    (pump("states: {good: 1, down: 0}", "transitions: [{from: good, to: down, rate: 1}]"), "2:3 stuck-down"),
+    (pump("failure_rate: 0", "mttr: 1"), "1:1 never-fails"),
+    (PUMP + "up: 1\n", "1:1 never-fails"),
+    (pump("mttf: 0.01", "mttr: 0.5"), "4:11 slow-repair"),
+    (pump("time_to_failure: {weibull: {shape: 2, scale: 5}}", "mttr: 50"), "4:11 slow-repair"),
+    (pump("units: 2", "needed: 1", "capacity: 40%", "mttf: 100", "mttr: 1"), "2:3 never-full"),
+    (pump("mttf: 100", "mttr: 1", "capacity: 50"), "5:15 large-capacity"),
+    (pump("mttf: 100", "mttr: 1", "start_failure: 2%"), "5:5 no-standby"),
+]
+
+
+@pytest.mark.parametrize(("text", "expected"), ODD, ids=[expected.split()[1] for _, expected in ODD])
+def test_a_warning(text, expected):
+    assert the_one(text, expected)["level"] == "warning"
+    assert call("check", "-", "--strict", stdin=text).exit_code == 1
+    allowed = call("check", "-", "--strict", stdin=f"{text}allow: [{expected.split()[1]}]")
+    assert (allowed.exit_code, allowed.stderr) == (0, "")
+
+
+def test_every_warning_is_tried():
+    assert {expected.split()[1] for _, expected in ODD} == set(WARNINGS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pytest.param(pump("units: 3", "needed: 1", "capacity: 1/3", "mttf: 100", "mttr: 1"), id="three thirds"),
+        pytest.param(pump("mttf: 100", "repair_rate: 0 if t < 24 else 1"), id="repair starts later"),
+        pytest.param(PUMP + "parameters: {goal: 0.9}\nrequire: availability > goal", id="read by a requirement"),
+        pytest.param(
+            PUMP + "parameters: {µ: 3}\nscenarios: {s: {pump.time_to_repair: {fixed: 2 * µ}}}", id="read by a scenario"
+        ),
+    ],
+)
+def test_no_false_alarm(text):
+    assert diagnostics(text) == []
+
+
+def test_an_error_cannot_be_allowed():
+    the_one(PUMP + "allow: [range]", "3:9 unknown-name", "can't be allowed")
+
+
+def test_other_commands_warn_and_go_on():
+    result = call("steady", "-", stdin=PUMP + "parameters: {spare: 3}")
+    assert result.exit_code == 0 and "Availability" in result.stdout
+    assert "warning[unused-parameter]" in result.stderr

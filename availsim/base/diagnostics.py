@@ -37,8 +37,8 @@ ERRORS = {
     "range": "A value is outside the range allowed.",
     "time-unit": "Bare rates or times meet ones with units, and there is no `time_unit`.",
     "conflict": "Two keys don't go together.",
-    "circle": "Parameters refer to each other in a circle.",
-    "structure": "A subsystem is missing from `structure`, or is in it twice.",
+    "circle": "Parameters or blocks refer to each other in a circle.",
+    "structure": "A subsystem is missing from `structure` or is in one list twice, or a network has a dead end.",
     "requirement-unmet": "A condition in `require` does not hold.",
     "requirement-unknown": "A condition in `require` can't be evaluated.",
 }
@@ -52,6 +52,8 @@ WARNINGS = {
     "never-full": "The plant is below full capacity even when all works.",
     "no-standby": "Standby is described, but every unit runs.",
     "large-capacity": "A capacity of 2 or more is written without a percent sign.",
+    "lone-common-cause": "A subsystem of one unit has a `common_cause`, which changes nothing.",
+    "hidden-pause": "A hidden failure would pause the rest of the plant, though nobody knows of it.",
 }
 _MOST_NAMES = 2_500
 
@@ -85,7 +87,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One problem: its stable code, the cause, where it is, how to mend it, and a second place if any."""
+    """One problem: its stable code, the cause, where it is, a hint, and a second place if any."""
 
     code: str
     message: str
@@ -153,7 +155,7 @@ def _option_message(found: Diagnostic) -> str:
 
 
 def closest(word: str, names: Iterable[str]) -> str | None:
-    """The one of `names` that `word` is most likely a slip for, if any is near."""
+    """The one of `names` that `word` is most likely a mistake for, if any is near."""
     from difflib import get_close_matches
 
     word = word.lower()[:100]
@@ -191,7 +193,7 @@ class Problems:
         if found.code in ERRORS:
             if self.errors == limits.PROBLEMS:
                 message = f"reading stopped here, at the limit of {limits.PROBLEMS} errors"
-                self.found[Diagnostic("limit", message, found.place, "mend the others first")] = None
+                self.found[Diagnostic("limit", message, found.place, "correct the others first")] = None
             self.errors += 1
         if self.errors > limits.PROBLEMS:
             raise PlantError(self.in_order())

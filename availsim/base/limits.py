@@ -12,3 +12,8 @@ STATES = 5_000_000
 TIME_POINTS = 100_000
 SWEEP_POINTS = 1_000_000
 RUNS = 10_000_000
+JOBS = 1024
+
+# The defaults of --max-events and --precision. STATES is that of --max-states.
+EVENTS = 100_000_000
+PRECISION = 0.01

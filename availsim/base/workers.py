@@ -10,13 +10,12 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import Any, TypeVar
 
-from availsim.base import progress
+from availsim.base import limits, progress
+from availsim.base.arguments import whole_number
 from availsim.base.diagnostics import SolveError, UsageError
-from availsim.methods.settings import whole_number
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-_MOST_JOBS = 1024
 _SECONDS_TO_CONNECT, _SECONDS_A_LOOK = 10, 0.01
 
 
@@ -25,7 +24,7 @@ class Workers(ExitStack):
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
         super().__init__()
-        whole_number("--jobs", jobs, 1, _MOST_JOBS)
+        whole_number("--jobs", jobs, 1, limits.JOBS)
         if scheduler is not None and jobs > 1:
             raise UsageError("give --jobs or --scheduler, not both")
         self.jobs, self.scheduler = jobs, scheduler

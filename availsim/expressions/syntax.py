@@ -8,12 +8,16 @@ from typing import Any, NamedTuple
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, PlantError, closest, problem
+from availsim.base.names import identifier
 from availsim.base.time_units import FIT_PER_HOUR, TIME_UNITS, time_unit
 from availsim.expressions import tokens
 from availsim.expressions.tokens import Token
-from availsim.reader.keys import SECTIONS, identifier
 
 FUNCTIONS = ("min", "max", "exp", "log", "sqrt")
+# People try to call these as functions.
+_DISTRIBUTIONS = ("weibull", "lognormal", "gamma", "erlang", "uniform", "triangular", "exponential", "fixed")
+# As in "166 per million hours".
+_MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
 
 
@@ -119,6 +123,10 @@ class _Parser:
         token = self.next
         unit = time_unit(token.text) if token.kind == "name" else None
         is_parameter = identifier(token.text) in self.parameters
+        multiple = _MULTIPLES.get(token.text.lower())
+        if multiple and not is_parameter and (counted := time_unit(self.tokens[self.at + 1].text)):
+            self.at += 2
+            return Tree("quantity", (), (multiple * TIME_UNITS[counted], 1), token.start, self.tokens[self.at - 1].end)
         if token.text.lower() == "m" and not is_parameter:
             raise tokens.ambiguous_m(token, self.place)
         if not unit or self.tokens[self.at + 1].text == "(":
@@ -208,7 +216,7 @@ class _Parser:
         function = name.text.lower() if name.text.lower() in FUNCTIONS else identifier(name.text)
         if function not in FUNCTIONS and function not in self.calls:
             hint = "the functions are " + ", ".join(FUNCTIONS)
-            if function.lower() in SECTIONS["distribution"]:
+            if function.lower() in _DISTRIBUTIONS:
                 hint = "a distribution is written as in {weibull: {shape: 2, scale: 4000 h}}"
             elif self.calls and (close := closest(function, self.calls)):
                 raise self.fail("unknown-name", f"unknown measure '{name.text}'", name, f"did you mean '{close}'?")

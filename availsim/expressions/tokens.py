@@ -7,8 +7,8 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from availsim.base.diagnostics import Place, PlantError, closest, nearest, problem
+from availsim.base.names import identifier
 from availsim.base.time_units import TIME_UNITS, time_unit
-from availsim.reader.keys import identifier
 
 ATTRIBUTES = ("up", "capacity", "failed", "running", "state")
 _WORDS = ("and", "or", "not", "if", "else", "per")

@@ -10,8 +10,8 @@ import numpy as np
 
 from availsim.base.diagnostics import Place, problem
 from availsim.expressions.evaluate import Lookup, evaluate
+from availsim.expressions.kinds import Number
 from availsim.expressions.syntax import Tree
-from availsim.reader.keys import Number
 
 
 class Varied(NamedTuple):

@@ -1,50 +1,65 @@
-"""Every built-in measure, declared once: its name, its words, and how it follows from the solved figures.
-
-A *figure* is what a solver gives directly, such as the chance of being up or the flow into failure.
-"""
+"""Every built-in measure, declared once: its name, its words, and how it follows from the quantities."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-Figures = Mapping[str, Any]
+from availsim.base.names import identifier
+from availsim.model.quantities import Own, Quantity
+
+# The measure's quantities, and the keys of `economics`.
+Terms = Mapping[Any, Any]
 
 
 class Measure(NamedTuple):
+    """With no `formula` it is its one quantity; or, if it `is_mean`, that integral over the time that it covers.
+
+    A name that `yields_to_file` came after plant files could have used it. Where one does, the file's own wins.
+    """
+
     label: str
     unit: str  # "probability", "time", "rate", "count", "money" (per time unit) or "number"
     meaning: str
-    figures: tuple[str, ...]
+    quantities: tuple[Quantity, ...]
     in_steady: bool = True
     in_run: bool = True
-    formula: Callable[[Figures], Any] | None = None
+    formula: Callable[[Terms], Any] | None = None
+    is_mean: bool = False
+    yields_to_file: bool = False
 
 
-def _profit(f: Figures) -> Any:
-    costs = f["downtime_cost"] * f["down"] + f["busy_cost"] * f["busy"] + f["visit_cost"] * f["visiting"]
-    return f["revenue"] * f["production"] - costs - f["fixed_cost"]
+def _cost(terms: Terms) -> Any:
+    of_states = terms["downtime_cost"] * terms["down"] + terms["busy_cost"] * terms["busy"]
+    return of_states + terms["visit_cost"] * terms["visiting"] + terms["spending"] + terms["fixed_cost"]
 
 
-def _mean_availability(f: Figures) -> Any:
-    """At t = 0 the mean is the value itself."""
-    at_start = f["t"] == 0
-    return (f["uptime"] + at_start * f["starts_up"]) / (f["t"] + at_start)
+def _profit(terms: Terms) -> Any:
+    return terms["revenue"] * terms["production"] - _cost(terms)
 
 
-def _mdt(f: Figures) -> Any:
-    recovers = f["stuck"] == 0
-    return (f["failed"] * recovers) / (f["failing"] * recovers)
+def _mtbf(terms: Terms) -> Any:
+    return terms["up"] / terms["failing"]
 
 
-def _chance(label: str, meaning: str, figure: str, in_steady: bool = True) -> Measure:
-    return Measure(label, "probability", meaning, (figure,), in_steady)
+def _mdt(terms: Terms) -> Any:
+    # Where the plant can stay failed for good, this is 0 / 0.
+    recovers = terms["stuck"] == 0
+    return (terms["failed"] * recovers) / (terms["failing"] * recovers)
+
+
+def _chance(label: str, meaning: str, quantity: str, in_steady: bool = True) -> Measure:
+    return Measure(label, "probability", meaning, (quantity,), in_steady)
+
+
+def _mean(label: str, meaning: str, integral: str) -> Measure:
+    return Measure(label, "probability", meaning, (integral,), in_steady=False, is_mean=True)
 
 
 def _long_run(
-    label: str, unit: str, meaning: str, figures: str, formula: Callable[[Figures], Any] | None = None
+    label: str, unit: str, meaning: str, quantities: str, formula: Callable[[Terms], Any] | None = None
 ) -> Measure:
-    return Measure(label, unit, meaning, tuple(figures.split()), True, False, formula)
+    return Measure(label, unit, meaning, tuple(quantities.split()), True, False, formula)
 
 
 MEASURES = {
@@ -59,9 +74,7 @@ MEASURES = {
         "Unreliability", "Chance of a plant failure in [0, t], summed directly.", "unreliability", False
     ),
     "uptime": Measure("Uptime", "time", "Expected time up in [0, t].", ("uptime",), False),
-    "mean_availability": Measure(
-        "Mean availability", "probability", "`uptime` over t.", ("uptime",), False, True, _mean_availability
-    ),
+    "mean_availability": _mean("Mean availability", "`uptime` over t.", "uptime"),
     "failures": Measure("Plant failures", "count", "Expected plant failures in (0, t].", ("failures",), False),
     "mttf": _long_run(
         "Mean time to first failure", "time", "Mean time from the initial state to the first plant failure.", "mttf"
@@ -72,7 +85,7 @@ MEASURES = {
         "time",
         "Mean up time between plant failures: availability / f.",
         "up failing",
-        lambda f: f["up"] / f["failing"],
+        _mtbf,
     ),
     "mdt": _long_run(
         "Mean down time",
@@ -84,20 +97,38 @@ MEASURES = {
     "busy": _long_run(
         "Share of time with repair work",
         "probability",
-        "Chance that there is work: a unit failed or in maintenance, a stage past the first, a `busy` state.",
+        "Chance that there is work: a known failure, maintenance, a stage past the first or a `busy` state.",
         "busy",
     ),
     "visits": _long_run("Repair visits", "rate", "Changes from no work to work, per time unit.", "visiting"),
     "profit": _long_run(
-        "Profit",
-        "money",
-        "revenue × production − downtime_cost × unavailability − busy_cost × busy − visit_cost × visits − fixed_cost.",
-        "production down busy visiting",
-        _profit,
+        "Profit", "money", "revenue × production − cost.", "production down busy visiting spending", _profit
     ),
+    "cost": _long_run(
+        "Cost",
+        "money",
+        "The costs in `economics`, and those of failures, maintenance and shutdowns, per time unit.",
+        "down busy visiting spending",
+        _cost,
+    )._replace(yields_to_file=True),
+    "mean_production": _mean(
+        "Mean production", "Mean capacity over [0, t], also called production availability.", "output"
+    )._replace(yields_to_file=True),
+    "mean_unavailability": _mean(
+        "Mean unavailability", "Share of [0, t] spent down, summed directly: PFDavg over a mission.", "downtime"
+    )._replace(yields_to_file=True),
 }
+ECONOMICS = ("revenue", "downtime_cost", "busy_cost", "fixed_cost", "visit_cost")
 # Tables show downtime, so people ask for it by that name.
 ALIAS_HINTS = {"downtime": "it is the measure unavailability; in a condition write unavailability <= 8 h/year"}
 RUN_DEFAULTS = ("availability", "full_capacity", "production", "reliability", "uptime")
 # Each of these is 1 minus the other; differences are taken on the smaller, which has the digits.
 COMPLEMENTS = {"availability": "unavailability", "reliability": "unreliability"}
+
+
+def measures_of(own_measures: Iterable[str], parameters: Collection[str]) -> dict[str, Measure]:
+    """All that a plant with these names of its own has. Those that yield come last, so that no column moves."""
+    measures = {name: measure for name, measure in MEASURES.items() if not measure.yields_to_file}
+    measures |= {name: Measure(name, "number", "", (Own(name),)) for name in own_measures}
+    taken = {*map(identifier, measures), *parameters}
+    return measures | {name: measure for name, measure in MEASURES.items() if name not in taken}

@@ -6,14 +6,16 @@ import re
 from dataclasses import dataclass, field
 
 from availsim.base.diagnostics import Place, Problems, already_reported, nearest, problem
+from availsim.base.names import identifier, keyword
+from availsim.expressions.kinds import Number
 from availsim.expressions.values import Value
 from availsim.reader import misplaced
-from availsim.reader.keys import SECTIONS, SPELLINGS, Either, Kind, Number, Words, identifier, keyword
+from availsim.reader.keys import SECTIONS, SPELLINGS, Either, Kind, Words
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
 from availsim.reader.scope import Scope
 
 _USUAL = ("name", "time_unit", "subsystems", "mttf", "mttr", "units")
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
 @dataclass
@@ -23,6 +25,8 @@ class Reading:
     scope: Scope
     problems: Problems
     literals: dict[str, Value] = field(default_factory=dict)
+    # By subsystem, a key about standby where all its units run. Only a standby train gives that a meaning.
+    standby_keys: dict[str, Scalar] = field(default_factory=dict)
 
 
 def is_empty(node: Node) -> bool:
@@ -180,14 +184,14 @@ class Fields:
                 kind = SECTIONS[self.section][name].kind
                 choices = kind.choices if isinstance(kind, Words) else ("true", "false")
                 node = scalar(self[name], name, "one of " + ", ".join(choices))
-                if keyword(node.text) in (choices if isinstance(kind, Words) else _FLAGS):
+                if keyword(node.text) in (choices if isinstance(kind, Words) else FLAGS):
                     return keyword(node.text)
                 raise problem("unknown-name", f"{name} can't be '{node.text}'", node.place, nearest(node.text, choices))
         return None
 
     def flag(self, name: str, default: bool) -> bool:
         word = self.word(name)
-        return default if word is None else _FLAGS[word]
+        return default if word is None else FLAGS[word]
 
     def text(self, name: str) -> str:
         if name in self:
@@ -195,10 +199,10 @@ class Fields:
                 return scalar(self[name], name, "some text").text
         return ""
 
-    def inner(self, name: str) -> Fields:
-        """The section that the key `name` holds."""
+    def inner(self, name: str, section: str = "") -> Fields:
+        """The section that the key `name` holds, which by default has the same name."""
         path = f"{self.path}.{name}".lstrip(".")
-        return Fields(self[name], name, self.entries[name].key, path, self.reading)
+        return Fields(self[name], section or name, self.entries[name].key, path, self.reading)
 
     def finish(self) -> None:
         """Gives up on the section if anything in it was wrong."""

@@ -10,11 +10,13 @@ import numpy as np
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, PlantError, UsageError, as_usage_error, problem
+from availsim.base.names import identifier, keyword
+from availsim.expressions.kinds import INSTANT, MONEY
 from availsim.expressions.tokens import comma_problem
 from availsim.expressions.values import Value
-from availsim.model.plant import Plant
 from availsim.reader import overrides
-from availsim.reader.keys import INSTANT, MONEY, Either, Kind, Words, identifier, keyword
+from availsim.reader.keys import Either, Kind, Words
+from availsim.reader.loading import LoadedPlant
 from availsim.reader.nodes import Scalar
 from availsim.reader.scope import Scope
 from availsim.reader.source import clean
@@ -33,7 +35,7 @@ class Axis(NamedTuple):
     whole: bool = False
 
 
-def read_times(grid: Grid, plant: Plant, option: str = "--t") -> np.ndarray:
+def read_times(grid: Grid, plant: LoadedPlant, option: str = "--t") -> np.ndarray:
     scope = plant.scope.fork()
     with as_usage_error():
         place = Place.option(option, _text(grid))
@@ -49,19 +51,19 @@ def read_times(grid: Grid, plant: Plant, option: str = "--t") -> np.ndarray:
     return times
 
 
-def read_time(text: str | float, plant: Plant, option: str = "--t") -> float:
+def read_time(text: str | float, plant: LoadedPlant, option: str = "--t") -> float:
     times = read_times(text, plant, option)
     if len(times) != 1:
         raise UsageError(f"{option} takes one time here, not a grid")
     return float(times[0])
 
 
-def require_time_unit(plant: Plant, scope: Scope) -> None:
+def require_time_unit(plant: LoadedPlant, scope: Scope) -> None:
     if not plant.names_time_unit and (mixed := scope.mixed_units()):
         raise mixed
 
 
-def read_axis(name: str, grid: Grid, plant: Plant, ranges: bool = False) -> Axis:
+def read_axis(name: str, grid: Grid, plant: LoadedPlant, ranges: bool = False) -> Axis:
     """With `ranges`, `low..high` is a continuous choice."""
     scope = plant.scope.fork()
     if isinstance(grid, Iterable) and not isinstance(grid, str):
@@ -102,7 +104,7 @@ def read_axis(name: str, grid: Grid, plant: Plant, ranges: bool = False) -> Axis
     return Axis(name, values, power, unit_power, continuous, number.whole)
 
 
-def _are_names(items: list[str], kind: Kind, plant: Plant) -> bool:
+def _are_names(items: list[str], kind: Kind, plant: LoadedPlant) -> bool:
     """Where a name may stand in place of a count: of a crew, a written state or a unit."""
     if not (isinstance(kind, Either) and "text" in kind.kinds):
         return False

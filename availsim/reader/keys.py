@@ -2,70 +2,37 @@
 
 from __future__ import annotations
 
-import math
-import re
-import unicodedata
 from typing import NamedTuple
 
 from availsim.base import limits
+from availsim.base.names import keyword
 from availsim.base.time_units import TIME_UNITS
+from availsim.expressions.kinds import (
+    CAPACITY,
+    CONDITION,
+    CONSTANT_RATE,
+    COUNT,
+    COUNT_FROM_ZERO,
+    DATE,
+    DURATION,
+    INSTANT,
+    LEVEL,
+    MEAN_TIME,
+    MONEY,
+    MONEY_RATE,
+    OF_STATE,
+    PERIOD,
+    PLANT_CAPACITY,
+    POSITIVE,
+    PROBABILITY,
+    RATE,
+    SHARE,
+    STEADY_RATE,
+    UP_CONDITION,
+    Number,
+)
 
 FORMAT = 1
-
-
-def keyword(text: str) -> str:
-    """Keys and keywords ignore case, and `_`, `-` or space."""
-    return re.sub(r"[\s_-]+", "", text).lower()
-
-
-def identifier(name: str) -> str:
-    """A name as expressions spell it: spaces and hyphens are `_`, and the micro sign is mu."""
-    return re.sub(r"[\s-]", "_", unicodedata.normalize("NFC", name).replace("\u00b5", "\u03bc"))
-
-
-class Number(NamedTuple):
-    """A kind of numeric value: its power of time, its range, and what it may depend on."""
-
-    noun: str
-    example: str
-    power: int = 0
-    low: float = 0.0
-    above_low: bool = False
-    high: float = math.inf
-    whole: bool = False
-    shapes_chain: bool = False
-    may_read: frozenset[str] = frozenset()
-
-    @property
-    def allowed(self) -> str:
-        if self.low == -math.inf:
-            return "a finite number"
-        start = f"above {self.low:g}" if self.above_low else f"{self.low:g} or more"
-        if self.high < math.inf:
-            start = f"{start} and at most" if self.above_low else f"from {self.low:g} to"
-            start += f" {self.high:,.0f}"
-        return f"a whole number, {start}" if self.whole else start
-
-
-_STATE = frozenset({"state", "plant"})
-RATE = Number("a rate", "0.005 or 3/year", -1, may_read=_STATE | {"t", "age"})
-CONSTANT_RATE = RATE._replace(may_read=_STATE | {"t"})
-DURATION = Number("a duration", "8 h or 2.5 d", 1, above_low=True)
-MEAN_TIME = DURATION._replace(may_read=RATE.may_read)
-INSTANT = Number("a time", "0 or 30 d", 1)
-PROBABILITY = Number("a probability", "0.95 or 95%", high=1)
-POSITIVE = Number("a number", "2.5", above_low=True)
-COUNT = Number("a count", "2", low=1, high=limits.UNITS, whole=True, shapes_chain=True)
-COUNT_FROM_ZERO = COUNT._replace(low=0)
-CAPACITY = Number("a capacity", "1 or 50%", above_low=True, shapes_chain=True)
-LEVEL = CAPACITY._replace(above_low=False)
-SHARE = LEVEL._replace(high=1)
-MONEY = Number("an amount of money", "250", low=-math.inf)
-MONEY_RATE = Number("an amount per time", "900 or 900/h", -1, low=-math.inf)
-CONDITION = Number("a condition", "pump.up or tank.failed < 2", low=-math.inf, shapes_chain=True, may_read=_STATE)
-UP_CONDITION = CONDITION._replace(may_read=frozenset({"state"}))
-PLANT_CAPACITY = LEVEL._replace(may_read=frozenset({"state"}))
-OF_STATE = Number("an expression of the state", "pumps.failed >= 2", low=-math.inf, may_read=_STATE)
 
 
 class Words(NamedTuple):
@@ -105,11 +72,16 @@ ALTERNATIVES = (
     REPAIR_KEYS,
     ("rate", "every", "time"),
     ("scale", "mean"),
+    ("mean", "median"),
+    ("sd", "error_factor"),
     ("needed", "needed_capacity"),
+    ("first", "staggered"),
 )
 
 _TIME = Either((MEAN_TIME, "distribution"))
 _PLAIN_TIME = Either((DURATION, "distribution"))
+_NAMES = Either((ListOf("text"), "text"))
+_TEST = Either((PERIOD, "test"))
 _BLOCK = Either(("text", "block"))
 _WHILE_DOWN = Words(("pause", "repair", "continue"))
 _FAILURE_AND_REPAIR = {
@@ -124,9 +96,30 @@ _FAILURE_AND_REPAIR = {
 _PRIORITY = Key(COUNT, "Urgency for a crew: 1 is the most urgent; ties go by order in the file.", "last")
 _OWN_WHILE_DOWN = Key(_WHILE_DOWN, "What this subsystem does while the plant is down.", "the plant's")
 _CREWS = Key(Either((COUNT, "text")), "How many repairs go on at once, or a shared crew's name.", "no waiting")
-_UNIT = _FAILURE_AND_REPAIR | {
+_DESCRIPTION = Key("text", "Free text, such as a tag number.")
+_STANDBY_FAILURE = Key(CONSTANT_RATE, "Failure rate of a unit in warm standby.")
+_COMMON_CAUSE = Key(PROBABILITY, "β: the share of the failure rate that fails all units at once.", "0")
+# What a mode inherits, beside the repair and the common cause.
+_AFTER_A_FAILURE = {
+    "delay": Key(
+        Either((INSTANT, "distribution")),
+        "Time from when a failure is known until it is a repair job, as a mean or a distribution.",
+        "none",
+    ),
+    "test": Key(_TEST, "The failure stays hidden until this proof test.", "known at once"),
+    "restoration": Key(
+        SHARE._replace(noun="a share"), "Share of the age that a repair takes off; 0 is minimal repair.", "1"
+    ),
+    "failure_cost": Key(MONEY, "Cost of each failure.", "0"),
+}
+_UNIT = {
+    "description": _DESCRIPTION,
+    **_FAILURE_AND_REPAIR,
+    "modes": Key(Named("mode"), "Name → failure mode, in place of one failure. Also spelt `failure_modes`."),
+    **_AFTER_A_FAILURE,
+    "initial_age": Key(DATE, "The age at which its clocks start.", "0"),
     "capacity": Key(CAPACITY, "Of one running unit; running units add up.", "1 / `needed`"),
-    "standby_failure_rate": Key(CONSTANT_RATE, "Failure rate of a unit in warm standby."),
+    "standby_failure_rate": _STANDBY_FAILURE,
     "priority": _PRIORITY,
 }
 _MEAN = Key(DURATION, "The mean.", required=True)
@@ -144,6 +137,9 @@ SECTIONS: dict[str, dict[str, Key]] = {
         ),
         "while_down": Key(_WHILE_DOWN, "What subsystems do while the plant is down.", "pause"),
         "crews": Key(Named("crew"), "Name → a repair crew that subsystems share."),
+        "shocks": Key(Named("shock"), "Name → a common cause that fails several subsystems at once."),
+        "shutdowns": Key(Named("shutdown"), "Name → a planned stop by the calendar."),
+        "blocks": Key(Named(_BLOCK), "Name → a block that `structure`, other blocks and expressions can name."),
         "structure": Key(_BLOCK, "How subsystems combine.", "all in series"),
         "up": Key(UP_CONDITION, "In place of `structure`: the plant is up while this holds."),
         "capacity": Key(PLANT_CAPACITY, "The plant's capacity while `up` holds.", "1"),
@@ -173,8 +169,11 @@ SECTIONS: dict[str, dict[str, Key]] = {
             "`warm` with that rate, else `cold`",
         ),
         "start_failure": Key(PROBABILITY, "Chance that a standby unit fails when it is called.", "0"),
+        "standby_test": Key(
+            _TEST, "A failure on standby stays hidden until this test, or until the unit is called.", "known at once"
+        ),
         "crews": _CREWS,
-        "common_cause": Key(PROBABILITY, "β: the share of the failure rate that fails all units at once.", "0"),
+        "common_cause": _COMMON_CAUSE,
         "maintenance": Key("maintenance", "Preventive maintenance."),
         "spares": Key("spares", "A stock of parts, one used by each failure.", "always at hand"),
         "rates_per": Key(
@@ -185,18 +184,49 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "while_down": _OWN_WHILE_DOWN,
     },
     "unit": _UNIT,
+    "mode": {
+        "description": _DESCRIPTION,
+        **_FAILURE_AND_REPAIR,
+        "standby_failure_rate": _STANDBY_FAILURE,
+        "common_cause": _COMMON_CAUSE,
+        **_AFTER_A_FAILURE,
+        "capacity": Key(SHARE, "Share of its capacity that the unit still delivers until it is repaired.", "0"),
+        "uses_spare": Key("flag", "Whether the repair takes a part from `spares`.", "true"),
+    },
+    "test": {
+        "every": Key(PERIOD, "Time between two tests.", required=True),
+        "first": Key(DATE, "Time of the first test.", "`every`"),
+        "staggered": Key("flag", "In place of `first`: unit k of n is first tested at k/n of `every`.", "false"),
+    },
+    "shock": {
+        "rate": Key(STEADY_RATE, "Shocks per time unit.", required=True),
+        "fails": Key(_NAMES, "The subsystems that it fails, in their first mode or as in `pump.seal`.", required=True),
+    },
+    "shutdown": {
+        "every": Key(PERIOD, "Time from the start of one to the start of the next.", "it happens once"),
+        "first": Key(DATE, "When the first begins.", "`every`"),
+        "duration": Key(PERIOD._replace(example="8 h or 21 d"), "How long each lasts.", required=True),
+        "subsystems": Key(_NAMES, "The subsystems or named blocks that it stops.", "all"),
+        "renews": Key(
+            Either(("flag", *_NAMES.kinds)), "Those that are as new at its end; `true` for all that it stops.", "none"
+        ),
+        "cost": Key(MONEY, "Cost of each shutdown.", "0"),
+    },
     "maintenance": {
         "rate": Key(RATE, "Each running unit is taken in at random, at this rate."),
-        "every": Key(_PLAIN_TIME, "Each running unit is taken in at exactly this age."),
+        "every": Key(_PLAIN_TIME, "Each running unit is taken in after this much running time."),
         "duration": Key(_PLAIN_TIME, "How long it takes, as a mean or a distribution.", required=True),
-        "success": Key(PROBABILITY, "Chance that the unit ends as new; otherwise it is failed.", "1"),
+        "success": Key(PROBABILITY, "Chance that it succeeds; otherwise the unit is failed.", "1"),
         "capacity": Key(SHARE, "Share of its capacity that the unit delivers meanwhile.", "0"),
+        "restoration": Key(SHARE._replace(noun="a share"), "Share of the age of every mode that it takes off.", "1"),
+        "cost": Key(MONEY, "Cost of each maintenance.", "0"),
     },
     "spares": {
         "stock": Key(COUNT_FROM_ZERO, "Parts in stock at the start.", required=True),
         "lead_time": Key(_PLAIN_TIME, "Time for one order to arrive.", required=True),
     },
     "stages": {
+        "description": _DESCRIPTION,
         "stages": Key(ListOf("stage"), "The working levels, from best to worst.", required=True),
         "crews": _CREWS,
         "priority": _PRIORITY,
@@ -204,6 +234,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
     },
     "stage": {"capacity": Key(CAPACITY, "Capacity at this level.", required=True), **_FAILURE_AND_REPAIR},
     "states": {
+        "description": _DESCRIPTION,
         "states": Key(Named(Either((LEVEL, "state"))), "Name → capacity. The first is the initial one.", "", True),
         "transitions": Key(ListOf("transition"), "The moves between the states.", required=True),
         "while_down": _OWN_WHILE_DOWN,
@@ -222,13 +253,25 @@ SECTIONS: dict[str, dict[str, Key]] = {
     },
     "crew": {
         "size": Key(COUNT, "How many jobs it works on at once.", required=True),
-        "discipline": Key(Words(("preemptive", "nonpreemptive", "fifo")), "The order of its line.", "", True),
+        "discipline": Key(Words(("preemptive", "nonpreemptive", "fifo")), "The order of its queue.", "", True),
+        "hours": Key(_NAMES, "When it works, such as `Mon-Fri 08:00-16:00`, or a list of such shifts.", "always"),
     },
     "block": {
         "series": Key(ListOf(_BLOCK), "Blocks that must all be up; capacity is the least."),
         "parallel": Key(ListOf(_BLOCK), "Blocks whose capacities add up."),
+        "network": Key(_NAMES, "Ways such as `in -> a -> b -> out`; capacity is the greatest flow through them."),
         "needed": Key(COUNT, "A parallel block is up while this many of its blocks are.", "1"),
         "needed_capacity": Key(CAPACITY._replace(high=1), "Or: while their capacities reach this."),
+        "running": Key(COUNT, "How many blocks of a parallel run at once; the others stand by.", "all"),
+        "buffer": Key("buffer", "A tank, silo or battery behind this block."),
+    },
+    "buffer": {
+        "lasts": Key(DATE, "How long it supplies the full flow while the block is down.", required=True),
+        "refills_in": Key(
+            Either((DATE, Words(("never",)))),
+            "Time from empty to full while the block works: 0 for at once, or `never`.",
+            required=True,
+        ),
     },
     "economics": {
         "revenue": Key(MONEY_RATE, "Earned per time unit at full capacity.", "0"),
@@ -238,11 +281,16 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "visit_cost": Key(MONEY, "Cost of each change from no work to work.", "0"),
     },
     "distribution": {
-        "weibull": Key("weibull", "`{shape, scale}` or `{shape, mean}`."),
-        "lognormal": Key("lognormal", "`{mean, sd}`, both of the time itself, not of its logarithm."),
+        "weibull": Key(
+            "weibull", "`{shape, scale}` or `{shape, mean}`. `beta` and `eta` also name the shape and the scale."
+        ),
+        "lognormal": Key(
+            "lognormal", "`{mean, sd}`, both of the time itself and not of its logarithm; or `{median, error_factor}`."
+        ),
         "gamma": Key("gamma", "`{shape, mean}`."),
         "erlang": Key("erlang", "`{stages, mean}`."),
         "uniform": Key("uniform", "`{low, high}`."),
+        "triangular": Key("triangular", "`{low, mode, high}`, where `mode` is the likeliest time."),
         "exponential": Key("exponential", "`{mean}`."),
         "fixed": Key(DURATION, "Always exactly this long."),
     },
@@ -251,13 +299,34 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "scale": Key(DURATION, "The characteristic life."),
         "mean": _MEAN._replace(required=False),
     },
-    "lognormal": {"mean": _MEAN, "sd": Key(DURATION, "The standard deviation.", required=True)},
+    "lognormal": {
+        "mean": _MEAN._replace(required=False),
+        "sd": Key(DURATION, "The standard deviation."),
+        "median": Key(DURATION, "In place of `mean`: the median."),
+        "error_factor": Key(
+            POSITIVE._replace(low=1, example="3"), "In place of `sd`: the 95th percentile over the median."
+        ),
+    },
     "gamma": {"shape": Key(POSITIVE, "The shape.", required=True), "mean": _MEAN},
     "erlang": {
         "stages": Key(COUNT._replace(high=limits.ERLANG_STAGES), "Number of equal stages.", required=True),
         "mean": _MEAN,
     },
     "uniform": {"low": Key(INSTANT, "The shortest.", "", True), "high": Key(DURATION, "The longest.", "", True)},
+    "triangular": {
+        "low": Key(INSTANT, "The shortest.", required=True),
+        "mode": Key(INSTANT, "The likeliest.", required=True),
+        "high": Key(DURATION, "The longest.", required=True),
+    },
     "exponential": {"mean": _MEAN},
 }
-SPELLINGS = {section: {keyword(name): name for name in keys} for section, keys in SECTIONS.items()}
+# Second names for keys, in the sections that have those keys.
+ALIASES = {
+    "units": {"failure_modes": "modes"},
+    "unit": {"failure_modes": "modes"},
+    "weibull": {"beta": "shape", "eta": "scale"},
+}
+SPELLINGS = {
+    section: {keyword(word): name for word, name in ({name: name for name in keys} | ALIASES.get(section, {})).items()}
+    for section, keys in SECTIONS.items()
+}

@@ -4,17 +4,32 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from availsim.base import limits
-from availsim.base.diagnostics import Place, PlantError, Problems, UsageError, as_usage_error, nearest, problem
+from availsim.base.diagnostics import (
+    Diagnostic,
+    Place,
+    PlantError,
+    Problems,
+    UsageError,
+    as_usage_error,
+    nearest,
+    problem,
+)
+from availsim.base.names import identifier
+from availsim.expressions.values import Value
 from availsim.model.plant import Plant
 from availsim.reader import nodes, overrides, source
-from availsim.reader.keys import identifier
 from availsim.reader.nodes import Node, Scalar
 from availsim.reader.overrides import Override
 from availsim.reader.read_plant import read_plant
+from availsim.reader.scope import Scope
 
+_SCENARIOS_TRIED = 20
 _WRONG_CALL = ("number-format", "expression", "unknown-name", "ambiguous", "limit")
 
 
@@ -27,15 +42,34 @@ class Origin(NamedTuple):
     scenario: str = ""
     overrides: tuple[Override, ...] = ()
 
-    def read(self, problems: Problems | None = None) -> Plant:
+    def read(self, problems: Problems | None = None) -> LoadedPlant:
         problems = problems or Problems()
+        allowed: frozenset[str] = frozenset()
         with problems:
-            return read_plant(self.tree(), self, problems)
-        found = problems.in_order()
+            plant, notes = read_plant(self.tree(), self.root, Path(self.file).stem, problems)
+            allowed = notes.allowed
+            if not problems.failures:
+                warnings = tuple(warning for warning in problems.in_order() if warning.code not in allowed)
+                data = {field.name: getattr(plant, field.name) for field in fields(Plant)}
+                return LoadedPlant(**data, **notes._asdict(), origin=self, warnings=warnings)
+            if not (self.scenario or self.overrides):
+                self._try_scenarios(notes.scenarios, problems)
+        found = [diagnostic for diagnostic in problems.in_order() if diagnostic.code not in allowed]
         if wrong := [each for each in found if each.place.is_option and each.code in _WRONG_CALL]:
             with as_usage_error():
                 raise PlantError(wrong)
         raise PlantError(found)
+
+    def _try_scenarios(self, scenarios: dict[str, tuple[Override, ...]], problems: Problems) -> None:
+        """A scenario's values are read when it is applied. A file that is refused anyway has their errors told now."""
+        told = {(diagnostic.code, diagnostic.place) for diagnostic in problems.found}
+        for name, edits in islice(scenarios.items(), _SCENARIOS_TRIED):
+            try:
+                self._replace(scenario=name, overrides=edits).read()
+            except PlantError as error:
+                with problems:
+                    new = [other for other in error.diagnostics if (other.code, other.place) not in told]
+                    raise PlantError(other.in_scenario(name) for other in new if other.level == "error") from None
 
     def edited(self, more: Iterable[Override]) -> Origin:
         return self._replace(overrides=(*self.overrides, *more))
@@ -47,9 +81,23 @@ class Origin(NamedTuple):
         return root
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LoadedPlant(Plant):
+    """A plant, as `load` returns it. `name` and `time_unit` are public; the other fields may change."""
+
+    origin: Origin
+    warnings: tuple[Diagnostic, ...]
+    # These are the fields of Notes.
+    scope: Scope
+    names_time_unit: bool
+    scenarios: Mapping[str, tuple[Override, ...]]
+    allowed: frozenset[str]
+    literals: Mapping[str, Value]
+
+
 def load(
     path: str | os.PathLike[str], *, overrides: Mapping[str, object] | None = None, scenario: str | None = None
-) -> Plant:
+) -> LoadedPlant:
     """Reads a plant file (`-` is standard input). `scenario` applies first, then `overrides`, as `--set` does.
 
     Raises PlantError for a bad plant, and UsageError for an override or scenario that it does not have.
@@ -58,14 +106,14 @@ def load(
     return _load(source.read_text(path), source.STANDARD_INPUT if path == "-" else path, overrides, scenario)
 
 
-def loads(text: str, *, overrides: Mapping[str, object] | None = None, scenario: str | None = None) -> Plant:
+def loads(text: str, *, overrides: Mapping[str, object] | None = None, scenario: str | None = None) -> LoadedPlant:
     """As `load`, from the text of a plant file."""
     if len(text) > limits.FILE_BYTES:
         raise problem("limit", f"the text is larger than the limit of {limits.FILE_BYTES:,} bytes", Place("<text>"))
     return _load(text, "<text>", overrides, scenario)
 
 
-def _load(text: str, file: str, settings: Mapping[str, object] | None, scenario: str | None) -> Plant:
+def _load(text: str, file: str, settings: Mapping[str, object] | None, scenario: str | None) -> LoadedPlant:
     text = source.clean(text)
     problems = Problems()
     origin = Origin(file, text, nodes.parse(text, file, problems))
@@ -92,7 +140,7 @@ def _load(text: str, file: str, settings: Mapping[str, object] | None, scenario:
     return origin.read(problems)
 
 
-def with_scenario(plant: Plant, name: str) -> Plant:
+def with_scenario(plant: LoadedPlant, name: str) -> LoadedPlant:
     """The plant under one of its scenarios. Overrides already made still come last."""
     origin = plant.origin
     return origin._replace(scenario=name, overrides=(*plant.scenarios[name], *origin.overrides)).read()

@@ -7,17 +7,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import yaml
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, PlantError, Problems, problem
+from availsim.base.names import identifier, keyword
+from availsim.expressions.values import Varied
 from availsim.reader import yaml_errors
-from availsim.reader.keys import SPELLINGS, identifier, keyword
-
-if TYPE_CHECKING:
-    from availsim.expressions.values import Varied
+from availsim.reader.keys import SPELLINGS
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {None, "!"} | {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}

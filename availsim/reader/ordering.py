@@ -1,4 +1,4 @@
-"""The order in which to work out parameters that refer to each other."""
+"""The order in which to work out parameters or blocks that refer to each other."""
 
 from __future__ import annotations
 
@@ -33,3 +33,7 @@ def in_order(needs: Mapping[str, Sequence[str]]) -> tuple[list[str], list[list[s
                 seen.add(need)
                 path[need] = iter(needs[need])
     return order, circles
+
+
+def circle_in_words(circle: list[str]) -> str:
+    return " → ".join(circle if len(circle) <= 20 else [*circle[:18], "...", circle[0]])

@@ -8,24 +8,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from availsim.base.diagnostics import Place, PlantError, Problems, closest, nearest, problem
+from availsim.base.names import identifier, keyword
+from availsim.expressions.kinds import MONEY, Number
 from availsim.reader import nodes
 from availsim.reader.fields import Reading, one_or_more, scalar
-from availsim.reader.keys import (
-    ALTERNATIVES,
-    MONEY,
-    SECTIONS,
-    SPELLINGS,
-    Either,
-    Kind,
-    ListOf,
-    Named,
-    Number,
-    identifier,
-    keyword,
-)
+from availsim.reader.keys import ALTERNATIVES, SECTIONS, SPELLINGS, Either, Kind, ListOf, Named
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
 from availsim.reader.read_subsystems import form_of
 from availsim.reader.source import clean
+
+# A section that may be written as one value, and the key that the value stands for.
+_SHORT_FOR = {"state": "capacity", "test": "every"}
 
 
 class Override(NamedTuple):
@@ -124,10 +117,12 @@ def _full_path(root: Node, path: Scalar) -> list[str]:
             return ["subsystems", name, *steps[count:]]
     if keyword(steps[0]) in SPELLINGS["plant"]:
         return steps
+    if steps[0] in _children(root, "blocks"):
+        return ["blocks", *steps]
     noun = "parameter" if len(steps) == 1 else "subsystem"
     names = parameters if len(steps) == 1 else subsystems
-    if steps[0] in _children(root, "crews"):
-        hint = f"did you mean 'crews.{text}'?"
+    if group := next((key for key in ("crews", "shocks", "shutdowns") if steps[0] in _children(root, key)), None):
+        hint = f"did you mean '{group}.{text}'?"
     elif close := closest(steps[0], [*names, "while_down", "time_unit", "crews", "economics", "initial"]):
         hint = f"did you mean '{close}'?"
     else:
@@ -151,8 +146,8 @@ class _Editor:
             return self.value
         if isinstance(kind, Either):
             kind = self.choose(node, kind)
-            if kind == "state" and isinstance(node, Scalar):
-                node = Mapping((Entry(Scalar("capacity", node.place), node),), node.place)
+            if isinstance(kind, str) and kind in _SHORT_FOR and isinstance(node, Scalar):
+                node = Mapping((Entry(Scalar(_SHORT_FOR[kind], node.place), node),), node.place)
         entries = node.entries if isinstance(node, Mapping) else ()
         if isinstance(kind, ListOf) and isinstance(node, Sequence):
             return self.edit_item(node, kind, steps)
@@ -166,7 +161,12 @@ class _Editor:
             if key is None:
                 hint = nearest(steps[0], SECTIONS[kind])
                 raise problem("unknown-key", f"unknown key '{steps[0]}'", self.place, hint)
-            groups = [*ALTERNATIVES, tuple(SECTIONS["distribution"]), ("structure", "up")]
+            groups = [
+                *ALTERNATIVES,
+                tuple(SECTIONS["distribution"]),
+                ("structure", "up"),
+                ("series", "parallel", "network"),
+            ]
             rivals = tuple(other for group in groups if key in group for other in group if other != key)
             names = [SPELLINGS[kind].get(keyword(entry.key.text), "") for entry in entries]
             return self.put(entries, names, key, SECTIONS[kind][key].kind, steps, rivals)

@@ -2,97 +2,126 @@
 
 from __future__ import annotations
 
-from itertools import islice
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from availsim.base.diagnostics import ERRORS, WARNINGS, PlantError, Problems, nearest, problem
+from availsim.base.diagnostics import ERRORS, WARNINGS, Problems, nearest, problem
+from availsim.base.names import keyword
 from availsim.base.time_units import TIME_UNITS, time_unit
+from availsim.expressions.kinds import OF_STATE
 from availsim.expressions.values import Value
+from availsim.model.blocks import Block, Condition
+from availsim.model.calendar import Shutdown
 from availsim.model.measures import MEASURES
-from availsim.model.plant import Block, Condition, Crew, Plant, Subsystem
+from availsim.model.plant import Crew, Plant
+from availsim.model.subsystems import Subsystem
 from availsim.reader.fields import Fields, Reading, is_empty, named, number, one_or_more, scalar
-from availsim.reader.keys import FORMAT, OF_STATE, SECTIONS, keyword
+from availsim.reader.keys import FORMAT, SECTIONS
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar
 from availsim.reader.overrides import Override, read_scenario
-from availsim.reader.read_structure import read_structure
+from availsim.reader.read_calendar import read_hours, read_shutdown
+from availsim.reader.read_shocks import read_shock
+from availsim.reader.read_structure import StructureReader
 from availsim.reader.read_subsystems import read_subsystem, readable
 from availsim.reader.requirements import read_requirement
 from availsim.reader.scope import Scope
 from availsim.reader.spellings import Spellings
 
-if TYPE_CHECKING:
-    from availsim.reader.loading import Origin
-
 _TAKEN = ("t", "age", "plant")
-_SCENARIOS_TRIED = 20
 
 
-def read_plant(root: Node, origin: Origin, problems: Problems) -> Plant:
+class Notes(NamedTuple):
+    """What reading a file finds beside the plant itself."""
+
+    scope: Scope
+    names_time_unit: bool
+    scenarios: dict[str, tuple[Override, ...]]
+    allowed: frozenset[str]
+    # The rates and times that are written as plain numbers, by their path for `--set`.
+    literals: dict[str, Value]
+
+
+def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems) -> tuple[Plant, Notes]:
+    """Scenarios apply to the `unedited` tree. The plant means nothing if `problems` has failures afterwards."""
     _refuse_newer_format(root)
     reading = Reading(scope := Scope("hour"), problems)
     top = Fields(root, "plant", Scalar("the plant", root.place), "", reading)
     with problems:
         scope.time_unit = _time_unit(top)
     allowed = _allowed(top)
-    names = {key: _named(top, key) for key in ("parameters", "subsystems", "crews", "measures")}
-    _check_namespace(names, problems)
-    scope.forms = {name: readable(entry.value) for name, entry in names["subsystems"].items()}
-    scope.spellings = Spellings(e.key.text for group in names if group != "crews" for e in names[group].values())
-    _define_parameters(names["parameters"], reading)
+    names = {key: _named(top, key) for key in ("parameters", "subsystems", "blocks", "crews", "measures")}
+    _define_names(names, reading)
     top.count("format")
-
+    while_down = top.word("while_down") or "pause"
     crews = _crews(names["crews"], reading)
-    subsystems = _subsystems(top, names["subsystems"], names["crews"])
+    subsystems = _subsystems(top, names["subsystems"], names["crews"], while_down)
+    blocks = StructureReader(names["subsystems"], names["blocks"], reading)
     structure: Block | Condition = Block(False, ())
     with problems:
-        structure = read_structure(top, names["subsystems"])
+        structure = blocks.root(top)
+        _warn_of_unused_standby(subsystems, blocks.in_standby_trains(structure), reading)
+    shocks = []
+    for entry in _named(top, "shocks").values():
+        with problems:
+            shocks.append(read_shock(entry, {subsystem.id: subsystem for subsystem in subsystems}, while_down, reading))
     measures: dict[str, Value] = {}
     for key, node, _ in names["measures"].values():
         with problems:
             measures[key.text] = number(node, OF_STATE, key.text, reading)
-    economics = _economics(top)
-    requirements = []
-    for node in one_or_more(top["require"]) if "require" in top else ():
-        with problems:
-            condition = scalar(node, "require", "a condition, such as availability >= 0.99")
-            requirements.append(read_requirement(condition, scope, [e.key.text for e in names["measures"].values()]))
+    plant = Plant(
+        name=top.text("name") or default_name,
+        time_unit=scope.time_unit,
+        subsystems=subsystems,
+        structure=structure,
+        crews=crews,
+        place=top.place("subsystems") if "subsystems" in top else root.place,
+        description=top.text("description"),
+        source=top.text("source"),
+        measures=measures,
+        economics=_economics(top),
+        requirements=_requirements(top, names["measures"]),
+        parameters=frozenset(names["parameters"]),
+        blocks=blocks.blocks,
+        shocks=tuple(shocks),
+        shutdowns=_shutdowns(top, blocks),
+    )
     scenarios = {}
     for entry in _named(top, "scenarios").values():
         with problems:
-            scenarios[entry.key.text] = read_scenario(entry, origin.root, reading)
-    name, description, source = top.text("name"), top.text("description"), top.text("source")
-
+            scenarios[entry.key.text] = read_scenario(entry, unedited, reading)
     if "time_unit" not in top and "time_unit" not in top.misspelt and (mixed := scope.mixed_units()):
         with problems:
             raise mixed
     if not problems.failures:
         _warn_of_unused(names, scope, problems)
-    elif not (origin.scenario or origin.overrides):
-        _try_scenarios(scenarios, origin, problems)
-    found = [diagnostic for diagnostic in problems.in_order() if diagnostic.code not in allowed]
-    if problems.failures:
-        raise PlantError(found)
-    return Plant(
-        name=name or Path(origin.file).stem,
-        time_unit=scope.time_unit,
-        subsystems=subsystems,
-        structure=structure,
-        crews=crews,
-        place=top.place("subsystems"),
-        origin=origin,
-        scope=scope,
-        names_time_unit="time_unit" in top,
-        description=description,
-        source=source,
-        measures=measures,
-        economics=economics,
-        scenarios=scenarios,
-        requirements=tuple(requirements),
-        allowed=allowed,
-        warnings=tuple(found),
-        literals=reading.literals,
-    )
+        _warn_of_hidden_pause(plant, problems)
+    return plant, Notes(scope, "time_unit" in top, scenarios, allowed, reading.literals)
+
+
+def _define_names(names: dict[str, dict[str, Entry]], reading: Reading) -> None:
+    scope = reading.scope
+    _check_namespace(names, reading.problems)
+    scope.forms = {name: readable(entry.value) for name, entry in names["subsystems"].items()}
+    scope.blocks = frozenset(names["blocks"]).difference(scope.forms)
+    scope.forms |= dict.fromkeys(scope.blocks, (("up", "capacity"), ()))
+    scope.spellings = Spellings(e.key.text for group in names if group != "crews" for e in names[group].values())
+    _define_parameters(names["parameters"], reading)
+
+
+def _requirements(top: Fields, measures: dict[str, Entry]) -> tuple[Value, ...]:
+    requirements = []
+    for node in one_or_more(top["require"]) if "require" in top else ():
+        with top.problems:
+            condition = scalar(node, "require", "a condition, such as availability >= 0.99")
+            requirements.append(read_requirement(condition, top.reading.scope, [e.key.text for e in measures.values()]))
+    return tuple(requirements)
+
+
+def _shutdowns(top: Fields, blocks: StructureReader) -> tuple[Shutdown, ...]:
+    shutdowns = []
+    for entry in _named(top, "shutdowns").values():
+        with top.problems:
+            shutdowns.append(read_shutdown(entry, blocks, top.reading))
+    return tuple(shutdowns)
 
 
 def _refuse_newer_format(root: Node) -> None:
@@ -153,10 +182,10 @@ def _check_namespace(names: dict[str, dict[str, Entry]], problems: Problems) -> 
         for name, (key, _, _) in entries.items():
             if name in _TAKEN:
                 problems.add("reserved-name", f"the name '{name}' is taken", key.place, "choose another")
-            elif group == "measures" and name in MEASURES:
+            elif group == "measures" and name in MEASURES and not MEASURES[name].yields_to_file:
                 problems.add("reserved-name", f"'{name}' is a built-in measure", key.place, "choose another name")
             elif name in seen:
-                hint = "parameters, subsystems, crews and measures each need a name of their own"
+                hint = "parameters, subsystems, blocks, crews and measures each need a name of their own"
                 problems.add("duplicate", f"the name '{key.text}' is used twice", key.place, hint, seen[name].place)
             seen.setdefault(name, key)
 
@@ -176,12 +205,15 @@ def _crews(entries: dict[str, Entry], reading: Reading) -> dict[str, Crew]:
     for name, (key, node, _) in entries.items():
         with reading.problems:
             fields = Fields(node, "crew", key, f"crews.{name}", reading)
-            crews[name] = Crew(key.text, fields.count("size") or 1, fields.word("discipline") or "")
+            size, discipline = fields.count("size") or 1, fields.word("discipline") or ""
+            hours = read_hours(fields["hours"], reading.scope.time_unit) if "hours" in fields else None
+            crews[name] = Crew(key.text, size, discipline, hours)
     return crews
 
 
-def _subsystems(top: Fields, entries: dict[str, Entry], crews: dict[str, Entry]) -> tuple[Subsystem, ...]:
-    while_down = top.word("while_down") or "pause"
+def _subsystems(
+    top: Fields, entries: dict[str, Entry], crews: dict[str, Entry], while_down: str
+) -> tuple[Subsystem, ...]:
     initial = _named(top, "initial")
     for name, (key, _, _) in initial.items():
         if name not in entries:
@@ -202,16 +234,20 @@ def _economics(top: Fields) -> dict[str, Value]:
     return {}
 
 
-def _try_scenarios(scenarios: dict[str, tuple[Override, ...]], origin: Origin, problems: Problems) -> None:
-    """A scenario's values are read when it is applied. A file that is refused anyway has their errors told now."""
-    told = {(found.code, found.place) for found in problems.found}
-    for name, overrides in islice(scenarios.items(), _SCENARIOS_TRIED):
-        try:
-            origin._replace(scenario=name, overrides=overrides).read()
-        except PlantError as error:
-            with problems:
-                new = [each for each in error.diagnostics if (each.code, each.place) not in told]
-                raise PlantError(each.in_scenario(name) for each in new if each.code in ERRORS) from None
+def _warn_of_unused_standby(subsystems: tuple[Subsystem, ...], in_trains: set[str], reading: Reading) -> None:
+    for subsystem in subsystems:
+        if subsystem.id not in in_trains and (key := reading.standby_keys.get(subsystem.id)):
+            message = f"{key.text} has no effect: no unit of {subsystem.name} ever stands by"
+            hint = "give 'running: 1' to the subsystem, beside its 'units', or to the parallel block that holds it"
+            reading.problems.add("no-standby", message, key.place, hint)
+
+
+def _warn_of_hidden_pause(plant: Plant, problems: Problems) -> None:
+    tests = [mode.test for part in plant.subsystems for mode in part.failure_modes if mode.test and not mode.capacity]
+    if tests and plant.while_down != {"continue"}:
+        message = "while a hidden failure has the plant down, nothing else can fail, which makes it look too good"
+        hint = "add 'while_down: continue' to the plant, as a safety function needs"
+        problems.add("hidden-pause", message, tests[0].place, hint)
 
 
 def _warn_of_unused(names: dict[str, dict[str, Entry]], scope: Scope, problems: Problems) -> None:

@@ -7,12 +7,14 @@ from collections.abc import Mapping as Names
 import numpy as np
 
 from availsim.base.diagnostics import already_reported, nearest, problem
+from availsim.base.names import identifier, keyword
+from availsim.expressions.kinds import COUNT_FROM_ZERO, LEVEL, PROBABILITY
 from availsim.expressions.values import Value
-from availsim.model.plant import Stage, Stages, State, States, Subsystem, Transition, Units, has_clock
+from availsim.model.subsystems import Stage, Stages, State, States, Subsystem, Transition, Units
+from availsim.model.timing import has_clock
 from availsim.reader.fields import Fields, Reading, items, named, number, one_or_more, scalar
-from availsim.reader.keys import COUNT_FROM_ZERO, LEVEL, PROBABILITY, identifier, keyword
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
-from availsim.reader.read_timing import failure_and_repair, read_law, warn_of_slow_repair
+from availsim.reader.read_timing import failure_and_repair, read_timing, warn_of_slow_repair
 from availsim.reader.read_units import read_capacity, read_units
 
 _READABLE = {
@@ -41,14 +43,14 @@ def read_subsystem(
     section = form_of(entry.value)
     fields = Fields(entry.value, section, entry.key, identifier(entry.key.text), reading)
     while_down = fields.word("while_down") or while_down
-    crew = _crews(fields, crews)
+    crew, description = _crews(fields, crews), fields.text("description")
     form: Units | Stages | States
     form = read_units(fields) if section == "units" else _stages(fields) if section == "stages" else _states(fields)
     if isinstance(form, Units) and form.rates_per_subsystem and isinstance(crew, int) and crew > 1:
         message = "'rates_per: subsystem' repairs one unit at a time, so it can't have a second crew"
         raise problem("conflict", message, fields["crews"].place, "give the rates per unit", fields.place("rates_per"))
     start = () if initial is None else _initial(initial, form, entry.key.text, reading)
-    return Subsystem(entry.key.text, entry.key.place, form, while_down, crew, start)
+    return Subsystem(entry.key.text, entry.key.place, form, while_down, crew, start, description)
 
 
 def _crews(fields: Fields, shared: Names[str, Entry]) -> int | str | None:
@@ -136,14 +138,14 @@ def _transition(fields: Fields, numbers: Names[str, int]) -> Transition:
             targets += _branches(fields, numbers)
         else:
             targets.append((_lookup(fields["to"], "to", "state", numbers), None))
-    law = read_law(fields, fields.one_of(("rate", "time"), "a rate or a time"))
+    timing = read_timing(fields, fields.one_of(("rate", "time"), "a rate or a time"))
     when, repair = fields.value("when"), fields.flag("repair", default=False)
     fields.finish()
-    assert law is not None
-    if has_clock(law) and any(target == source for target, _ in targets):
+    assert timing is not None
+    if has_clock(timing) and any(target == source for target, _ in targets):
         message = "a transition from a state to itself can't have a distribution"
-        raise problem("conflict", message, law.place, "lead it through a second state")
-    return Transition(source, tuple(targets), law, when, repair)
+        raise problem("conflict", message, timing.place, "lead it through a second state")
+    return Transition(source, tuple(targets), timing, when, repair)
 
 
 def _branches(fields: Fields, numbers: Names[str, int]) -> list[tuple[int, Value]]:

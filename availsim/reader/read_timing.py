@@ -7,14 +7,16 @@ import math
 import numpy as np
 
 from availsim.base.diagnostics import already_reported, problem
+from availsim.base.names import keyword
 from availsim.expressions.values import ShapesChain, Value
-from availsim.model.plant import Distribution, Law
+from availsim.model.timing import Distribution, Timing, mean_time
 from availsim.reader.fields import Fields
-from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS, SECTIONS, keyword
+from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS, SECTIONS
 from availsim.reader.nodes import Mapping
 
 
-def read_law(fields: Fields, name: str | None) -> Law | None:
+def read_timing(fields: Fields, name: str | None, zero_allowed: bool = False) -> Timing | None:
+    """With `zero_allowed`, a mean time of 0 gives None, as if the key were left out."""
     if name is None or name not in fields:
         return None
     node = fields[name]
@@ -25,54 +27,46 @@ def read_law(fields: Fields, name: str | None) -> Law | None:
     if isinstance(node, Mapping) and name != "rate":
         with fields.problems:
             owner = fields.entries[name].key
-            law = _distribution(Fields(node, "distribution", owner, f"{fields.path}.{name}", fields.reading))
-            return _one_point_at_a_time(law)
+            timing = _distribution(Fields(node, "distribution", owner, f"{fields.path}.{name}", fields.reading))
+            return _one_point_at_a_time(timing)
         return None
     value = fields.value(name)
     if value is not None:
         with fields.problems:
+            if zero_allowed and not np.all(value.number):
+                if value.varied:
+                    raise ShapesChain(value.varied)
+                return None
             if name == "every":
                 return _one_point_at_a_time(Distribution("fixed", {"value": value}, value.place))
             return _one_point_at_a_time(value if value.kind.power < 0 else value.inverse())
     return None
 
 
-def failure_and_repair(fields: Fields, required: bool = True) -> tuple[Law | None, Law | None]:
-    failure = read_law(fields, fields.one_of(FAILURE_KEYS, "a failure rate or time" if required else ""))
-    return failure, read_law(fields, fields.one_of(REPAIR_KEYS, "a repair rate or time" if required else ""))
+def failure_and_repair(fields: Fields) -> tuple[Timing | None, Timing | None]:
+    failure = read_timing(fields, fields.one_of(FAILURE_KEYS, "a failure rate or time"))
+    return failure, read_timing(fields, fields.one_of(REPAIR_KEYS, "a repair rate or time"))
 
 
-def warn_of_slow_repair(failure: Law, repair: Law, fields: Fields) -> None:
+def warn_of_slow_repair(failure: Timing, repair: Timing, fields: Fields) -> None:
     life, work = mean_time(failure), mean_time(repair)
     if life is not None and work is not None and life < work < math.inf:
         message = f"the mean repair ({work:.6g}) is longer than the mean life ({life:.6g})"
         fields.problems.add("slow-repair", message, repair.place, "are rates and times swapped?")
 
 
-def mean_time(law: Law) -> float | None:
-    """None if it depends on the state, the time or the point of a sweep."""
-    if isinstance(law, Value):
-        if law.reads or law.varied:
-            return None
-        return 1 / law.number if law.number else math.inf
-    given = {name: value.number for name, value in law.parameters.items()}
-    if "scale" in given:
-        return given["scale"] * math.gamma(1 + 1 / given["shape"])
-    return (given["low"] + given["high"]) / 2 if law.family == "uniform" else given.get("mean", given.get("value"))
-
-
-def _one_point_at_a_time(law: Law) -> Law:
+def _one_point_at_a_time(timing: Timing) -> Timing:
     """The shape of a chain for ageing, and of one in calendar time, depends on the numbers."""
-    if isinstance(law, Distribution):
-        varied = frozenset().union(*(value.varied for value in law.parameters.values()))
+    if isinstance(timing, Distribution):
+        varied = frozenset().union(*(value.varied for value in timing.parameters.values()))
     else:
-        varied = law.varied if {"t", "age"} & set(law.reads) else frozenset()
+        varied = timing.varied if {"t", "age"} & set(timing.reads) else frozenset()
     if varied:
         raise ShapesChain(varied)
-    return law
+    return timing
 
 
-def _distribution(fields: Fields) -> Law:
+def _distribution(fields: Fields) -> Timing:
     family = fields.one_of(tuple(SECTIONS["distribution"]))
     if not fields.entries:
         fields.finish()
@@ -87,6 +81,8 @@ def _distribution(fields: Fields) -> Law:
         names = list(inner.entries)
         if family == "weibull":
             names = ["shape", inner.one_of(("scale", "mean"), "a scale or a mean") or "scale"]
+        if family == "lognormal":
+            names = _lognormal_keys(inner)
         values = {name: inner.value(name) for name in names}
     fields.finish()
     given = {name: value for name, value in values.items() if value is not None}
@@ -97,8 +93,23 @@ def _distribution(fields: Fields) -> Law:
         given, family = {"shape": given["mean"].replaced(1.0), **given}, "gamma"
     if family == "exponential":
         return given["mean"].inverse()
-    if family == "uniform" and np.any(given["low"].number >= given["high"].number):
+    if family == "triangular":
+        low, mode, high = (given[name].number for name in ("low", "mode", "high"))
+        if np.any(mode < low) or np.any(mode > high):
+            raise problem("range", "mode must be from low to high", given["mode"].place)
+    if family == "lognormal" and "error_factor" in given and np.any(given["error_factor"].number > 1e5):
+        raise problem("range", "an error factor must be at most 100,000", given["error_factor"].place)
+    if family in ("uniform", "triangular") and np.any(given["low"].number >= given["high"].number):
         raise problem("range", "high must be above low", given["high"].place, "for one value write {fixed: value}")
     if family == "weibull" and not np.all((given["shape"].number >= 0.05) & (given["shape"].number <= 1000)):
         raise problem("range", "a Weibull shape must be from 0.05 to 1,000", given["shape"].place)
     return Distribution(family, given, next(iter(fields.entries.values())).key.place)
+
+
+def _lognormal_keys(fields: Fields) -> list[str]:
+    centre = fields.one_of(("mean", "median"), "a mean or a median") or "mean"
+    spread = fields.one_of(("sd", "error_factor"), "an sd or an error_factor") or "error_factor"
+    if (centre, spread) == ("median", "sd"):
+        hint = "give {mean, sd} or {median, error_factor}"
+        fields.problems.add("conflict", "'sd' goes with 'mean'", fields.place("sd"), hint, fields.place("median"))
+    return [centre, spread]

@@ -6,13 +6,15 @@ import re
 
 from availsim.base.diagnostics import problem
 from availsim.expressions.values import Value
-from availsim.model.plant import Law, Maintenance, Spares, Unit, Units, has_clock
+from availsim.model.subsystems import Maintenance, Mode, Spares, Unit, Units
+from availsim.model.timing import has_clock
 from availsim.reader.fields import Fields, is_empty, named
-from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS
 from availsim.reader.nodes import Mapping
-from availsim.reader.read_timing import failure_and_repair, read_law, warn_of_slow_repair
+from availsim.reader.read_calendar import read_test
+from availsim.reader.read_modes import Level
+from availsim.reader.read_timing import read_timing
 
-_STANDBY_KEYS = ("standby", "start_failure", "standby_failure_rate")
+_STANDBY_KEYS = ("standby", "start_failure", "standby_failure_rate", "standby_test")
 
 
 def read_capacity(fields: Fields) -> float | None:
@@ -35,39 +37,32 @@ def read_units(fields: Fields) -> Units:
                 members.append((entry.key.text, Fields(node, "unit", entry.key, path, fields.reading)))
     total = len(members) if is_named else fields.count("units") if "units" in fields else 1
     running, needed = _places(fields, total)
-    standby = fields.word("standby")
-    shared = _Shared(fields, is_named, needed)
-    units = [shared.unit(name, 1, own, standby) for name, own in members]
+    shared = _Shared(fields, needed)
+    units = [shared.unit(name, 1, unit_fields) for name, unit_fields in members]
     if not is_named:
-        units = [shared.unit("", total or 1, None, standby)]
+        units = [shared.unit("", total or 1, None)]
     maintenance = spares = None
     with problems:
         maintenance = _maintenance(fields.inner("maintenance")) if "maintenance" in fields else None
     with problems:
         spares = _spares(fields.inner("spares")) if "spares" in fields else None
-    start_failure, common_cause = _chance(fields.value("start_failure")), _chance(fields.value("common_cause"))
+    start_failure = _unless_zero(fields.value("start_failure"))
     per_subsystem = fields.word("rates_per") == "subsystem"
+    standby_test = read_test(fields, "standby_test")
     fields.finish()
     if not units:
         raise problem("empty-value", "units names no unit", fields["units"].place, "give a count, or name → unit")
-    found = tuple(unit for unit in units if unit)
-    form = Units(found, running, needed, start_failure, common_cause, maintenance, spares, per_subsystem)
+    form = Units(tuple(units), running, needed, start_failure, maintenance, spares, per_subsystem, standby_test)
     _check_combinations(form, fields, is_named)
-    _warn_of_idle_standby([fields, *(own for _, own in members)])
+    if "running" not in fields:
+        levels = [level for unit in shared.levels for level in (unit, *(unit.modes or ()))]
+        keys = [level.fields.entries[key].key for level in levels for key in _STANDBY_KEYS if key in level.fields]
+        if keys:
+            fields.reading.standby_keys[fields.path] = keys[0]
     return form
 
 
-def _warn_of_idle_standby(sections: list[Fields]) -> None:
-    keys = [(key, own.place(key)) for own in sections for key in _STANDBY_KEYS if key in own]
-    if keys and "running" not in sections[0]:
-        message = f"{keys[0][0]} has no effect: no unit of {sections[0].owner.text} ever stands by"
-        hint = (
-            "the blocks of a parallel all run; for a standby, put the duty unit and it under 'units', with 'running: 1'"
-        )
-        sections[0].problems.add("no-standby", message, keys[0][1], hint)
-
-
-def _chance(value: Value | None) -> Value | None:
+def _unless_zero(value: Value | None) -> Value | None:
     return None if value is None or value.is_zero else value
 
 
@@ -91,68 +86,78 @@ def _places(fields: Fields, total: int | None) -> tuple[int, int]:
 class _Shared:
     """What a subsystem says of all its units. A named unit may say otherwise."""
 
-    def __init__(self, fields: Fields, is_named: bool, needed: int) -> None:
+    def __init__(self, fields: Fields, needed: int) -> None:
         self.fields = fields
-        self.failure, self.repair = failure_and_repair(fields, required=not is_named)
+        self.levels = [Level(fields)]
+        self.standby = fields.word("standby")
         self.capacity = read_capacity(fields) or 1 / needed
-        self.standby_failure = fields.value("standby_failure_rate")
         self.priority = fields.count("priority")
+        self.initial_age = fields.value("initial_age")
 
-    def unit(self, name: str, number: int, own: Fields | None, standby: str | None) -> Unit | None:
-        failure, repair = self.failure, self.repair
-        capacity, standby_failure, priority = self.capacity, self.standby_failure, self.priority
-        if own:
-            failure = self._own_law(own, FAILURE_KEYS, "a failure rate or time") or failure
-            repair = self._own_law(own, REPAIR_KEYS, "a repair rate or time") or repair
-            capacity = read_capacity(own) or capacity
-            standby_failure = own.value("standby_failure_rate") or standby_failure
-            priority = own.count("priority") or priority
+    def unit(self, name: str, number: int, fields: Fields | None) -> Unit:
+        level, capacity, priority, initial_age = self.levels[0], self.capacity, self.priority, self.initial_age
+        if fields:
+            level = Level(fields, level)
+            self.levels.append(level)
+            capacity = read_capacity(fields) or capacity
+            priority = fields.count("priority") or priority
+            initial_age = fields.value("initial_age") or initial_age
+            fields.text("description")
+        modes = level.unit_modes()
+        standby = self._standby(name, level, modes)
+        return Unit(name, number, modes, capacity, standby, priority, initial_age.number if initial_age else 0.0)
+
+    def _standby(self, name: str, level: Level, modes: tuple[Mode, ...]) -> str:
         problems = self.fields.problems
-        has_rate = any("standby_failure_rate" in fields for fields in (self.fields, own) if fields)
-        if standby == "warm" and not has_rate:
+        rate = next((mode.standby_failure for mode in modes if mode.standby_failure), None)
+        is_written = any("standby_failure_rate" in fields for fields in (self.fields, level.fields))
+        if self.standby == "warm" and not rate and not is_written:
             message = f"warm standby needs a standby_failure_rate{f' for {name}' if name else ''}"
             problems.add("missing", message, self.fields["standby"].place, "add one, or write cold or hot")
-        if standby in ("cold", "hot") and standby_failure:
-            message = f"standby_failure_rate is for warm standby, but standby is {standby}"
-            problems.add("conflict", message, standby_failure.place, "remove one", self.fields.place("standby"))
-        if failure is None or repair is None:
-            return None
-        warn_of_slow_repair(failure, repair, self.fields)
-        standby = standby or ("warm" if standby_failure else "cold")
-        return Unit(name, number, failure, repair, capacity, standby, standby_failure, priority)
-
-    def _own_law(self, own: Fields, keys: tuple[str, ...], missing: str) -> Law | None:
-        inherited = any(key in self.fields or key in self.fields.misspelt for key in keys)
-        return read_law(own, own.one_of(keys, "" if inherited else missing))
+        if self.standby in ("cold", "hot") and rate:
+            message = f"standby_failure_rate is for warm standby, but standby is {self.standby}"
+            problems.add("conflict", message, rate.place, "remove one", self.fields.place("standby"))
+        return self.standby or ("warm" if rate else "cold")
 
 
 def _maintenance(fields: Fields) -> Maintenance:
     how = fields.one_of(("rate", "every"), "a rate or a schedule")
-    start, duration = read_law(fields, how), read_law(fields, "duration")
+    start, duration = read_timing(fields, how), read_timing(fields, "duration")
     success, capacity = fields.value("success"), fields.value("capacity")
+    restoration, cost = fields.value("restoration"), _unless_zero(fields.value("cost"))
     fields.finish()
     assert start is not None and duration is not None
-    return Maintenance(start, how == "every", duration, success, capacity.number if capacity else 0.0)
+    share, restored = capacity.number if capacity else 0.0, restoration.number if restoration else 1.0
+    return Maintenance(start, how == "every", duration, success, share, restored, cost)
 
 
 def _spares(fields: Fields) -> Spares:
-    stock, lead_time = fields.count("stock"), read_law(fields, "lead_time")
+    stock, lead_time = fields.count("stock"), read_timing(fields, "lead_time")
     fields.finish()
     assert stock is not None and lead_time is not None
     return Spares(stock, lead_time)
 
 
 def _check_combinations(form: Units, fields: Fields, is_named: bool) -> None:
-    unit = form.units[0]
-    if form.common_cause and (is_named or has_clock(unit.failure)):
-        message = "common_cause needs identical units with a constant failure rate"
-        hint = "write the common cause as a subsystem of its own, in series"
-        fields.problems.add("conflict", message, fields.place("common_cause"), hint)
+    unit, mode = form.units[0], form.units[0].modes[0]
+    if beta := next((mode.common_cause for mode in form.modes if mode.common_cause), None):
+        place = fields.place("common_cause") if "common_cause" in fields else beta.place
+        if is_named:
+            message = "common_cause needs identical units with a constant failure rate"
+            fields.problems.add("conflict", message, place, "write it under 'shocks'")
+        elif form.total == 1:
+            message = f"common_cause has no effect: {fields.owner.text} has one unit"
+            hint = "for a cause that fails several subsystems at once, use the top-level 'shocks'"
+            fields.problems.add("lone-common-cause", message, place, hint)
+    if form.standby_test and all(unit.standby == "cold" for unit in form.units):
+        message = "standby_test has no effect: a unit in cold standby can't fail"
+        fields.problems.add("no-standby", message, fields.place("standby_test"), "add a standby_failure_rate")
     obstacles = {
         "identical units": is_named,
-        "constant rates": has_clock(unit.failure) or has_clock(unit.repair),
+        "constant rates": has_clock(mode.failure) or has_clock(mode.repair),
         "cold standby": unit.standby != "cold",
-        "no common_cause": form.common_cause is not None,
+        "no common_cause": mode.common_cause is not None,
+        "no modes and no test": bool(mode.name or mode.test),
     }
     for needs, is_met in obstacles.items():
         if is_met and form.rates_per_subsystem:

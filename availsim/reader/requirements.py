@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from availsim.base.diagnostics import nearest, problem
+from availsim.base.names import identifier
 from availsim.expressions.dimensions import BARE, PURE, Dimension
+from availsim.expressions.kinds import CONDITION, INSTANT
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import ShapesChain, Value
-from availsim.model.measures import ALIAS_HINTS, MEASURES, Measure
-from availsim.reader.keys import CONDITION, INSTANT, identifier
+from availsim.model.measures import ALIAS_HINTS, measures_of
 from availsim.reader.nodes import Scalar
 from availsim.reader.scope import Resolved, Scope
 
@@ -18,14 +19,10 @@ _DIMENSIONS = {"time": Dimension(1, True), "rate": Dimension(-1, True), "money":
 _DIMENSIONS |= {"probability": PURE, "count": PURE}
 
 
-def own_measure(name: str) -> Measure:
-    """The declaration of a measure that the plant file defines."""
-    return Measure(name, "number", "", (f"own:{name}",))
-
-
 def read_requirement(node: Scalar, scope: Scope, own_measures: Collection[str]) -> Value:
     """A condition whose variables are (measure, time), with a time of None for the long run."""
-    names = {name: name for name in MEASURES} | {identifier(name): name for name in own_measures}
+    measures = measures_of(own_measures, scope.written)
+    names = {identifier(name): name for name in measures}
 
     def resolve(tree: Tree, node: Scalar) -> Resolved | None:
         place = node.place.within(tree.start, tree.end - tree.start)
@@ -42,7 +39,7 @@ def read_requirement(node: Scalar, scope: Scope, own_measures: Collection[str]) 
         if tree.op == "name" and tree.value in scope.written:
             raise problem("ambiguous", f"'{tree.value}' is both a parameter and a measure", place, "rename it")
         name = names[tree.value]
-        measure = MEASURES.get(name) or own_measure(name)
+        measure = measures[name]
         if tree.op == "name" and not measure.in_steady:
             raise problem("expression", f"{name} needs a time", place, f"write {name}(30 d)")
         if tree.op == "call" and not measure.in_run:

@@ -7,7 +7,8 @@ from typing import Any
 
 from availsim.base import time_units
 from availsim.base.diagnostics import WARNINGS
-from availsim.reader.keys import CONDITION, MONEY, OF_STATE, SECTIONS, Either, Kind, ListOf, Named, Number, Words
+from availsim.expressions.kinds import CONDITION, MONEY, OF_STATE, Number
+from availsim.reader.keys import ALIASES, SECTIONS, Either, Kind, ListOf, Named, Words
 
 _SCALAR = ["string", "number", "boolean", "null"]
 
@@ -29,11 +30,13 @@ def _section(name: str) -> dict[str, Any]:
     for key, declared in SECTIONS[name].items():
         default = f" Default: {declared.default}." if declared.default else ""
         properties[key] = {"description": declared.help + default, "allOf": [_kind(declared.kind)]}
+    properties |= {alias: properties[key] for alias, key in ALIASES.get(name, {}).items()}
+    aliased = set(ALIASES.get(name, {}).values())
     return {
         # A named unit may say nothing, and inherit all.
         "type": ["object", "null"] if name == "unit" else "object",
         "properties": properties,
-        "required": [key for key, declared in SECTIONS[name].items() if declared.required],
+        "required": [key for key, declared in SECTIONS[name].items() if declared.required and key not in aliased],
         "additionalProperties": False,
     }
 

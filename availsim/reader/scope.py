@@ -11,15 +11,16 @@ import numpy as np
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, PlantError, Problems, already_reported, closest, nearest, problem
+from availsim.base.names import identifier
 from availsim.base.time_units import TIME_UNITS, time_unit
 from availsim.expressions import syntax
 from availsim.expressions.dimensions import BARE, CLOCK, Dimension, Mismatch, noun, of_step
 from availsim.expressions.evaluate import apply
+from availsim.expressions.kinds import CONDITION, MONEY, OF_STATE, Number
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import ShapesChain, Value
-from availsim.reader.keys import CONDITION, MONEY, OF_STATE, Number, identifier
 from availsim.reader.nodes import Scalar
-from availsim.reader.ordering import in_order
+from availsim.reader.ordering import circle_in_words, in_order
 from availsim.reader.spellings import Spellings
 
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,30})?")
@@ -47,6 +48,8 @@ class Scope:
     time_unit: str
     written: dict[str, Scalar] = field(default_factory=dict)
     forms: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = field(default_factory=dict)
+    # The names among `forms` that are blocks.
+    blocks: frozenset[str] = frozenset()
     parameters: dict[str, Resolved] = field(default_factory=dict)
     spellings: Spellings = field(default_factory=Spellings)
     used: set[str] = field(default_factory=set)
@@ -75,8 +78,7 @@ class Scope:
         }
         order, circles = in_order(needs)
         for circle in circles:
-            shown = " → ".join(circle if len(circle) <= 20 else [*circle[:18], "...", circle[0]])
-            message = f"parameters refer to each other in a circle: {shown}"
+            message = f"parameters refer to each other in a circle: {circle_in_words(circle)}"
             problems.add("circle", message, self.written[circle[0]].place, "give one of them a number")
         for name in order:
             with problems:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Container, Iterable
 
 from availsim.base.diagnostics import problem
-from availsim.reader.keys import identifier
+from availsim.base.names import identifier
 from availsim.reader.nodes import Scalar
 
 _MOST_WORDS = 8

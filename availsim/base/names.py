@@ -1,0 +1,14 @@
+"""When two spellings mean the same key or name."""
+
+import re
+import unicodedata
+
+
+def keyword(text: str) -> str:
+    """Keys and keywords ignore case, and `_`, `-` or space."""
+    return re.sub(r"[\s_-]+", "", text).lower()
+
+
+def identifier(name: str) -> str:
+    """A name as expressions spell it: spaces and hyphens are `_`, and the micro sign is mu."""
+    return re.sub(r"[\s-]", "_", unicodedata.normalize("NFC", name).replace("\u00b5", "\u03bc"))

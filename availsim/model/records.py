@@ -1,0 +1,71 @@
+"""Walks over the records that make up a plant, whatever fields they have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, fields, is_dataclass, replace
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from availsim.base.diagnostics import Place
+from availsim.expressions.syntax import Tree
+from availsim.expressions.values import Value
+from availsim.model.plant import Plant
+
+Record = TypeVar("Record")
+_LEAVES = (str, int, float, frozenset, Value, Place, type(None))
+
+
+@cache
+def _defaults(kind: type) -> dict[str, Any]:
+    """Each field of a kind of record with its default, or with MISSING. Empty for a plain tuple."""
+    if is_dataclass(kind):
+        declared = fields(Plant if issubclass(kind, Plant) else kind)
+        return {f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in declared}
+    return dict.fromkeys(getattr(kind, "_fields", ()), MISSING) | getattr(kind, "_field_defaults", {})
+
+
+def fields_in_use(record: Any) -> Iterator[tuple[type, str]]:
+    """Every field, at any depth, that does not hold its default, with the kind of record that it belongs to."""
+    waiting = [record]
+    while waiting:
+        record = waiting.pop()
+        if isinstance(record, _LEAVES):
+            continue
+        kind: type = type(record)
+        if defaults := _defaults(kind):
+            for name, default in defaults.items():
+                if (value := getattr(record, name)) != default:
+                    yield Plant if isinstance(record, Plant) else kind, name
+                    waiting.append(value)
+        else:
+            waiting += record.values() if isinstance(record, Mapping) else record
+
+
+def at_points(record: Record, points: int | slice) -> Record:
+    """A plant of a sweep at some of its points. At one point, given by its number, nothing is varied any more."""
+    item: Any = record
+    kind: type = type(record)
+    if isinstance(item, Value):
+        if not item.varied:
+            return record
+        varied = frozenset() if isinstance(points, int) else item.varied
+        item = replace(item, tree=_tree_at(item.tree, points), varied=varied)
+    elif isinstance(item, _LEAVES):
+        return record
+    elif defaults := _defaults(kind):
+        changed = {name: at_points(getattr(item, name), points) for name in defaults}
+        item = kind(**changed) if isinstance(item, tuple) else replace(item, **changed)
+    elif isinstance(item, Mapping):
+        item = {name: at_points(value, points) for name, value in item.items()}
+    else:
+        item = tuple(at_points(value, points) for value in item)
+    return item
+
+
+def _tree_at(tree: Tree, points: int | slice) -> Tree:
+    if tree.op == "constant" and np.ndim(tree.value):
+        return tree._replace(value=float(tree.value[points, 0]) if isinstance(points, int) else tree.value[points])
+    return tree._replace(args=tuple(_tree_at(arg, points) for arg in tree.args))

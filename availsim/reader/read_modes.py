@@ -1,0 +1,101 @@
+"""Reads how a unit fails and is repaired. A mode inherits from its unit, and a named unit from its subsystem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from availsim.base.diagnostics import problem
+from availsim.model.subsystems import Mode
+from availsim.model.timing import has_clock
+from availsim.reader.fields import Fields, named
+from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS
+from availsim.reader.read_calendar import read_test
+from availsim.reader.read_timing import read_timing, warn_of_slow_repair
+
+
+class Level:
+    """What one level says: a subsystem, a named unit or a mode. `given` is by the names of Mode's fields."""
+
+    def __init__(self, fields: Fields, above: Level | None = None, name: str = "") -> None:
+        self.fields, self.above, self.name = fields, above, name
+        restoration = fields.value("restoration")
+        given = {
+            "failure": read_timing(fields, fields.one_of(FAILURE_KEYS)),
+            "repair": read_timing(fields, fields.one_of(REPAIR_KEYS)),
+            "standby_failure": fields.value("standby_failure_rate"),
+            "common_cause": fields.value("common_cause"),
+            "delay": read_timing(fields, "delay", zero_allowed=True),
+            "test": read_test(fields, "test"),
+            "restoration": restoration and restoration.number,
+            "failure_cost": fields.value("failure_cost"),
+        }
+        self.given: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+        if "delay" in fields:
+            # A delay of 0 cancels an inherited one.
+            self.given.setdefault("delay", None)
+        self.modes = self._read_modes() if "modes" in fields else None
+
+    def _read_modes(self) -> list[Level]:
+        fields, modes = self.fields, []
+        for key in (*FAILURE_KEYS, "standby_failure_rate"):
+            if key in fields:
+                message = f"'{key}' and 'modes' are both given"
+                fields.problems.add(
+                    "conflict", message, fields.place(key), "move it into a mode", fields.place("modes")
+                )
+        with fields.problems:
+            entries = named(fields["modes"], "modes", fields.problems)
+            if not entries:
+                raise problem("empty-value", "modes names no mode", fields["modes"].place, "add 'name: {mttf: ...}'")
+            for name, (written, node, _) in entries.items():
+                with fields.problems:
+                    inner = Fields(node, "mode", written, f"{fields.path}.modes.{name}", fields.reading)
+                    modes.append(Level(inner, self, written.text))
+        return modes
+
+    def mentions(self, keys: tuple[str, ...]) -> bool:
+        return any(key in self.fields or key in self.fields.misspelt for key in keys)
+
+    def unit_modes(self) -> tuple[Mode, ...]:
+        """The modes of the unit that this level describes. One with a problem is left out."""
+        levels = [self.above, self] if self.above else [self]
+        # The nearest level that says how the unit fails decides whether it has modes.
+        deciding = next((level for level in reversed(levels) if level.mentions((*FAILURE_KEYS, "modes"))), self)
+        if deciding.modes is None:
+            if "modes" in deciding.fields.misspelt:
+                return ()
+            if not deciding.mentions(FAILURE_KEYS):
+                self.fields.one_of(FAILURE_KEYS, "a failure rate or time")
+            return tuple(filter(None, [_merged(levels)]))
+        for level in levels:
+            if level is not deciding and (rate := level.given.get("standby_failure")):
+                message = "a unit with modes has a standby_failure_rate in each mode"
+                self.fields.problems.add("conflict", message, rate.place, "move it into a mode")
+        for mode in deciding.modes:
+            mode.fields.one_of(FAILURE_KEYS, "a failure rate or time")
+        return tuple(filter(None, (_merged([*levels, mode]) for mode in deciding.modes)))
+
+
+def _merged(levels: list[Level]) -> Mode | None:
+    """Later levels win."""
+    last = levels[-1]
+    fields = last.fields
+    if not any(level.mentions(REPAIR_KEYS) for level in levels):
+        fields.one_of(REPAIR_KEYS, "a repair rate or time")
+    given = {key: value for level in levels for key, value in level.given.items()}
+    for key in ("common_cause", "failure_cost"):
+        if key in given and given[key].is_zero:
+            del given[key]
+    if last.name:
+        capacity = fields.value("capacity")
+        given["capacity"] = capacity.number if capacity else 0.0
+        given["uses_spare"] = fields.flag("uses_spare", default=True)
+    if "failure" not in given or "repair" not in given:
+        return None
+    mode = Mode(name=last.name, **given)
+    warn_of_slow_repair(mode.failure, mode.repair, fields)
+    if mode.common_cause and has_clock(mode.failure):
+        place = next(level.fields.place("common_cause") for level in reversed(levels) if "common_cause" in level.fields)
+        hint = f"give the mode '{last.name}' its own 'common_cause: 0'" if last.name else "write it under 'shocks'"
+        fields.problems.add("conflict", "common_cause needs identical units with a constant failure rate", place, hint)
+    return mode

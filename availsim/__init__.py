@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from availsim.analyses.table import Table
     from availsim.analyses.transient import transient
     from availsim.base.diagnostics import AvailsimError, PlantError, SolveError, UsageError
-    from availsim.model.plant import Plant
+    from availsim.reader.loading import LoadedPlant as Plant
     from availsim.reader.loading import load, loads
 
 __version__ = "0.1.0"
@@ -41,14 +41,14 @@ __all__ = [
     "sweep",
     "transient",
 ]
-_HOMES = {"load": "reader.loading", "loads": "reader.loading", "Plant": "model.plant", "Table": "analyses.table"}
+_HOMES = {"load": "reader.loading", "loads": "reader.loading", "Plant": "reader.loading", "Table": "analyses.table"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'availsim' has no attribute '{name}'")
     home = "base.diagnostics" if name.endswith("Error") else _HOMES.get(name, f"analyses.{name}")
-    return getattr(import_module(f"{__name__}.{home}"), name)
+    return getattr(import_module(f"{__name__}.{home}"), "LoadedPlant" if name == "Plant" else name)
 
 
 def __dir__() -> list[str]:

@@ -24,7 +24,7 @@ def test_a_table_converts_to_arrays_and_records():
 def test_the_command_prints_what_the_function_returns():
     table = availsim.steady(availsim.load(CASES / "two-fates.yaml"))
     assert table.to_dict() == figures(*case("steady two-fates.yaml"))
-    assert list(table.to_dict()) == ["plant", "time_unit", "states", "method", "error", "notes", "rows"]
+    assert list(table.to_dict()) == ["plant", "time_unit", "states", "method", "error", "error_kind", "notes", "rows"]
 
 
 def test_infinite_and_undefined_are_told_apart():

@@ -20,7 +20,7 @@ import availsim
 from tests import manual
 from tests.support import PLANTS, ROOT, call
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -57,7 +57,7 @@ def try_commands(text):
         assert not lines or re.fullmatch(pattern, comparable(result.output) + "\n"), f"{command}\n{result.output}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
     shutil.copytree(PLANTS, tmp_path / "plants")
     monkeypatch.chdir(tmp_path)
@@ -73,7 +73,7 @@ def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
             exec(text, names)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)", page.read_text("utf-8"))
     for file, anchor in links:
@@ -84,6 +84,6 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles], anchor
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_tables_follow_the_declarations(page):
     assert page.read_text("utf-8") == manual.refreshed(page.read_text("utf-8")), "run `make docs`"

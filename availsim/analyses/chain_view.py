@@ -14,16 +14,17 @@ from availsim.analyses import tabulating
 from availsim.analyses.table import Column, Table, text_column, unit_words
 from availsim.base.diagnostics import SolveError
 from availsim.base.time_units import time_unit
-from availsim.compiler.layout import erlang_stages
+from availsim.compiler.model import FEATURES
 from availsim.compiler.terms import Term, enclosed, rate_at
 from availsim.expressions.values import Value
-from availsim.methods.chain_cache import Workshop, is_exact_in_phases, is_semi_markov
-from availsim.methods.measuring import Measured
+from availsim.methods.chain_cache import ChainCache, is_markov
+from availsim.methods.measuring import Results
 from availsim.methods.settings import Settings
-from availsim.model.plant import Distribution, Plant, States
-from availsim.solvers.generator import NotConverged
-from availsim.solvers.semi_markov import renewal
-from availsim.solvers.steady_state import rpgt
+from availsim.methods.state_chances import of_each_state
+from availsim.model.features import features_of, in_words
+from availsim.model.subsystems import States
+from availsim.model.timing import Distribution, erlang_stages
+from availsim.reader.loading import LoadedPlant
 from availsim.statespace.chain import Chain
 from availsim.statespace.explore import TooLarge
 
@@ -60,29 +61,30 @@ def _in_file_order(chain: Chain) -> Chain:
     return replace(chain, keys=chain.keys[:, order], capacity=chain.capacity[order], **moved)
 
 
-def require_markov(plant: Plant, purpose: str) -> None:
+def require_markov(plant: LoadedPlant, purpose: str) -> None:
     """Asked before the chain is built, so that no work is wasted."""
-    if not is_exact_in_phases(plant):
-        mend = "only exponential and Erlang times make one. `availsim show` lists its states and transitions"
-        raise SolveError(f"this plant ages, so it has no Markov chain to {purpose}: {mend}")
+    if not is_markov(plant):
+        hint = "only exponential and Erlang times make one. `availsim show` lists its states and transitions"
+        raise SolveError(f"this plant ages, so it has no Markov chain to {purpose}: {hint}")
 
 
-class Listing:
+class ChainView:
     """The full chain of a plant. Where it ages, these are its states without their clocks, unless Erlang stages
     make an exact chain of it: then, as for a plant that doesn't age, it `is_markov`. Its rates may still read t."""
 
-    def __init__(self, plant: Plant, settings: Settings) -> None:
+    def __init__(self, plant: LoadedPlant, settings: Settings) -> None:
+        if unsupported := features_of(plant) - FEATURES:
+            raise SolveError(f"no chain can hold {in_words(unsupported)}; see `availsim show PLANT blocks`")
         self.plant = plant
-        self.is_markov = is_exact_in_phases(plant)
-        self.is_solvable = self.is_markov or is_semi_markov(plant)
-        shop = Workshop(plant, 1, settings)
+        self.is_markov = is_markov(plant)
+        chains = ChainCache(1, settings)
         try:
-            self.process = shop.process(plant, markov=True) if self.is_markov else shop.without_clocks(plant)
+            self.process = chains.process(plant, markov=True) if self.is_markov else chains.without_clocks(plant)
         except TooLarge as error:
-            raise TooLarge(f"{error}; raise --max-states, or see `availsim show PLANT blocks`") from None
+            raise TooLarge(f"{error}; see also `availsim show PLANT blocks`") from None
         is_diagram = len(plant.subsystems) == 1 and isinstance(plant.subsystems[0].form, States)
         if is_diagram and len(self.process.chain) <= _MOST_IN_FILE_ORDER:
-            self.process = type(self.process)(_in_file_order(self.process.chain), 1, settings, shop.horizon)
+            self.process = type(self.process)(_in_file_order(self.process.chain), 1, settings)
         self.chain = self.process.chain
 
     def __len__(self) -> int:
@@ -120,50 +122,35 @@ class Listing:
             yield Arrow(int(chain.source[k]), int(chain.target[k]), *told[int(chain.cause[k])])
 
     def _told(self, term: Term, time: float | None) -> tuple[str, str, Factors, float]:
-        law = term.event.law
+        timing = term.event.timing
         event = f"{term.event.rule.subsystem.name} {term.event.name}{' goes on' * term.advances}"
         *others, (own, _) = term.factors()
         rate = np.nan
-        if isinstance(law, Distribution) and self.is_markov:
-            mean = law.parameters.get("mean") or law.parameters["scale"]
-            own = f"{erlang_stages(law)}/{enclosed(mean.text)}"
+        if isinstance(timing, Distribution) and self.is_markov:
+            mean = timing.parameters.get("mean") or timing.parameters["scale"]
+            own = f"{erlang_stages(timing)}/{enclosed(mean.text)}"
             rate = self.process.of_clock(term)
-        elif isinstance(law, Value) and "age" not in law.reads and (time is not None or "t" not in law.reads):
-            rate = rate_at(law, term.readings, t=time)
+        elif isinstance(timing, Value) and "age" not in timing.reads and (time is not None or "t" not in timing.reads):
+            rate = rate_at(timing, term.readings, t=time)
         # One over a parameter named h is not one per hour.
         count, _, divisor = own.partition("/")
         if count.isdigit() and divisor in self.plant.scope.parameters and time_unit(divisor):
             own = f"{count}/({divisor})"
         formula = product((*others, (own, 1)))
-        if isinstance(law, Value) and term.readings and law.reads == law.state_reads:
+        if isinstance(timing, Value) and term.readings and timing.reads == timing.state_reads:
             own = f"{rate:.15g}"
         return event, formula, (*others, (own, 1)), float(rate * term.weight)
 
-    def distribution(self, time: float | None) -> Measured:
+    def distribution(self, time: float | None) -> Results:
         """`values["probability"]` has the chance of each state, or NaN, in the long run or at `time`."""
-        chances, missing, error, methods = np.full(len(self), np.nan), {}, 0.0, []
-        try:
-            if not self.is_solvable:
-                missing["probability"] = "the plant ages, so these states hide its clocks; see `rank --by state`"
-            elif time is not None and not self.is_markov and len(self) > renewal.MOST_STATES:
-                missing["probability"] = f"the plant ages and has more than {renewal.MOST_STATES} states"
-            elif time is not None:
-                values, _, error, method = self.process.course(None, np.array([time]))
-                chances, methods = np.clip(values[0, 0], 0, 1), [method]
-            elif self.plant.reads_time:
-                missing["probability"] = "the plant's rates read t, so it has no long run; give --t"
-            else:
-                shares, _, error, method = self.process.limit
-                chances, methods = shares[0], [method]
-        except NotConverged as failure:
-            missing["probability"] = str(failure)
-        return Measured({"probability": chances}, missing, error, methods, len(self), {})
+        estimate, why_not = of_each_state(self.process, self.plant, time)
+        return Results({"probability": estimate}, {"probability": why_not} if why_not else {}, len(self), {})
 
-    def likeliest(self, measured: Measured, most: int) -> tuple[np.ndarray, list[str]]:
+    def likeliest(self, results: Results, most: int) -> tuple[np.ndarray, list[str]]:
         """All states in order if they are few, else the most likely; and a remark if some are left out."""
         if len(self) <= most:
             return np.arange(len(self)), []
-        chances = measured.values["probability"]
+        chances = results.values["probability"][0]
         if np.isnan(chances).any():
             return np.arange(most), [f"The first {most:,} of {len(self):,} states."]
         chosen = np.argsort(-chances, kind="stable")[:most]
@@ -178,21 +165,21 @@ class Listing:
         return np.sort(chosen), remarks
 
     def states_table(self, time: float | None, most: int) -> Table:
-        measured = self.distribution(time)
-        chosen, remarks = self.likeliest(measured, most)
+        results = self.distribution(time)
+        chosen, remarks = self.likeliest(results, most)
         fields = [
             Column("state", "State", chosen, key=True),
             text_column("description", "In words", self.labels(chosen)),
             text_column("class", "Class", self.classes[chosen].tolist()),
             Column("capacity", "Capacity", self.chain.capacity[chosen], key=True, quiet=True),
-            Column("probability", "Probability", measured.values["probability"][chosen], kind="probability"),
+            Column("probability", "Probability", results.values["probability"][0][chosen], kind="probability"),
         ]
-        notes = {name: f"out of reach: {why}" for name, why in measured.missing.items()}
+        notes = {name: f"out of reach: {why}" for name, why in results.missing.items()}
         if time is None and not notes:
             fields.append(self._sojourn_column(chosen))
             notes |= {"sojourn": "infinite: the state is never left"} if np.isinf(fields[-1].values).any() else {}
         title = "States, long run" if time is None else f"States at t = {time:g}"
-        return tabulating.table(self.plant, "states", title, measured, fields, notes=notes, remarks=remarks)
+        return tabulating.table(self.plant, "states", title, results, fields, notes=notes, remarks=remarks)
 
     def _sojourn_column(self, chosen: np.ndarray) -> Column:
         with np.errstate(divide="ignore"):
@@ -213,8 +200,8 @@ class Listing:
         varies = "age" if time is not None or not self.plant.reads_time else "age or time; --t fixes the time"
         notes = {"rate": f"undefined where it changes with {varies}"} if np.isnan(rates).any() else {}
         title = "Transitions" + (f" at t = {time:g}" if time is not None and self.plant.reads_time else "")
-        measured = Measured({}, {}, 0.0, [], len(self), {})
-        return tabulating.table(self.plant, "transitions", title, measured, fields, notes=notes, remarks=remarks)
+        results = Results({}, {}, len(self), {})
+        return tabulating.table(self.plant, "transitions", title, results, fields, notes=notes, remarks=remarks)
 
     def regeneration_tables(self, most: int) -> dict[str, Table]:
         """The steps of RPGT. The base state is the first that keeps coming back."""
@@ -231,7 +218,7 @@ class Listing:
         fields += [self._sojourn_column(chosen), table.fields[4]]
         named = ", ".join(map(str, np.sort(firsts[labels >= 0])[:10]))
         remarks = [*table.remarks, f"A cycle runs from one entry into the base state to the next. Base: {named}."]
-        jumps = rpgt.jump_chain(generator).inflow().T.tocsr()[chosen].tocoo()
+        jumps = self.process.jump_probabilities()[chosen].tocoo()
         steps = [
             Column("from", "From", chosen[jumps.row], key=True),
             Column("to", "To", jumps.col.astype(int), key=True),

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from availsim.analyses import requirement_results
-from availsim.analyses.wording import percent
 from availsim.base.diagnostics import Diagnostic, Place, PlantError
+from availsim.base.words import percent
 from availsim.compiler import parts
-from availsim.compiler.model import Model
+from availsim.compiler.model import FEATURES, Model
 from availsim.compiler.status import Status
-from availsim.expressions.values import Value
+from availsim.methods.reachability import stuck_down
 from availsim.methods.settings import Settings
-from availsim.model.plant import Condition, Plant, States, Subsystem
-from availsim.reader.loading import with_scenario
-from availsim.solvers.generator import Generator
-from availsim.solvers.steady_state import long_run
+from availsim.model.blocks import Condition
+from availsim.model.features import features_of
+from availsim.model.plant import Plant
+from availsim.model.subsystems import States, Subsystem
+from availsim.reader.loading import LoadedPlant, with_scenario
 from availsim.statespace.chain import Chain
 from availsim.statespace.explore import TooLarge, explore
 
@@ -48,7 +48,7 @@ class Findings(NamedTuple):
     remarks: list[str]
 
 
-def check(plant: Plant, settings: Settings) -> Findings:
+def check(plant: LoadedPlant, settings: Settings) -> Findings:
     """Of the plant and of each of its scenarios."""
     findings = Findings([], [], [])
     told: set[tuple[str, Place, Place | None]] = set()
@@ -70,13 +70,13 @@ def check(plant: Plant, settings: Settings) -> Findings:
     return findings._replace(remarks=list(dict.fromkeys(findings.remarks)))
 
 
-def _requirements(plant: Plant, scenario: str, settings: Settings, record: list[Requirement]) -> Iterator[Diagnostic]:
-    for condition, holds, _, values, why_unknown in requirement_results.judge(plant, plant.requirements, settings):
-        seen = requirement_results.in_words(values)
-        figures = {
-            requirement_results.label(read): float(own[0]) if np.isfinite(own[0]) else None
-            for read, own in values.items()
-        }
+def _requirements(
+    plant: LoadedPlant, scenario: str, settings: Settings, record: list[Requirement]
+) -> Iterator[Diagnostic]:
+    for condition, holds, _, estimates, why_unknown in requirement_results.decide(plant, plant.requirements, settings):
+        seen = requirement_results.in_words(estimates)
+        values = {requirement_results.label(reading): float(each.value[0, 0]) for reading, each in estimates.items()}
+        figures = {label: value if np.isfinite(value) else None for label, value in values.items()}
         outcome = None if np.isnan(holds[0]) else bool(holds[0])
         record.append(Requirement(scenario, condition.text, outcome, seen, figures))
         if outcome is None:
@@ -90,6 +90,8 @@ def _requirements(plant: Plant, scenario: str, settings: Settings, record: list[
 
 def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Diagnostic]:
     """From which states can follow which, with ageing left aside. Parts in series are looked at one by one."""
+    if not features_of(plant) <= FEATURES:
+        return
     may_fail = False
     for part in parts.split(plant, whole_blocks=True):
         model, chain = Model(part), None
@@ -109,24 +111,11 @@ def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Di
         may_fail |= chain is None or bool(chain.failed.any())
         if chain is None:
             remarks.append("too large to search for states where it is stuck down; all else was checked")
-        elif (stuck := _stuck(chain)) is not None:
+        elif (stuck := stuck_down(chain)) is not None:
             message = f"{who} can go down and stay down for good"
             yield Diagnostic("stuck-down", message, place, f"nothing brings it back up from: {chain.describe(stuck)}")
     if not may_fail:
         yield Diagnostic("never-fails", "the plant can never fail", plant.place, "is a failure rate 0?")
-
-
-def _stuck(chain: Chain) -> int | None:
-    """A state from which the plant never comes up. Also tries every rate and measure, which may be out of range."""
-    rates = chain.rates(of_clock=lambda _: 1.0)
-    # A rate that is 0 at the start need not stay so.
-    rates[:, [isinstance(term.event.law, Value) and "t" in term.event.law.reads for term in chain.terms]] = 1.0
-    for measure in chain.model.plant.measures.values():
-        if all(name in chain.model.rules for name, _ in measure.state_reads):
-            chain.each(partial(Status.evaluate, value=measure))
-    _, closed = long_run.classes(Generator(len(chain), chain.source, chain.target, rates, chain.levels))
-    never_up = (closed >= 0) & ~np.isin(closed, closed[chain.up])
-    return int(never_up.argmax()) if never_up.any() else None
 
 
 def _unreachable(subsystem: Subsystem, chain: Chain | None) -> Iterator[Diagnostic]:

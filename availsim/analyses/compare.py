@@ -8,62 +8,70 @@ from dataclasses import replace
 import numpy as np
 
 from availsim.analyses import tabulating, wording
-from availsim.analyses.table import Column, Table, text_column
+from availsim.analyses.table import Column, Role, Table, text_column
 from availsim.base import limits, progress
 from availsim.base.diagnostics import UsageError
 from availsim.base.time_units import TIME_UNITS
-from availsim.methods import measuring
-from availsim.methods.measuring import Measured, Names
+from availsim.methods import estimates, measuring
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Names, Question, Results
 from availsim.methods.settings import Settings
-from availsim.model.plant import Plant
 from availsim.reader import grids
-from availsim.reader.loading import with_scenario
-
-_HOURS_DOWN = "hours_down_per_year"
+from availsim.reader.loading import LoadedPlant, with_scenario
 
 
 def compare(
-    plants: Plant | Iterable[Plant],
+    plants: LoadedPlant | Iterable[LoadedPlant],
     measures: Names = None,
     *,
     time: float | str | None = None,
+    method: str = "auto",
+    precision: float | str = limits.PRECISION,
+    seed: int = 1,
     full_chain: bool = False,
     max_states: int = limits.STATES,
+    max_events: int = limits.EVENTS,
 ) -> Table:
     """A row for each of several plants, or for one plant and each of its scenarios, named in `case`.
 
     Each measure has `NAME_change`, its difference from the first row. All are in the first plant's time unit.
     By default they are availability, `hours_down_per_year`, production and profit.
     """
-    cases = _cases([plants] if isinstance(plants, Plant) else list(plants))
+    settings = Settings.of(method, precision, seed, full_chain, max_states, max_events)
+    cases = _cases([plants] if isinstance(plants, LoadedPlant) else list(plants))
     first = next(iter(cases.values()))
     at = None if time is None else grids.read_time(time, first)
-    defaults = ["availability", "unavailability", "production", *["profit"] * (at is None)]
+    defaults = ["availability", "unavailability", "production"]
+    if at is None:
+        defaults.append("profit")
+        if any(plant.has_event_costs for plant in cases.values()):
+            defaults.append("cost")
     names = measuring.choose(first, measures, at is not None, defaults)
-    results = []
+    question = Question(names, None if at is None else np.array([at]), settings, measuring.by_name(measures))
+    each_case = []
     for done, (case, plant) in enumerate(cases.items()):
         if lacking := [name for name in names if name in first.measures and name not in plant.measures]:
             raise UsageError(f"{case} has no measure '{lacking[0]}'")
-        length = TIME_UNITS[plant.time_unit] / TIME_UNITS[first.time_unit]
-        times = None if at is None else np.array([at / length])
         with progress.step_of("Solving each case", done, len(cases)):
-            own = measuring.measure(plant, names, times, Settings(full_chain, max_states))
-        powers = {name: measuring.POWERS.get(measuring.declared(plant, name).unit, 0) for name in names}
-        results.append(own._replace(values={name: own.values[name] * length ** powers[name] for name in names}))
-    measured = measuring.in_a_row(results)
-    measuring.require_some(measured.values, measured.missing)
+            each_case.append(_measured_in(first.time_unit, plant, question))
+    results = measuring.in_a_row(each_case)
+    results.require_some()
     fields = [text_column("case", "Case", list(cases))]
-    for column in _columns(cases, measured, measures is None):
-        with np.errstate(invalid="ignore"):
-            change = column.values - column.values[0]
-        fields += [column, column._replace(name=f"{column.name}_change", label="change", values=change, kind="change")]
+    for name, estimate in results.estimates.items():
+        column = tabulating.of_measure(first, name, estimate)[0]
+        if measures is None and name == "unavailability":
+            column = tabulating.heading(tabulating.HOURS_DOWN, "Hours down a year", kind="time")
+            estimate = tabulating.hours_a_year(estimate)
+        elif measures is None and name == "profit":
+            column = column._replace(quiet=not any(plant.economics for plant in cases.values()))
+        fields += [*tabulating.with_limits(column, estimate), *_change(column, estimate)]
     title = "Comparison, long run" if at is None else f"Comparison at t = {at:g}"
-    table = tabulating.table(first, "compare", title, measured, fields)
+    table = tabulating.table(first, "compare", title, results, fields)
     assumptions = {wording.assumption(plant) for plant in cases.values()}
     return table if len(assumptions) == 1 else replace(table, assumption="while_down differs by case")
 
 
-def _cases(plants: list[Plant]) -> dict[str, Plant]:
+def _cases(plants: list[LoadedPlant]) -> dict[str, LoadedPlant]:
     if len(plants) > 1:
         names = [plant.name for plant in plants]
         names = names if len(set(names)) == len(names) else [plant.origin.file for plant in plants]
@@ -78,11 +86,22 @@ def _cases(plants: list[Plant]) -> dict[str, Plant]:
     return {first: plant} | {name: with_scenario(plant, name) for name in plant.scenarios}
 
 
-def _columns(cases: dict[str, Plant], measured: Measured, by_default: bool) -> list[Column]:
-    first = next(iter(cases.values()))
-    columns = [tabulating.column(first, name, own) for name, own in measured.values.items()]
-    if by_default:
-        columns[1] = Column(_HOURS_DOWN, "Hours down a year", columns[1].values * TIME_UNITS["year"], kind="time")
-        no_money = not any(plant.economics for plant in cases.values())
-        columns = [column._replace(quiet=column.name == "profit" and no_money) for column in columns]
-    return columns
+def _measured_in(time_unit: str, plant: LoadedPlant, question: Question) -> Results:
+    """The question's time and the results are in this unit, whatever the plant's own is."""
+    length = TIME_UNITS[plant.time_unit] / TIME_UNITS[time_unit]
+    times = None if question.times is None else question.times / length
+    results = measuring.measure(plant, question._replace(times=times))
+    converted = {}
+    for name, estimate in results.estimates.items():
+        factor = length ** measuring.POWERS.get(measuring.declared(plant, name).unit, 0)
+        converted[name] = estimate.scaled(factor)
+    return results._replace(estimates=converted)
+
+
+def _change(column: Column, estimate: Estimate) -> list[Column]:
+    """Simulated cases share their random numbers, so a change is often known better than either value."""
+    change = estimates.difference(estimate, estimate.rows([0]))
+    is_first = np.arange(len(change.value))[:, None] == 0
+    change = estimates.where(is_first, Estimate.within(change.value), change)
+    column = column._replace(name=f"{column.name}_change", label="change", kind="change", role=Role.CHANGE)
+    return tabulating.with_limits(column, change)

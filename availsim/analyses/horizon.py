@@ -8,8 +8,9 @@ import numpy as np
 
 from availsim.base.time_units import TIME_UNITS
 from availsim.expressions.evaluate import evaluate
-from availsim.model.plant import Distribution, Law, Plant, Subsystem, Units
-from availsim.reader.read_timing import mean_time
+from availsim.model.plant import Plant
+from availsim.model.subsystems import Subsystem, Units
+from availsim.model.timing import Distribution, Timing, mean_time
 
 _MOST_YEARS = 25
 _STEPS = 50
@@ -46,13 +47,13 @@ def _round(number: float) -> float:
 
 def _typical_times(subsystem: Subsystem) -> list[float]:
     """Of the events that do happen, shortest first."""
-    return sorted(time for time in map(_typical_time, subsystem.laws) if 0 < time < math.inf)
+    return sorted(time for time in map(_typical_time, subsystem.timings) if 0 < time < math.inf)
 
 
-def _typical_time(law: Law) -> float:
-    if isinstance(law, Distribution) or not law.reads:
-        return mean_time(law) or 0.0
+def _typical_time(timing: Timing) -> float:
+    if isinstance(timing, Distribution) or not timing.reads:
+        return mean_time(timing) or 0.0
     # The first time that is as long as one over the rate then. Whatever it reads of the state counts as 1.
     with np.errstate(all="ignore"):
-        due = _TRIAL_TIMES * evaluate(law.tree, lambda read: _TRIAL_TIMES if read in ("t", "age") else 1.0) >= 1
+        due = _TRIAL_TIMES * evaluate(timing.tree, lambda read: _TRIAL_TIMES if read in ("t", "age") else 1.0) >= 1
     return float(_TRIAL_TIMES[due.argmax()]) if due.any() else math.inf

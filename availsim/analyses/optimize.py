@@ -8,36 +8,42 @@ from dataclasses import replace
 import numpy as np
 
 from availsim.analyses import points, requirement_results, tabulating
-from availsim.analyses.points import Question
 from availsim.analyses.search import Search
 from availsim.analyses.sweep import read_axes
 from availsim.analyses.table import Column, Table
-from availsim.analyses.wording import plural
 from availsim.base import limits
+from availsim.base.arguments import whole_number
 from availsim.base.diagnostics import Place, SolveError, UsageError, problem
+from availsim.base.words import plural
 from availsim.base.workers import Workers
-from availsim.methods import measuring
-from availsim.methods.settings import Settings, whole_number
-from availsim.model.plant import Plant
+from availsim.methods import estimates, measuring
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Question
+from availsim.methods.settings import Settings
 from availsim.reader import grids
 from availsim.reader.grids import Grid
+from availsim.reader.loading import LoadedPlant
 
+Point = tuple[float, ...]
 _RUNNERS_UP = 5
 
 
 def optimize(
-    plant: Plant,
+    plant: LoadedPlant,
     vary: Mapping[str, Grid],
     *,
     maximize: str | None = None,
     minimize: str | None = None,
     subject_to: str | Iterable[str] = (),
     time: float | str | None = None,
-    seed: int = 1,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
+    method: str = "auto",
+    precision: float | str = limits.PRECISION,
+    seed: int = 1,
     full_chain: bool = False,
     max_states: int = limits.STATES,
+    max_events: int = limits.EVENTS,
 ) -> Table:
     """One row: the best choice. A grid gives the values to choose from, and "low..high" a continuous choice.
 
@@ -53,42 +59,69 @@ def optimize(
         raise UsageError("optimize takes one measure; bound the others with --subject-to")
     conditions = [subject_to] if isinstance(subject_to, str) else list(subject_to)
     axes = read_axes(plant, vary, names, ranges=True)
-    question = Question(names, times, Settings(full_chain, max_states), conditions)
-    with Workers(jobs, scheduler) as workers:
-        search = Search(plant, axes, question, 1 if maximize is None else -1, workers)
-        method = search.run(seed)
+    settings = replace(Settings.of(method, precision, seed, full_chain, max_states, max_events), jobs=jobs)
+    with Workers(jobs or 1, scheduler) as workers:
+        search = Search(
+            plant, axes, Question(names, times, settings), conditions, 1 if maximize is None else -1, workers
+        )
+        searched_by = search.run(seed)
     unknown = sum(not trial.is_known for trial in search.tried.values())
-    proven = method == "exhaustive search" and not unknown
     ranked = [point for point in search.best_first() if search.tried[point].feasible]
     if not ranked:
-        raise _nothing_feasible(search, proven, unknown)
-
+        raise _nothing_feasible(search, search.is_exhaustive and not unknown, unknown)
+    others = ranked[1 : 1 + _RUNNERS_UP] if len(ranked) > 1 else _others_tried(search, ranked[0])
+    close = _too_close_to_tell(search, ranked[0], ranked[1:] or others)
+    proven = search.is_exhaustive and not unknown and not close
     tried = plural(len(search.tried), "choice")
     remarks = [f"Proven: all {tried} were tried." if proven else f"Not proven: this is the best of {tried} tried."]
-    remarks += [f"{unknown} could not be judged: {search.why_unknown}."] * bool(unknown)
-    remarks += [f"Subject to {'; '.join(conditions)}."] * bool(conditions)
+    if close:
+        remarks.append(f"It can't be told apart from {close} of the runners-up; a finer --precision may tell.")
+    if unknown:
+        remarks.append(f"{unknown} could not be judged: {search.why_unknown}.")
+    if conditions:
+        remarks.append(f"Subject to {'; '.join(conditions)}.")
     remarks += _at_the_top(search, ranked[0])
-    best = points.evaluate(plant, search.values(ranked[:1]), question._replace(conditions=()), Workers())[0]
-    error = max(each.error for each in search.solved)
-    measured = best._replace(error=error, methods=[method, *best.methods])
     title = f"{'Least' if maximize is None else 'Greatest'} {measuring.declared(plant, names[0]).label.lower()}"
     title += "" if times is None else f" at t = {times[0]:g}"
-    table = tabulating.table(plant, "optimize", title, measured, _rows(search, ranked[:1]), remarks=remarks)
-    others = _rows(search, ranked[1 : 1 + _RUNNERS_UP] if len(ranked) > 1 else _others_tried(search, ranked[0]))
-    runners_up = replace(table, fields=others, question="runners up", title="Runners-up", remarks=(), notes={})
+    # The states and the method are those of the best choice, and the error is the largest met on the way.
+    best = points.evaluate(plant, search.values(ranked[:1]), search.question, Workers())[0]
+    table = tabulating.table(plant, "optimize", title, best, _rows(search, ranked[:1]), remarks=remarks)
+    table = replace(
+        table, method=f"{searched_by}; {best.method}", error=max(results.error for results in search.solved)
+    )
+    fields = _rows(search, others) + _behind(search, ranked[0], others)
+    runners_up = replace(table, fields=fields, question="runners up", title="Runners-up", remarks=(), notes={})
     return replace(table, details={"runners_up": runners_up}, extras={"proven": proven})
 
 
-def _at_the_top(search: Search, best: tuple[float, ...]) -> list[str]:
+def _goal(search: Search, chosen: list[Point]) -> Estimate:
+    each_point = [next(iter(search.tried[point].readings.values())) for point in chosen]
+    return estimates.stacked(each_point or [Estimate.unknown(0, 1)])
+
+
+def _too_close_to_tell(search: Search, best: Point, others: list[Point]) -> int:
+    """How many of the others might be as good, for all that a truncated or simulated answer shows."""
+    gap = estimates.difference(_goal(search, others), _goal(search, [best]))
+    return int(((gap.low <= 0) & (gap.high >= 0) & (gap.low < gap.high)).sum()) if gap.shows_limits else 0
+
+
+def _behind(search: Search, best: Point, others: list[Point]) -> list[Column]:
+    """The difference from the best, where it has an interval of its own."""
+    gap = estimates.difference(_goal(search, others), _goal(search, [best]))
+    column = tabulating.heading(f"{search.question.names[0]}_change", "Change from the best", kind="change")
+    return tabulating.with_limits(column, gap) if gap.shows_limits else []
+
+
+def _at_the_top(search: Search, best: Point) -> list[str]:
     pairs = zip(search.axes, search.values([best]), strict=True)
     numeric = [(axis, own) for axis, own in pairs if not isinstance(axis.values, tuple) and len(axis.values) > 1]
     names = [axis.name for axis, own in numeric if own.values[0] == max(axis.values)]
-    return [f"At the top of its range: {', '.join(names)}. More may be better still, or may lack its cost."] * bool(
-        names
-    )
+    if not names:
+        return []
+    return [f"At the top of its range: {', '.join(names)}. More may be better still, or may lack its cost."]
 
 
-def _others_tried(search: Search, best: tuple[float, ...]) -> list[tuple[float, ...]]:
+def _others_tried(search: Search, best: Point) -> list[Point]:
     """With continuous choices alone: the best points that are not next to a better one."""
     chosen = [best]
     for point in sorted(search.tried, key=lambda point: search.tried[point].rank):
@@ -98,16 +131,20 @@ def _others_tried(search: Search, best: tuple[float, ...]) -> list[tuple[float, 
     return chosen[1:]
 
 
-def _rows(search: Search, chosen: list[tuple[float, ...]]) -> list[Column]:
+def _rows(search: Search, chosen: list[Point]) -> list[Column]:
     plant = search.plant
     fields = [points.column(axis, plant.time_unit) for axis in search.values(chosen)]
-    for position, read in enumerate(next(iter(search.tried.values())).readings):
-        own = tabulating.column(plant, read[0], np.array([search.tried[point].readings[read] for point in chosen]))
-        if position and read[1] is not None:
-            own = own._replace(name=requirement_results.label(read), label=f"{own.label} at t = {read[1]:g}")
-        elif position and read[0] == search.question.names[0]:
-            own = own._replace(name=f"{own.name}(long run)", label=f"{own.label}, long run")
-        fields.append(own)
+    for position, reading in enumerate(next(iter(search.tried.values())).readings):
+        name, time = reading
+        estimate = estimates.stacked(
+            [search.tried[point].readings[reading] for point in chosen] or [Estimate.unknown(0, 1)]
+        )
+        column = tabulating.of_measure(plant, name, estimate)[0]
+        if position and time is not None:
+            column = column._replace(name=requirement_results.label(reading), label=f"{column.label} at t = {time:g}")
+        elif position and name == search.question.names[0]:
+            column = column._replace(name=f"{name}(long run)", label=f"{column.label}, long run")
+        fields += tabulating.with_limits(column, estimate)
     return fields
 
 
@@ -116,7 +153,7 @@ def _nothing_feasible(search: Search, proven: bool, unknown: int) -> Exception:
         return SolveError(f"no choice is known to be feasible: {search.why_unknown}")
     point = search.best_first()[0]
     trial = search.tried[point]
-    condition = search.question.conditions[int(np.argmin(trial.margins))]
+    condition = search.conditions[int(np.argmin(trial.margins))]
     choice = ", ".join(
         f"{axis.name} = {axis.values[0]:{'' if isinstance(axis.values, tuple) else 'g'}}"
         for axis in search.values([point])

@@ -11,22 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.analyses import requirement_results
-from availsim.analyses.requirement_results import Verdict
+from availsim.analyses.requirement_results import RequirementResult
 from availsim.analyses.table import Column, unit_words
 from availsim.base.diagnostics import Place, as_usage_error
+from availsim.base.names import identifier
 from availsim.base.workers import Workers
 from availsim.expressions.dimensions import BARE, Dimension
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import ShapesChain, Value, Varied
-from availsim.methods import measuring
-from availsim.methods.chain_cache import Workshop
-from availsim.methods.measuring import Measured
-from availsim.methods.settings import Settings
-from availsim.model.plant import Plant
+from availsim.methods import estimates, measuring, state_count
+from availsim.methods.measuring import Question, Results
 from availsim.reader import grids
 from availsim.reader.grids import Axis
-from availsim.reader.keys import identifier
-from availsim.reader.loading import Origin, option
+from availsim.reader.loading import LoadedPlant, Origin, option
 from availsim.reader.nodes import Scalar
 from availsim.reader.overrides import Override
 from availsim.reader.requirements import read_requirement
@@ -34,15 +31,6 @@ from availsim.reader.scope import Resolved
 
 _CELLS_A_BATCH = 8_000_000
 _LIGHT = 300
-
-
-class Question(NamedTuple):
-    """What to find at every point."""
-
-    names: Sequence[str]
-    times: np.ndarray | None
-    settings: Settings
-    conditions: Sequence[str] = ()
 
 
 class Batch(NamedTuple):
@@ -53,6 +41,7 @@ class Batch(NamedTuple):
     axes: Sequence[Axis]
     fixed: frozenset[str]
     question: Question
+    conditions: Sequence[str]
 
     @property
     def size(self) -> int:
@@ -78,29 +67,36 @@ def column(axis: Axis, time_unit: str) -> Column:
 
 
 def evaluate(
-    plant: Plant, axes: Sequence[Axis], question: Question, workers: Workers
-) -> tuple[Measured, list[Verdict]]:
-    """Each axis has one value for each point."""
+    plant: LoadedPlant, axes: Sequence[Axis], question: Question, workers: Workers, conditions: Sequence[str] = ()
+) -> tuple[Results, list[RequirementResult]]:
+    """Each axis has one value for each point. The `conditions` are judged at every point."""
+    if workers.jobs > 1 or workers.scheduler:
+        # The points are shared out already, so each simulation keeps to one core.
+        question = question._replace(settings=replace(question.settings, jobs=1))
     fixed = frozenset(axis.name for axis in axes if isinstance(axis.values, tuple))
-    planned = _plan(Batch(plant.origin, plant.time_unit, axes, fixed, question), np.arange(len(axes[0].values)))
-    results = list(workers.map(_solve, [batch for batch, _ in planned], f"Solving {len(axes[0].values):,} points"))
+    count = len(axes[0].values)
+    planned = _plan(Batch(plant.origin, plant.time_unit, axes, fixed, question, conditions), np.arange(count))
+    solved = list(workers.map(_solve, [batch for batch, _ in planned], f"Solving {count:,} points"))
     order = np.argsort(np.concatenate([positions for _, positions in planned]))
-    together = measuring.in_a_row([measured for measured, _ in results])
-    together = together._replace(values={name: own[order] for name, own in together.values.items()})
+    results = measuring.in_a_row([results for results, _ in solved])
+    results = results._replace(estimates={name: each.rows(order) for name, each in results.estimates.items()})
     judged = [
-        own[0]._replace(
-            holds=np.concatenate([one.holds for one in own])[order],
-            margin=np.concatenate([one.margin for one in own])[order],
-            values={read: np.concatenate([one.values[read] for one in own])[order] for read in own[0].values},
+        batches[0]._replace(
+            holds=np.concatenate([batch.holds for batch in batches])[order],
+            margin=np.concatenate([batch.margin for batch in batches])[order],
+            estimates={
+                reading: estimates.stacked([batch.estimates[reading] for batch in batches]).rows(order)
+                for reading in batches[0].estimates
+            },
         )
-        for own in zip(*(found for _, found in results), strict=True)
+        for batches in zip(*(outcomes for _, outcomes in solved), strict=True)
     ]
-    return together, judged
+    return results, judged
 
 
-def batch_size(plant: Plant, points: int, question: Question) -> int:
+def batch_size(plant: LoadedPlant, points: int, question: Question) -> int:
     """Light points go many together. Heavy ones make at least four batches, for workers to share."""
-    states = Workshop(plant, points, question.settings).states_to_solve()
+    states = state_count.to_solve(plant, points, question.settings)
     times = 0 if question.times is None else len(question.times)
     most = max(_CELLS_A_BATCH // ((states or 200_000) * (8 + times)), 2)
     is_light = states is not None and states <= _LIGHT * len(plant.subsystems) and not plant.ages
@@ -145,11 +141,11 @@ def _override(axis: Axis, batch: Batch) -> Override:
     return Override(path, Scalar(text, value.place, Varied(axis.name, axis.values, axis.power)))
 
 
-def _read(batch: Batch) -> tuple[Plant, list[Value]]:
+def _read(batch: Batch) -> tuple[LoadedPlant, list[Value]]:
     plant = batch.origin.edited([_override(axis, batch) for axis in batch.axes]).read()
     scope = replace(plant.scope.fork(), written=dict(plant.scope.written), parameters=dict(plant.scope.parameters))
     conditions = []
-    for text in batch.question.conditions:
+    for text in batch.conditions:
         node = Scalar(text, Place.option("--subject-to", text))
         # A varied path, such as pumps.units, may be named as if it were a parameter.
         for axis in sorted(batch.axes, key=lambda axis: -len(axis.name)):
@@ -165,8 +161,9 @@ def _read(batch: Batch) -> tuple[Plant, list[Value]]:
     return plant, conditions
 
 
-def _solve(batch: Batch) -> tuple[Measured, list[Verdict]]:
+def _solve(batch: Batch) -> tuple[Results, list[RequirementResult]]:
     plant, conditions = _read(batch)
-    names, times, settings, _ = batch.question
-    measured = measuring.measure(plant, names, times, settings, batch.size)
-    return measured._replace(figures={}), requirement_results.judge(plant, conditions, settings, batch.size)
+    results = measuring.measure(plant, batch.question, batch.size)
+    return results._replace(quantities={}), requirement_results.judge(
+        plant, conditions, batch.question.settings, batch.size
+    )

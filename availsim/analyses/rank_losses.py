@@ -1,4 +1,4 @@
-"""What to fix first."""
+"""Ranks the causes of downtime and of lost production: subsystems, their modes or states, and named blocks."""
 
 from __future__ import annotations
 
@@ -6,149 +6,151 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.analyses import sensitivity, tabulating
-from availsim.analyses.points import Question
-from availsim.analyses.table import Column, Table, text_column
-from availsim.base import limits, progress
+from availsim.analyses import tabulating
+from availsim.analyses.table import Column, Table, in_order_of, text_column
+from availsim.base import progress
 from availsim.base.diagnostics import SolveError, UsageError
-from availsim.expressions.syntax import Tree
-from availsim.expressions.values import Value
-from availsim.methods import measuring
-from availsim.methods.chain_cache import Built
-from availsim.methods.measuring import Measured
-from availsim.methods.settings import Settings
-from availsim.methods.solve import Solution, solve
-from availsim.model.plant import Plant, Stages, States, Subsystem
-from availsim.reader import grids
-from availsim.reader.keys import RATE
+from availsim.methods import estimates, measuring
+from availsim.methods.chain_cache import ChainCache
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Question, Results
+from availsim.model.perfection import with_perfect
+from availsim.model.plant import Plant
+from availsim.model.quantities import Cause, Gain, Loss
+from availsim.structure.graph import Graph
 
-BY = ("subsystem", "parameter", "state")
-
-
-def rank(
-    plant: Plant,
-    by: str = "subsystem",
-    *,
-    measure: str | None = None,
-    time: float | str | None = None,
-    full_chain: bool = False,
-    max_states: int = limits.STATES,
-) -> Table:
-    """Most important first; in the long run, or at `time`.
-
-    By "subsystem" or "state": the shares of downtime and of lost production. By "parameter": the derivative
-    and elasticity of `measure`, which is availability by default.
-    """
-    if by not in BY:
-        raise UsageError(f"rank goes by one of {', '.join(BY)}")
-    if measure is not None and by != "parameter":
-        raise UsageError("--measure is for --by parameter; subsystems and states are ranked by downtime")
-    times = None if time is None else np.array([grids.read_time(time, plant)])
-    names = measuring.choose(plant, measure, times is not None, ["availability"])
-    if len(names) > 1:
-        raise UsageError("rank takes one measure")
-    question = Question(names, times, Settings(full_chain, max_states))
-    table = _by_parameter(plant, question) if by == "parameter" else _by_blame(plant, question, by == "state")
-    return replace(table, title=table.title + (", long run" if times is None else f", at t = {times[0]:g}"))
+_GAINS = {
+    Gain("up"): tabulating.heading("gain_if_perfect", "Availability gained if it never failed", kind="change"),
+    Gain("production"): tabulating.heading(
+        "production_if_perfect", "Production gained if it never failed", kind="change"
+    ),
+}
+_SIMULATED_GAINS = (
+    "The gains come from the same histories, with the subsystem taken as new. They leave out the work that it "
+    "would no longer give to a shared crew."
+)
 
 
-def _sorted(fields: list[Column], *importance: np.ndarray) -> list[Column]:
-    # Rounding keeps the order of the file among equals.
-    keys = [[-float(f"{value:.7g}") for value in np.nan_to_num(own, nan=-1)] for own in reversed(importance)]
-    order = np.lexsort(keys)
-    return [column._replace(values=column.values[order]) for column in fields]
-
-
-def _by_parameter(plant: Plant, question: Question) -> Table:
-    differences = sensitivity.Differences(plant, question)
-    name, known = question.names[0], sensitivity.inputs(plant)
-    base = differences.base.values[name][0, 0]
-    if not np.isfinite(base):
-        raise SolveError(f"{name} is {measuring.notes(differences.base.values, {})[name]}, so it has no derivative")
-    found = differences.derivatives(known)
-    values = np.array([each.value for each in known if each.name in found], float)
-    derivatives = np.array([found[each.name] for each in known if each.name in found], float)
-    elasticities = derivatives * values / base + 0.0 if base else np.full(len(values), np.nan)
-    fields = [
-        text_column("parameter", "Parameter", [each.name for each in known if each.name in found]),
-        Column("value", "Value", values, key=True),
-        Column("derivative", "Derivative", derivatives, kind="change"),
-        Column("elasticity", "Elasticity", elasticities, kind="change"),
+def ranking(plant: Plant, question: Question, by: str) -> Table:
+    if by == "block" and not plant.blocks:
+        raise UsageError("--by block needs named blocks, and this plant has no 'blocks'")
+    by_production = question.names[0] == "production"
+    kinds = ["downtime", "production", "planned"] if plant.has_planned_stops else ["downtime", "production"]
+    losses = {kind: Loss(kind, "subsystem" if by == "block" else by) for kind in kinds}
+    question = question._replace(names=["unavailability", "production"], named=False, also=list(losses.values()))
+    chains = ChainCache(1, question.settings)
+    results = measuring.measure(plant, question._replace(names=[]), chains=chains)
+    if losses["downtime"] in results.missing:
+        raise SolveError(results.missing[losses["downtime"]])
+    amounts = {kind: results.quantities[loss] for kind, loss in losses.items() if loss in results.quantities}
+    keys, rows = _rows(plant, by, amounts["production"])
+    columns, notes = _loss_columns({kind: amount.clipped(0, 1) for kind, amount in amounts.items()}, rows)
+    remarks = []
+    if by == "subsystem":
+        if all(gain in results.quantities for gain in _GAINS):
+            gains = {gain: results.quantities[gain] for gain in _GAINS}
+            remarks.append(_SIMULATED_GAINS)
+        else:
+            gains, why_not = _solved_gains(plant, question._replace(also=()), chains)
+            notes |= {column.name: f"out of reach: {why_not}" for column in _GAINS.values() if why_not}
+        for gain, column in _GAINS.items():
+            columns[column.name] = tabulating.with_limits(column, _summed(gains[gain], rows, missing=np.nan))
+        if plant.shutdowns:
+            notes = {column.name: "undefined for a shutdown" for column in _GAINS.values()} | notes
+    # The columns that were there first stay first, and a table shows the gain in what it is sorted by.
+    order = ["downtime_share", "lost_production_share", "gain_if_perfect"]
+    unsorted_gain = "gain_if_perfect" if by_production else "production_if_perfect"
+    fields = keys + [
+        column._replace(quiet=column.quiet or name == unsorted_gain)
+        for name in sorted(columns, key=lambda name: order.index(name) if name in order else len(order))
+        for column in columns[name]
     ]
-    notes = {"derivative": f"undefined where {name} has a step or a corner"} if np.isnan(derivatives).any() else {}
-    notes |= {"elasticity": notes.get("derivative", f"undefined: {name} is 0")} if np.isnan(elasticities).any() else {}
-    remarks = [f"Elasticity: the percent change in {name} for a rise of 1% in the parameter."]
-    if left_out := [each.name for each in known if each.name not in found]:
-        remarks.append(f"Left out, since they can't be changed a little by themselves: {', '.join(left_out)}.")
-    title = f"Effect of each parameter on {measuring.declared(plant, name).label.lower()}"
-    fields = _sorted(fields, np.abs(elasticities), np.abs(derivatives))
-    return tabulating.table(plant, "rank", title, differences.base, fields, notes=notes, remarks=remarks)
+    if by_production:
+        order = ["lost_production_share", "downtime_share", "production_if_perfect"]
+    fields = in_order_of(fields, *(columns[name][0].values for name in order if name in columns))
+    title = f"What to fix first{' for production' if by_production else ''}, by {by}"
+    return tabulating.table(plant, "rank", title, results, fields, notes=notes, remarks=remarks)
 
 
-def _by_blame(plant: Plant, question: Question, by_state: bool) -> Table:
-    _, times, settings, _ = question
-    built: Built = {}
-    figure = "state shares" if by_state else "shares"
-    solution = solve(plant, ["down", figure], times, 1, settings, built)
-    if figure in solution.missing and (by_state or "down" in solution.missing):
-        raise SolveError(solution.missing[figure])
+def _rows(plant: Plant, by: str, lost: Estimate) -> tuple[list[Column], list[list[Cause]]]:
+    """The columns that name the rows, and the causes that each row sums."""
     names = {subsystem.id: subsystem.name for subsystem in plant.subsystems}
-    amounts = {tuple(key.split("\0")): max(own[0, 0], 0) for key, own in solution.figures.items() if "\0" in key}
-    rows = [(name, "") for name in names]
-    if by_state:
-        rows = [(name, state) for (kind, name, state), own in amounts.items() if kind == "lost" and name and own]
-    fields = [text_column("subsystem", "Subsystem", [names[name] for name, _ in rows])]
-    fields += [text_column("state", "State", [state for _, state in rows])] * by_state
-    notes = {}
+    labels: list[tuple[str, ...]]
+    if by == "block":
+        graph = Graph(plant)
+        labels = [(block.name,) for block in plant.blocks.values()]
+        rows = [[Cause(name) for name in graph.subsystems_within(graph.numbers[block])] for block in plant.blocks]
+    else:
+        causes = [Cause(name) for name in names]
+        if by != "subsystem":
+            seen = [cause for cause, amount in zip(lost.labels, lost.value[:, 0], strict=True) if amount > 0]
+            causes = [cause for cause in seen if cause.name and not cause.is_shutdown]
+        if by == "mode":
+            modes = [Cause(part.id, mode.name) for part in plant.subsystems for mode in part.failure_modes]
+            causes = list(dict.fromkeys([*modes, *causes]))
+        rows = [[cause] for cause in causes]
+        labels = [(names[cause.name], cause.detail) for cause in causes]
+    rows += [[Cause(shutdown.name, is_shutdown=True)] for shutdown in plant.shutdowns]
+    labels += [(shutdown.name, "shutdown" if by == "state" else "") for shutdown in plant.shutdowns]
+    if by == "state":
+        keys = [
+            text_column(name, name.title(), [label[k] for label in labels]) for k, name in enumerate(("subsystem", by))
+        ]
+    else:
+        keys = [text_column(by, by.title(), [".".join(filter(None, label)) for label in labels])]
+    return keys, rows
+
+
+def _summed(amounts: Estimate, rows: list[list[Cause]], missing: float = 0.0) -> Estimate:
+    positions = {cause: position for position, cause in enumerate(amounts.labels)}
+    members = [[positions[cause] for cause in row if cause in positions] for row in rows]
+
+    def sums(numbers: np.ndarray) -> np.ndarray:
+        totals = np.full((*numbers.shape[:-2], len(rows), 1), missing)
+        for row, chosen in enumerate(members):
+            if chosen:
+                totals[..., row, :] = numbers[..., chosen, :].sum(axis=-2)
+        return totals
+
+    return replace(amounts.mapped(sums), labels=())
+
+
+def _loss_columns(
+    amounts: dict[str, Estimate], rows: list[list[Cause]]
+) -> tuple[dict[str, list[Column]], dict[str, str]]:
+    columns, notes = {}, {}
     for kind, name, label in (
         ("downtime", "downtime_share", "Share of downtime"),
-        ("lost", "lost_production_share", "Share of lost production"),
+        ("production", "lost_production_share", "Share of lost production"),
     ):
-        total = sum(own for key, own in amounts.items() if key[0] == kind)
-        shares = np.array([amounts[kind, *row] / total if total else np.nan for row in rows], float)
-        fields.append(Column(name, label, shares, kind="share"))
-        if not total:
-            notes[name] = (
-                f"out of reach: {solution.missing[figure]}"
-                if figure in solution.missing
-                else "undefined: there is none"
-            )
-    importance = [column.values for column in fields[-2:]]
-    if not by_state:
-        gains, solution = _gains(plant, question, solution, built)
-        fields.append(Column("gain_if_perfect", "Availability gained if it never failed", gains, kind="change"))
-        importance.append(gains)
-        notes |= {"gain_if_perfect": f"out of reach: {solution.missing['down']}"} if np.isnan(gains).any() else {}
-    measured = Measured({}, {}, solution.error, solution.methods, solution.states, {})
-    title = f"What to fix first, by {'state' if by_state else 'subsystem'}"
-    return tabulating.table(plant, "rank", title, measured, _sorted(fields, *importance), notes=notes)
+        terms = {"part": _summed(amounts[kind], rows), "all": _summed(amounts[kind], [list(amounts[kind].labels)])}
+        share = estimates.of_formula(lambda terms: terms["part"] / terms["all"], terms).clipped(0, 1)
+        value, *limits = tabulating.with_limits(tabulating.heading(name, label, kind="share"), share)
+        columns[name] = [value, *(limit._replace(quiet=True) for limit in limits)]
+        if not terms["all"].value.any():
+            notes[name] = "unknown: none was seen" if share.shows_limits else "undefined: there is none"
+    for kind, name, label in (
+        ("downtime", tabulating.HOURS_DOWN, "Hours down a year"),
+        ("planned", "planned_hours_per_year", "Of these, planned"),
+    ):
+        if kind in amounts:
+            hours = tabulating.hours_a_year(_summed(amounts[kind], rows))
+            columns[name] = tabulating.with_limits(tabulating.heading(name, label, kind="time"), hours)
+    return columns, notes
 
 
-def _gains(plant: Plant, question: Question, base: Solution, built: Built) -> tuple[np.ndarray, Solution]:
-    gains = np.full(len(plant.subsystems), np.nan)
-    for position, subsystem in enumerate(plant.subsystems):
-        improved = tuple(_perfect(each) if each is subsystem else each for each in plant.subsystems)
-        with progress.step_of("Making each subsystem perfect", position, len(gains)):
-            own = solve(
-                replace(plant, subsystems=improved), ["down"], question.times, 1, question.settings, dict(built)
-            )
-        base = base._replace(error=max(base.error, own.error), missing=base.missing | own.missing)
-        if "down" in own.figures and "down" in base.figures:
-            gains[position] = base.figures["down"][0, 0] - max(own.figures["down"][0, 0], 0)
-    return gains, base
-
-
-def _perfect(subsystem: Subsystem) -> Subsystem:
-    """It never fails, but keeps its planned maintenance. Written states stay in their best one."""
-    form = subsystem.form
-    never = Value(Tree("constant", (), 0.0), RATE, "failure_rate", "0", subsystem.place)
-    if isinstance(form, States):
-        best = int(np.argmax([min(state.capacity, 1) for state in form.states]))
-        return replace(subsystem, form=form._replace(transitions=()), initial=(best,))
-    if isinstance(form, Stages):
-        stages = tuple(stage._replace(failure=never, repair=never) for stage in form.stages)
-        return replace(subsystem, form=form._replace(stages=stages), initial=())
-    units = tuple(unit._replace(failure=never, repair=never, standby_failure=None) for unit in form.units)
-    maintenance = form.maintenance and form.maintenance._replace(success=None)
-    form = form._replace(units=units, start_failure=None, maintenance=maintenance, spares=None)
-    return replace(subsystem, form=form, initial=())
+def _solved_gains(plant: Plant, question: Question, chains: ChainCache) -> tuple[dict[Gain, Estimate], str]:
+    """Solves the plant again with each subsystem made perfect. Also gives why that failed, if it did anywhere."""
+    base = measuring.measure(plant, question, chains=chains)
+    each_perfect: list[Results] = []
+    for done, subsystem in enumerate(plant.subsystems):
+        with progress.step_of("Making each subsystem perfect", done, len(plant.subsystems)):
+            each_perfect.append(measuring.measure(with_perfect(plant, subsystem), question, chains=chains.copy()))
+    perfect = measuring.in_a_row(each_perfect)
+    gains = {
+        Gain("up"): estimates.difference(base.estimates["unavailability"], perfect.estimates["unavailability"]),
+        Gain("production"): estimates.difference(perfect.estimates["production"], base.estimates["production"]),
+    }
+    labels = tuple(Cause(subsystem.id) for subsystem in plant.subsystems)
+    why_not = next(iter((base.missing | perfect.missing).values()), "")
+    return {gain: replace(estimate, labels=labels) for gain, estimate in gains.items()}, why_not

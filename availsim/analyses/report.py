@@ -20,9 +20,9 @@ from availsim.analyses.transient import transient
 from availsim.base.diagnostics import PlantError, SolveError
 from availsim.methods.settings import Settings
 from availsim.model.measures import COMPLEMENTS
-from availsim.model.plant import Plant
 from availsim.reader import grids
 from availsim.reader.grids import Grid
+from availsim.reader.loading import LoadedPlant
 
 # A table, or why there is none.
 Answer = Table | str
@@ -36,7 +36,7 @@ _NO_LONG_RUN = "the plant's rates change with calendar time, so it never settles
 class Report(NamedTuple):
     """`solved` has the curves that could be solved, and `simulated` the others; `why_simulated` says why."""
 
-    plant: Plant
+    plant: LoadedPlant
     long_run: Answer
     levels: Answer
     solved: Table | None
@@ -47,7 +47,7 @@ class Report(NamedTuple):
     findings: Findings
 
 
-def report(plant: Plant, times: Grid | None, settings: Settings) -> Report:
+def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report:
     """Without `times`, the curves end when the plant has most likely failed."""
     at = None if times is None else np.unique(grids.read_times(times, plant))
     # From here on, times are numbers in the plant's time unit, whether or not the file names it.
@@ -92,13 +92,13 @@ def _why_not(answer: Answer, name: str) -> str:
     return answer if isinstance(answer, str) else answer.notes.get(name, "").removeprefix("out of reach: ")
 
 
-def _why_no_scenarios(plant: Plant) -> str:
+def _why_no_scenarios(plant: LoadedPlant) -> str:
     if plant.origin.scenario:
         return f"this report is of the scenario '{plant.origin.scenario}' alone; one without --scenario compares all"
     return "" if plant.scenarios else "the plant file has no scenarios"
 
 
-def _compared(plant: Plant, time: float | None, solving: dict[str, Any]) -> Answer:
+def _compared(plant: LoadedPlant, time: float | None, solving: dict[str, Any]) -> Answer:
     try:
         return _attempt(lambda: compare(plant, time=time, **solving))
     except PlantError as error:

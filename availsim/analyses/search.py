@@ -10,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.analyses import points
-from availsim.analyses.points import Question
 from availsim.analyses.requirement_results import Reading
 from availsim.base import progress
 from availsim.base.workers import Workers
-from availsim.methods.measuring import Measured
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Question, Results
 from availsim.model.measures import COMPLEMENTS
-from availsim.model.plant import Plant
 from availsim.reader.grids import Axis
+from availsim.reader.loading import LoadedPlant
 
 EXHAUSTIVE = 2000
 _SCANNED = 600
+_SIMULATED = 100
+_FINEST_STEP = 0.01
 _POLISHED = 3
 _HAIR = 1e-7
 
@@ -32,7 +34,7 @@ class Trial(NamedTuple):
     feasible: bool
     is_known: bool
     margins: np.ndarray
-    readings: dict[Reading, float]
+    readings: dict[Reading, Estimate]
 
     @property
     def rank(self) -> tuple[bool, float, float]:
@@ -43,12 +45,22 @@ class Trial(NamedTuple):
 class Search:
     """A point has, for each axis, the position in its grid, or a fraction of the way along its range."""
 
-    def __init__(self, plant: Plant, axes: Sequence[Axis], question: Question, sign: int, workers: Workers) -> None:
+    def __init__(
+        self,
+        plant: LoadedPlant,
+        axes: Sequence[Axis],
+        question: Question,
+        conditions: Sequence[str],
+        sign: int,
+        workers: Workers,
+    ) -> None:
         self.plant, self.axes, self.question, self.sign, self.workers = plant, axes, question, sign, workers
+        self.conditions = conditions
         self.free = np.array([axis.continuous for axis in axes])
         self.tried: dict[tuple[float, ...], Trial] = {}
-        self.solved: list[Measured] = []
+        self.solved: list[Results] = []
         self.why_unknown = ""
+        self.is_exhaustive = False
         # Near 1 a chance has no digits left to choose by, so it is judged by its odds.
         self._asked = question._replace(names=[*question.names, *filter(None, map(COMPLEMENTS.get, question.names))])
 
@@ -67,26 +79,40 @@ class Search:
         chosen = list(map(tuple, np.where(self.free, np.clip(rows, 0, 1), np.round(rows)).tolist()))
         if new := [point for point in dict.fromkeys(chosen) if point not in self.tried]:
             with progress.listening(None) if self.tried else nullcontext():
-                measured, verdicts = points.evaluate(self.plant, self.values(new), self._asked, self.workers)
-            self.solved.append(measured._replace(values={}))
-            name, time = self.question.names[0], None if self.question.times is None else self.question.times[0]
-            goal = measured.values[name][:, 0]
-            with np.errstate(all="ignore"):
-                against = measured.values[self._asked.names[-1]][:, 0]
-                odds = np.log(goal) - np.log(np.where(np.isnan(against), 1 - goal, against))
-            costs = self.sign * (odds if name in COMPLEMENTS else goal)
-            unknown = [measured.missing.get(name, f"{name} is undefined")] * bool(np.isnan(goal).any())
-            unknown += [verdict.why_unknown for verdict in verdicts if np.isnan(verdict.holds).any()]
-            self.why_unknown = [*unknown, self.why_unknown][0]
-            for k, point in enumerate(new):
-                holds = np.array([*(verdict.holds[k] for verdict in verdicts), np.nan if np.isnan(goal[k]) else 1])
-                readings = {(name, time): goal[k]} | {r: own[k] for v in verdicts for r, own in v.values.items()}
-                margins = np.nan_to_num([verdict.margin[k] for verdict in verdicts], nan=-1)
-                cost = float(np.nan_to_num(costs[k], nan=1e300, posinf=1e300, neginf=-1e300))
-                is_known = not np.isnan(holds).any() or bool((holds == 0).any())
-                self.tried[point] = Trial(cost, bool((holds == 1).all()), is_known, margins, readings)
+                self._try(new)
             progress.tell(f"Tried {len(self.tried):,} points")
         return [self.tried[point] for point in chosen]
+
+    def _try(self, new: list[tuple[float, ...]]) -> None:
+        results, judged = points.evaluate(self.plant, self.values(new), self._asked, self.workers, self.conditions)
+        self.solved.append(results)
+        name, time = self.question.names[0], None if self.question.times is None else self.question.times[0]
+        goal = results.values[name][:, 0]
+        with np.errstate(all="ignore"):
+            against = results.values[self._asked.names[-1]][:, 0]
+            odds = np.log(goal) - np.log(np.where(np.isnan(against), 1 - goal, against))
+        costs = np.nan_to_num(
+            self.sign * (odds if name in COMPLEMENTS else goal), nan=1e300, posinf=1e300, neginf=-1e300
+        )
+        if np.isnan(goal).any():
+            self.why_unknown = results.missing.get(name, f"{name} is undefined")
+        elif undecided := [result for result in judged if np.isnan(result.holds).any()]:
+            self.why_unknown = undecided[0].why_unknown
+        estimates = {(name, time): results.estimates[name]}
+        estimates |= {
+            reading: each for result in judged for reading, each in result.estimates.items() if reading != (name, time)
+        }
+        for row, point in enumerate(new):
+            holds = np.array([*(result.holds[row] for result in judged), np.nan if np.isnan(goal[row]) else 1])
+            readings = {reading: estimate.rows([row]) for reading, estimate in estimates.items()}
+            margins = np.nan_to_num([result.margin[row] for result in judged], nan=-1)
+            is_known = not np.isnan(holds).any() or bool((holds == 0).any())
+            self.tried[point] = Trial(float(costs[row]), bool((holds == 1).all()), is_known, margins, readings)
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether some point was truncated or simulated, so that the measure is not smooth to many digits."""
+        return any(estimate.shows_limits for trial in self.tried.values() for estimate in trial.readings.values())
 
     def best_first(self) -> list[tuple[float, ...]]:
         """The best point for each combination of the choices from a grid; ties keep the order of the grid."""
@@ -96,20 +122,44 @@ class Search:
         return list(best.values())
 
     def run(self, seed: int) -> str:
-        """Searches, and names the method."""
+        """Searches, and names the method. Sets `is_exhaustive`."""
         counts = [len(axis.values) for axis in self.axes if not axis.continuous]
         combinations, ranges = math.prod(counts), int(self.free.sum())
         steps = 17 if ranges == 1 else 7
-        if combinations * steps**ranges <= (_SCANNED if ranges else EXHAUSTIVE):
+        self.trials(np.zeros((1, len(self.axes))))
+        most = _SIMULATED if self.is_approximate else _SCANNED if ranges else EXHAUSTIVE
+        if combinations * steps**ranges <= most:
             lines = [np.linspace(0, 1, steps) if axis.continuous else range(len(axis.values)) for axis in self.axes]
             self.trials(np.array(np.meshgrid(*lines, indexing="ij"), float).reshape(len(lines), -1).T)
+            self.is_exhaustive = not ranges
             method = "grid scan" if ranges else "exhaustive search"
+        elif self.is_approximate:
+            self._descend()
+            return "coordinate search"
         else:
             self._evolve(seed)
             method = f"differential evolution, seed {seed}"
-        for start in self.best_first()[: _POLISHED if ranges else 0]:
+        if not ranges:
+            return method
+        if self.is_approximate:
+            self._descend(1 / (steps - 1) / 2)
+            return f"{method}, then coordinate search"
+        for start in self.best_first()[:_POLISHED]:
             self._polish(np.array(start))
-        return method + ", then SLSQP" * bool(ranges)
+        return f"{method}, then SLSQP"
+
+    def _descend(self, share: float = 0.5) -> None:
+        """Steps along one axis at a time, by this share of it at first, and halves the step when none helps.
+
+        It needs no slopes and few points, which suits a measure that is simulated.
+        """
+        last = np.array([1 if axis.continuous else len(axis.values) - 1 for axis in self.axes])
+        while share > _FINEST_STEP:
+            best = self.best_first()[0]
+            moves = np.diag(np.where(self.free, share, np.ceil(share * last)))
+            self.trials(np.clip(best + np.vstack([moves, -moves]), 0, last))
+            if self.best_first()[0] == best:
+                share /= 2
 
     def _evolve(self, seed: int) -> None:
         from scipy.optimize import NonlinearConstraint, differential_evolution

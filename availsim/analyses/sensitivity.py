@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from availsim.analyses import points
-from availsim.analyses.points import Question
 from availsim.base import progress
-from availsim.base.diagnostics import PlantError
+from availsim.base.diagnostics import PlantError, SolveError
 from availsim.expressions.values import ShapesChain, Varied
-from availsim.methods import measuring
-from availsim.methods.measuring import Measured
+from availsim.methods import estimates, measuring
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Question, Results
+from availsim.methods.settings import Family
 from availsim.model.measures import COMPLEMENTS
-from availsim.model.plant import Plant
-from availsim.reader.loading import option
+from availsim.reader.loading import LoadedPlant, option
 from availsim.reader.nodes import Scalar
 from availsim.reader.overrides import Override
 
@@ -29,6 +30,8 @@ _STENCILS = (
 _STEP, _STEP_IF_AGEING, _STEP_AT_ZERO = 1e-3, 1e-2, 1e-7
 _SHRINK, _MOST_SHRINKS = 16, 4
 _MOST_TOGETHER = 250
+# A simulated measure is too rough for small steps, and takes two simulations for each input.
+SIMULATED_STEP, _MOST_SIMULATED = 0.1, 60
 
 
 class Input(NamedTuple):
@@ -38,7 +41,7 @@ class Input(NamedTuple):
     shrunk: int = 0
 
 
-def inputs(plant: Plant) -> list[Input]:
+def inputs(plant: LoadedPlant) -> list[Input]:
     scope = plant.scope
     found = [
         Input(name, own.tree.value, own.dimension.power if own.dimension.firm else None)
@@ -52,24 +55,52 @@ def inputs(plant: Plant) -> list[Input]:
 class Differences:
     """`base` is the measure itself, and `derivatives` has NaN where it has a step or a corner."""
 
-    def __init__(self, plant: Plant, question: Question) -> None:
+    def __init__(self, plant: LoadedPlant, question: Question) -> None:
         self.plant, (self.name,) = plant, question.names
         names = [self.name, *filter(None, [COMPLEMENTS.get(self.name)])]
-        self.base = measuring.measure(plant, names, question.times, question.settings)
-        measuring.require_some(self.base.values, self.base.missing)
+        self.base = measuring.measure(plant, question._replace(names=names))
+        self.base.require_some()
         # Of a probability and its complement, the smaller has the digits.
         self.taken = min(names, key=lambda name: self.base.values[name][0, 0])
         self.question = question._replace(names=[self.taken])
 
-    def derivatives(self, of: Sequence[Input]) -> dict[str, float]:
+    def derivatives(self, of: Sequence[Input]) -> dict[str, Estimate]:
         """Leaves out what can't be nudged, such as a count."""
+        if self.base.estimates[self.name].shows_limits:
+            return self._simulated(of)
         together = min(max(points.batch_size(self.plant, 16 * len(of), self.question) // 4, 1), _MOST_TOGETHER)
         batches = [of[start : start + together] for start in range(0, len(of), together)]
-        found: dict[str, float] = {}
+        slopes: dict[str, float] = {}
         for done, batch in enumerate(batches):
             with progress.step_of("Nudging each parameter", done, len(batches)):
-                found.update(self._some(batch))
-        return found
+                slopes.update(self._some(batch))
+        return {name: Estimate.within(np.array([[slope]])) for name, slope in slopes.items()}
+
+    def _simulated(self, of: Sequence[Input]) -> dict[str, Estimate]:
+        """Central differences, with the same random numbers on both sides. The inputs share the limit on events."""
+        settings = self.question.settings
+        if Family.SIMULATION not in settings.families:
+            raise SolveError("a truncated answer is too rough for derivatives; use --method auto")
+        if len(of) > _MOST_SIMULATED:
+            hint = "use --by subsystem, or sweep the few that matter"
+            raise SolveError(f"a simulated plant is ranked by at most {_MOST_SIMULATED} inputs, not {len(of)}; {hint}")
+        events = max(settings.max_events // max(len(of), 1), 1)
+        question = self.question._replace(
+            names=[self.name], settings=replace(settings, method=Family.SIMULATION.value, max_events=events)
+        )
+        slopes = {}
+        for done, (name, number, power, _) in enumerate(of):
+            step = abs(number) * SIMULATED_STEP
+            texts = [points.written(number + change, power, self.plant.time_unit) for change in (step, -step)]
+            try:
+                plants = [self.plant.origin.edited([option(name, text)]).read() for text in texts]
+            except PlantError:
+                continue
+            if step:
+                with progress.step_of("Nudging each parameter", done, len(of)):
+                    above, below = (measuring.measure(plant, question).estimates[self.name] for plant in plants)
+                slopes[name] = estimates.difference(above, below).scaled(0.5 / step)
+        return slopes
 
     def _some(self, batch: Sequence[Input]) -> Iterator[tuple[str, float]]:
         for offsets, weights in _STENCILS[: 1 if len(batch) > 1 else None]:
@@ -110,9 +141,8 @@ class Differences:
         values = np.concatenate([each.values[self.taken][:, 0] for each in solved])
         return values.reshape(len(batch), -1), max(each.error for each in solved)
 
-    def _measure(self, edits: list[Override], count: int) -> Measured:
-        names, times, settings, _ = self.question
-        return measuring.measure(self.plant.origin.edited(edits).read(), names, times, settings, count)
+    def _measure(self, edits: list[Override], count: int) -> Results:
+        return measuring.measure(self.plant.origin.edited(edits).read(), self.question, count)
 
     def _derivative(
         self, values: np.ndarray, offsets: np.ndarray, weights: np.ndarray, error: float, retry: bool

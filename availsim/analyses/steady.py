@@ -9,14 +9,12 @@ import numpy as np
 from availsim.analyses import tabulating
 from availsim.analyses.table import Column, Table
 from availsim.base import limits
-from availsim.base.diagnostics import SolveError, UsageError
-from availsim.base.time_units import TIME_UNITS
+from availsim.base.diagnostics import SolveError
 from availsim.methods import measuring
-from availsim.methods.measuring import Measured, Names
+from availsim.methods.measuring import Names, Question, Results
 from availsim.methods.settings import Settings
 from availsim.model.plant import Plant
-
-METHODS = ("auto", "rpgt")
+from availsim.model.quantities import LEVELS
 
 
 def steady(
@@ -25,39 +23,44 @@ def steady(
     *,
     levels: bool = False,
     method: str = "auto",
+    precision: float | str = limits.PRECISION,
+    seed: int = 1,
     full_chain: bool = False,
     max_states: int = limits.STATES,
+    max_events: int = limits.EVENTS,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Table:
     """The long-run measures, in one row; all of them by default.
 
     With `levels`, `details["levels"]` has the share of time at each capacity.
     """
-    if method not in METHODS:
-        raise UsageError(f"the method must be one of {', '.join(METHODS)}")
-    names = measuring.choose(plant, measures, over_time=False)
-    measured = measuring.measure(plant, names, None, Settings(full_chain, max_states, method), also=["levels"] * levels)
-    measuring.require_some(measured.values, measured.missing)
-    fields = [
-        tabulating.column(plant, name, own, tabulating.by_name(measures)) for name, own in measured.values.items()
-    ]
-    down = measured.figures.get("down") if {"availability", "unavailability"} & set(names) else None
-    hours = None if down is None else float(np.clip(down[0, 0], 0, 1) * TIME_UNITS["year"])
-    table = tabulating.table(plant, "steady", "Long run", measured, fields, hours_down=hours)
-    return replace(table, details={"levels": _levels(table, measured)}) if levels else table
+    settings = Settings.of(method, precision, seed, full_chain, max_states, max_events, ("rpgt",))
+    names, named = measuring.choose(plant, measures, over_time=False), measuring.by_name(measures)
+    settings = replace(settings, jobs=jobs, scheduler=scheduler)
+    results = measuring.measure(plant, Question(names, None, settings, named, also=[LEVELS] if levels else []))
+    results.require_some()
+    downtime = []
+    if {"availability", "unavailability"} & set(names) and (down := results.quantities.get("down")):
+        column = tabulating.heading(tabulating.HOURS_DOWN, "Downtime", "hours a year", "time")
+        downtime = tabulating.with_limits(column, tabulating.hours_a_year(down.clipped(0, 1)))
+    fields = tabulating.of_results(plant, results, named)
+    table = tabulating.table(plant, "steady", "Long run", results, fields, downtime=downtime)
+    return replace(table, details={"levels": _levels(table, results)}) if levels else table
 
 
-def _levels(table: Table, measured: Measured) -> Table:
-    if "levels" in measured.missing:
-        raise SolveError(measured.missing["levels"])
-    found = [
-        (name.removeprefix("levels:"), own[0, 0])
-        for name, own in measured.figures.items()
-        if name.startswith("levels:")
-    ]
-    capacity, share = np.array(sorted(((float(level), own) for level, own in found if own > 0), reverse=True)).T
+def _levels(table: Table, results: Results) -> Table:
+    if LEVELS in results.missing:
+        raise SolveError(results.missing[LEVELS])
+    shares = results.quantities[LEVELS]
+    reached = (shares.value[:, 0] > 0).nonzero()[0].tolist()
+    shares = shares.rows(sorted(reached, key=lambda row: -shares.labels[row]))
+    at_least = np.cumsum(shares.value) / np.cumsum(shares.value)[-1]
+    # A sum of shares is as good as the shares in it, or as those left out of it.
+    margin = np.minimum(np.cumsum(shares.margin), shares.margin.sum() - np.cumsum(shares.margin))
     fields = [
-        Column("capacity", "Capacity", capacity, key=True),
-        Column("probability", "Share of time", share, kind="probability"),
-        Column("at_least", "At this or more", np.cumsum(share) / np.cumsum(share)[-1], kind="probability"),
+        Column("capacity", "Capacity", np.array(shares.labels), key=True),
+        *tabulating.with_limits(tabulating.heading("probability", "Share of time", kind="probability"), shares),
+        Column("at_least", "At this or more", at_least, kind="probability", margin=margin),
     ]
-    return replace(table, fields=fields, notes={}, question="levels", title="Capacity levels")
+    return replace(table, fields=fields, notes={}, question="levels", title="Capacity levels", downtime=())

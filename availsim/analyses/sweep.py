@@ -8,32 +8,36 @@ from dataclasses import replace
 import numpy as np
 
 from availsim.analyses import points, tabulating
-from availsim.analyses.points import Question
 from availsim.analyses.table import Column, Table, text_column
 from availsim.base import limits
 from availsim.base.diagnostics import UsageError
+from availsim.base.names import identifier
 from availsim.base.workers import Workers
-from availsim.methods import measuring
-from availsim.methods.measuring import Measured, Names
+from availsim.methods import estimates, measuring
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Names, Question, Results
 from availsim.methods.settings import Settings
-from availsim.model.plant import Plant
 from availsim.reader import grids
 from availsim.reader.grids import Axis, Grid
-from availsim.reader.keys import identifier
+from availsim.reader.loading import LoadedPlant
 
 
 def sweep(
-    plant: Plant,
+    plant: LoadedPlant,
     vary: Mapping[str, Grid],
     times: Grid | None = None,
     measures: Names = None,
     *,
     each: bool = False,
     change: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
+    method: str = "auto",
+    precision: float | str = limits.PRECISION,
+    seed: int = 1,
     full_chain: bool = False,
     max_states: int = limits.STATES,
+    max_events: int = limits.EVENTS,
 ) -> Table:
     """A row for every combination of the varied values and `times`; the first name changes slowest, time fastest.
 
@@ -46,26 +50,25 @@ def sweep(
     if change and not each and len(axes) > 1:
         raise UsageError("--change follows one name at a time: add --each")
     repeats = 1 if at is None else len(at)
-    runs = [[axis] for axis in axes] if each else [axes]
-    for run in runs:
-        grids.count_points(run, repeats * len(runs))
-    question = Question(names, at, Settings(full_chain, max_states))
-    with Workers(jobs, scheduler) as workers:
-        results = [points.evaluate(plant, points.grid(run), question, workers)[0] for run in runs]
-    measured = measuring.in_a_row(results)
-    measuring.require_some(measured.values, measured.missing)
+    groups = [[axis] for axis in axes] if each else [axes]
+    for group in groups:
+        grids.count_points(group, repeats * len(groups))
+    settings = replace(Settings.of(method, precision, seed, full_chain, max_states, max_events), jobs=jobs)
+    question = Question(names, at, settings, measuring.by_name(measures))
+    with Workers(jobs or 1, scheduler) as workers:
+        each_grid = [points.evaluate(plant, points.grid(group), question, workers)[0] for group in groups]
+    results = measuring.in_a_row(each_grid)
+    results.require_some()
     keys = _one_at_a_time(plant, axes) if each else [points.column(axis, plant.time_unit) for axis in points.grid(axes)]
     fields = [key._replace(values=np.repeat(key.values, repeats)) for key in keys]
     fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(keys[0].values)))]
-    fields += [
-        tabulating.column(plant, name, own, tabulating.by_name(measures)) for name, own in measured.values.items()
-    ]
+    fields += tabulating.of_results(plant, results, question.named)
     title = "Sweep, long run" if at is None else "Sweep over time"
-    table = tabulating.table(plant, "sweep each" if each else "sweep", title, measured, fields)
-    return replace(table, details={"change": _change(plant, table, axes, results, at)}) if change else table
+    table = tabulating.table(plant, "sweep each" if each else "sweep", title, results, fields)
+    return replace(table, details={"change": _change(plant, table, axes, each_grid, at)}) if change else table
 
 
-def read_axes(plant: Plant, vary: Mapping[str, Grid], taken: Sequence[str], ranges: bool = False) -> list[Axis]:
+def read_axes(plant: LoadedPlant, vary: Mapping[str, Grid], taken: Sequence[str], ranges: bool = False) -> list[Axis]:
     """`taken` are the names of the other columns."""
     if not vary:
         raise UsageError("nothing is varied: give --vary NAME=VALUES")
@@ -81,7 +84,7 @@ def read_axes(plant: Plant, vary: Mapping[str, Grid], taken: Sequence[str], rang
     return axes
 
 
-def _one_at_a_time(plant: Plant, axes: list[Axis]) -> list[Column]:
+def _one_at_a_time(plant: LoadedPlant, axes: list[Axis]) -> list[Column]:
     """Where a name is not the one varied, its column has the file's value, if the file writes a plain one."""
     varied = np.repeat(np.array([axis.name for axis in axes], object), [len(axis.values) for axis in axes])
     keys = [text_column("varied", "Varied", varied.tolist())]
@@ -95,7 +98,7 @@ def _one_at_a_time(plant: Plant, axes: list[Axis]) -> list[Column]:
     return keys
 
 
-def _change(plant: Plant, table: Table, axes: list[Axis], results: list[Measured], at: np.ndarray | None) -> Table:
+def _change(plant: LoadedPlant, table: Table, axes: list[Axis], results: list[Results], at: np.ndarray | None) -> Table:
     repeats = 1 if at is None else len(at)
     kind = object if any(isinstance(axis.values, tuple) for axis in axes) else float
     fields = [text_column("varied", "Varied", [axis.name for axis in axes for _ in range(repeats)])]
@@ -103,9 +106,14 @@ def _change(plant: Plant, table: Table, axes: list[Axis], results: list[Measured
         ends = [axis.values[end] if isinstance(axis.values, tuple) else float(axis.values[end]) for axis in axes]
         fields.append(Column(name, name.title(), np.repeat(np.array(ends, kind), repeats), key=True))
     fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(axes)))]
-    for name in results[0].values:
-        with np.errstate(all="ignore"):
-            percent = [100 * (r.values[name][-1] - r.values[name][0]) / np.abs(r.values[name][0]) for r in results]
+    for name in results[0].estimates:
+        percents = [_percent_change(result.estimates[name]) for result in results]
         label = f"Change in {measuring.declared(plant, name).label.lower()}"
-        fields.append(Column(f"{name}_change_percent", label, np.concatenate(percent), "%", "change"))
+        column = tabulating.heading(f"{name}_change_percent", label, "%", "change")
+        fields += tabulating.with_limits(column, estimates.stacked(percents))
     return replace(table, fields=fields, notes={}, question="change", title="Change across each range")
+
+
+def _percent_change(estimate: Estimate) -> Estimate:
+    ends = {"first": estimate.rows([0]), "last": estimate.rows([-1])}
+    return estimates.of_formula(lambda end: 100 * (end["last"] - end["first"]) / np.abs(end["first"]), ends)

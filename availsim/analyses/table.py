@@ -5,15 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
+
+
+class Role(Enum):
+    """A column that is not a VALUE belongs to the value before it."""
+
+    VALUE = auto()
+    LOW = auto()
+    HIGH = auto()
+    CHANGE = auto()
 
 
 class Column(NamedTuple):
     """`unit` is in words, such as "days" or "per hour". `kind` is that of a measure, or "text" or "number".
 
     A `key` says what a row is about (a time, a varied name). A `quiet` column says nothing about this plant.
+    `margin` is half the width of each value's interval, which decides how many digits are shown.
     """
 
     name: str
@@ -23,13 +34,18 @@ class Column(NamedTuple):
     kind: str = "number"
     key: bool = False
     quiet: bool = False
+    margin: np.ndarray | None = None
+    role: Role = Role.VALUE
+
+    def rows(self, chosen: np.ndarray | slice) -> Column:
+        return self._replace(values=self.values[chosen], margin=None if self.margin is None else self.margin[chosen])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """Rows of figures, with the method that gave them and its error.
 
-    Public: `plant`, `time_unit`, `states`, `method`, `error`, `notes`, `warnings`, `details`, `columns`,
+    Public: `plant`, `time_unit`, `states`, `method`, `error`, `error_kind`, `notes`, `warnings`, `details`, `columns`,
     `table[name]`, `len(table)`, `to_numpy`, `to_records` and `to_dict`.
     """
 
@@ -42,12 +58,14 @@ class Table:
     notes: Mapping[str, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     details: Mapping[str, Table] = field(default_factory=dict)
+    error_kind: str = "rounding"
     # How to present it: the question that it answers, its title, and sentences to go with it.
     question: str = ""
     title: str = ""
     assumption: str = ""
     remarks: Sequence[str] = ()
-    hours_down: float | None = None
+    # The hours down a year, with their limits, which a list of long-run measures shows beside the availability.
+    downtime: Sequence[Column] = ()
     # More keys for the JSON.
     extras: Mapping[str, Any] = field(default_factory=dict)
 
@@ -80,7 +98,7 @@ class Table:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        head = {name: getattr(self, name) for name in ("plant", "time_unit", "states", "method", "error")}
+        head = {name: getattr(self, name) for name in ("plant", "time_unit", "states", "method", "error", "error_kind")}
         details = {name: table.to_records() for name, table in self.details.items()}
         return head | {"notes": dict(self.notes), "rows": self.to_records(), **self.extras, **details}
 
@@ -91,6 +109,13 @@ def _plain(value: Any) -> Any:
 
 def text_column(name: str, label: str, values: Sequence[str], key: bool = True) -> Column:
     return Column(name, label, np.array(values, object), kind="text", key=key)
+
+
+def in_order_of(fields: Sequence[Column], *importance: np.ndarray) -> list[Column]:
+    """The rows from the greatest to the least, by the first of these keys and then by the next."""
+    # Rounding keeps the order of the file among equals.
+    keys = [[-float(f"{value:.7g}") for value in np.nan_to_num(key, nan=-1)] for key in reversed(importance)]
+    return [column.rows(np.lexsort(keys)) for column in fields]
 
 
 def unit_words(power: float, time_unit: str) -> str:

@@ -1,4 +1,4 @@
-"""Measured values as the columns of a Table."""
+"""Estimates as the columns of a Table."""
 
 from __future__ import annotations
 
@@ -7,38 +7,74 @@ from typing import Any
 
 import numpy as np
 
-from availsim.analyses.table import Column, Table, unit_words
+from availsim.analyses.table import Column, Role, Table, unit_words
 from availsim.analyses.wording import assumption
-from availsim.methods.measuring import POWERS, Measured, Names, declared, notes
+from availsim.base.time_units import TIME_UNITS
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import POWERS, Results, declared
+from availsim.model.measures import MEASURES
 from availsim.model.plant import Plant
 
-_NOTICEABLE = 1e-4
+HOURS_DOWN = "hours_down_per_year"
 
 
-def by_name(names: Names) -> bool:
-    """Whether the user named the measures, and so wants to see each."""
-    return names is not None and "all" not in ([names] if isinstance(names, str) else names)
+def with_limits(column: Column, estimate: Estimate) -> list[Column]:
+    """The column with the estimate's values, and `NAME_low` and `NAME_high` if it was truncated or simulated."""
+    column = column._replace(values=estimate.value.ravel(), margin=estimate.margin.ravel())
+    if not estimate.shows_limits:
+        return [column]
+    return [
+        column,
+        column._replace(name=f"{column.name}_low", label="from", values=estimate.low.ravel(), role=Role.LOW),
+        column._replace(name=f"{column.name}_high", label="to", values=estimate.high.ravel(), role=Role.HIGH),
+    ]
 
 
-def column(plant: Plant, name: str, values: np.ndarray, named: bool = True) -> Column:
-    each = declared(plant, name)
+def heading(name: str, label: str, unit: str = "", kind: str = "number") -> Column:
+    """A column that has no values yet."""
+    return Column(name, label, np.zeros(0), unit, kind)
+
+
+def of_measure(plant: Plant, name: str, estimate: Estimate, named: bool = True) -> list[Column]:
+    """Unless it was `named`, a table leaves out a measure that says nothing about this plant."""
+    measure = declared(plant, name)
+    has_money = bool(plant.economics) or plant.has_event_costs
+    is_zero = not estimate.value.any()
     says_nothing = {
-        "profit": not plant.economics,
-        "planned_unavailability": not values.any(),
-        "reduced_capacity": not values.any(),
+        MEASURES["profit"]: "revenue" not in plant.economics if plant.has_event_costs else not has_money,
+        MEASURES["cost"]: not has_money or is_zero,
+        MEASURES["planned_unavailability"]: is_zero,
+        MEASURES["reduced_capacity"]: is_zero,
     }
-    unit = unit_words(POWERS.get(each.unit, 0), plant.time_unit)
-    return Column(name, each.label, values.ravel(), unit, each.unit, quiet=not named and says_nothing.get(name, False))
+    column = heading(name, measure.label, unit_words(POWERS.get(measure.unit, 0), plant.time_unit), measure.unit)
+    return with_limits(column._replace(quiet=not named and says_nothing.get(measure, False)), estimate)
+
+
+def of_results(plant: Plant, results: Results, named: bool) -> list[Column]:
+    return [column for name, each in results.estimates.items() for column in of_measure(plant, name, each, named)]
+
+
+def hours_a_year(share_of_time: Estimate) -> Estimate:
+    return share_of_time.scaled(TIME_UNITS["year"])
 
 
 def time_column(plant: Plant, times: np.ndarray) -> Column:
     return Column("t", "t", times, unit_words(1, plant.time_unit), key=True)
 
 
-def table(plant: Plant, question: str, title: str, measured: Measured, fields: Sequence[Column], **more: Any) -> Table:
-    more.setdefault("notes", notes(measured.values, measured.missing))
-    if measured.relative > _NOTICEABLE:
-        off = f"downtime, mean times and frequencies may be off by {100 * measured.relative:.2g}%"
-        more["warnings"] = [*more.get("warnings", ()), f"ageing is approximated: {off}"]
-    head = (plant.name, plant.time_unit, measured.states, measured.method, measured.error)
-    return Table(*head, fields, question=question, title=title, assumption=assumption(plant), **more)
+def table(plant: Plant, question: str, title: str, results: Results, fields: Sequence[Column], **more: Any) -> Table:
+    more.setdefault("notes", results.notes)
+    more["warnings"] = [*results.warnings, *more.get("warnings", ())]
+    return Table(
+        plant.name,
+        plant.time_unit,
+        results.states,
+        results.method,
+        results.error,
+        fields,
+        error_kind=results.kind.name.lower(),
+        question=question,
+        title=title,
+        assumption=assumption(plant),
+        **more,
+    )

@@ -2,65 +2,71 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from availsim.analyses import tabulating
 from availsim.analyses.table import Table
 from availsim.base import limits
+from availsim.base.arguments import whole_number
 from availsim.base.diagnostics import UsageError
 from availsim.methods import measuring
-from availsim.methods.measuring import Names
-from availsim.methods.settings import Settings, whole_number
-from availsim.model.measures import COMPLEMENTS, RUN_DEFAULTS
-from availsim.model.plant import Plant
+from availsim.methods.measuring import Names, Question
+from availsim.methods.settings import Settings
+from availsim.model.measures import RUN_DEFAULTS
 from availsim.reader import grids
 from availsim.reader.grids import Grid
+from availsim.reader.loading import LoadedPlant
 
-METHODS = ("auto", "rk4", "series")
 _MOST_TERMS = 10_000
 # An error beyond this shows in a table's six places.
 _VISIBLE = 1e-6
-# The methods whose error is smaller than this keep the digits of any chance.
-_ROUNDING = 1e-11
+PER_PERIOD = "Sums and means cover the period since the time before, not all of [0, t]."
 
 
 def transient(
-    plant: Plant,
+    plant: LoadedPlant,
     times: Grid,
     measures: Names = None,
     *,
-    method: str = "auto",
+    per_period: bool = False,
     step: float | str | None = None,
     terms: int | None = None,
+    method: str = "auto",
+    precision: float | str = limits.PRECISION,
+    seed: int = 1,
     full_chain: bool = False,
     max_states: int = limits.STATES,
+    max_events: int = limits.EVENTS,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Table:
     """The measures at each time: numbers in the plant's time unit, or a grid such as "0:360:30" or "8 h, 1 d".
 
-    The method "rk4" takes a `step`, and "series" the number of `terms`.
+    With `per_period`, sums and means cover the period since the time before. The method "rk4" takes a `step`, and
+    "series" the number of `terms`.
     """
     at = grids.read_times(times, plant)
-    names = measuring.choose(plant, measures, True, RUN_DEFAULTS)
-    settings = Settings(full_chain, max_states, method, *_options(plant, method, step, terms))
-    measured = measuring.measure(plant, names, at, settings)
-    measuring.require_some(measured.values, measured.missing)
+    names, named = measuring.choose(plant, measures, True, RUN_DEFAULTS), measuring.by_name(measures)
+    settings = Settings.of(method, precision, seed, full_chain, max_states, max_events, ("rk4", "series"))
+    length, count = _papers_options(plant, method, step, terms)
+    settings = replace(settings, step=length, terms=count, jobs=jobs, scheduler=scheduler)
+    results = measuring.measure(plant, Question(names, at, settings, named, per_period))
+    results.require_some()
+    fields = [tabulating.time_column(plant, at), *tabulating.of_results(plant, results, named)]
     warnings = []
-    if method != "auto" and measured.error > _VISIBLE:
-        mend = "a smaller --step" if method == "rk4" else "more --terms"
-        warnings.append(
-            f"{measured.method}: the figures may be off by {measured.error:.2g}; use {mend}, or --method auto"
-        )
-    small = [own[0, at > 0] for name, own in measured.values.items() if name in (*COMPLEMENTS, *COMPLEMENTS.values())]
-    is_blurred = method == "auto" and measured.error > _ROUNDING and any((own < measured.error).any() for own in small)
-    remarks = ["A chance below the error may have no correct digit."] * is_blurred
-    fields = [
-        tabulating.column(plant, name, own, tabulating.by_name(measures)) for name, own in measured.values.items()
-    ]
-    fields.insert(0, tabulating.time_column(plant, at))
-    return tabulating.table(plant, "run", "Over time", measured, fields, warnings=warnings, remarks=remarks)
+    if settings.is_papers_method:
+        # They are there to reproduce printed tables, so their wrong digits are shown, with a warning.
+        fields = [column._replace(margin=None) for column in fields]
+        if results.error > _VISIBLE:
+            hint = "a smaller --step" if method == "rk4" else "more --terms"
+            warnings.append(
+                f"{results.method}: the figures may be off by {results.error:.2g}; use {hint}, or --method auto"
+            )
+    remarks = [PER_PERIOD] if per_period else []
+    return tabulating.table(plant, "run", "Over time", results, fields, warnings=warnings, remarks=remarks)
 
 
-def _options(plant: Plant, method: str, step: float | str | None, terms: int | None) -> tuple[float, int]:
-    if method not in METHODS:
-        raise UsageError(f"the method must be one of {', '.join(METHODS)}")
+def _papers_options(plant: LoadedPlant, method: str, step: float | str | None, terms: int | None) -> tuple[float, int]:
     for owner, option, value in (("rk4", "--step", step), ("series", "--terms", terms)):
         if (method == owner) != (value is not None):
             raise UsageError(f"--method {owner} and {option} go together")

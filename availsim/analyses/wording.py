@@ -2,20 +2,12 @@
 
 from __future__ import annotations
 
+from availsim.analyses import structure_wording
+from availsim.base.words import percent, plural
 from availsim.expressions.values import Value
-from availsim.model.plant import (
-    Block,
-    Condition,
-    Distribution,
-    Law,
-    Maintenance,
-    Plant,
-    Stages,
-    States,
-    Subsystem,
-    Unit,
-    Units,
-)
+from availsim.model.plant import Plant
+from availsim.model.subsystems import Maintenance, Stages, States, Subsystem, Unit, Units
+from availsim.model.timing import Distribution, Timing
 
 _MODES = {
     "pause": "while the plant is down, only what holds it down is worked on and all else is paused",
@@ -36,30 +28,15 @@ def assumption(plant: Plant) -> str:
     return f"while_down: {usual}" + (f" ({', '.join(others)})" if others else "")
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.4g}%"
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def reading(plant: Plant) -> list[tuple[str, str]]:
     """A name and a sentence for each subsystem and crew, and for the plant's own rules."""
     lines = [(subsystem.name, "; ".join(_subsystem(subsystem, plant))) for subsystem in plant.subsystems]
     for name, crew in plant.crews.items():
         served = ", ".join(each.name for each in plant.subsystems if each.crews == name) or "nobody"
         lines.append((crew.name, f"{plural(crew.size, 'job')} at once for {served}; {_DISCIPLINES[crew.discipline]}"))
-    root = plant.structure
-    if isinstance(root, Condition):
-        lines.append(("up", f"while {root.up.text}" + (f"; capacity {root.capacity.text}" if root.capacity else "")))
-    elif any(isinstance(block, Block) for block in root.blocks):
-        names = {subsystem.id: subsystem.name for subsystem in plant.subsystems}
-        lines.append(("structure", _block(root.blocks[0] if len(root.blocks) == 1 else root, names)))
-    elif len(root.blocks) > 1:
-        lines.append(("structure", "all in series"))
-    for mode in sorted(plant.modes):
-        who = [each.name for each in plant.subsystems if each.while_down == mode] * (len(plant.modes) > 1)
+    lines += structure_wording.reading(plant)
+    for mode in sorted(plant.while_down):
+        who = [each.name for each in plant.subsystems if each.while_down == mode] * (len(plant.while_down) > 1)
         lines.append(("while_down", f"{mode}{' for ' * bool(who)}{', '.join(who)}: {_MODES[mode]}"))
     if plant.economics:
         lines.append(
@@ -70,22 +47,6 @@ def reading(plant: Plant) -> list[tuple[str, str]]:
 
 def _money(key: str, value: Value, time_unit: str) -> str:
     return f"{key.replace('_', ' ')} {value.number:,.6g}" + f" per {time_unit}" * bool(value.kind.power)
-
-
-def block_rule(block: Block) -> str:
-    """When a parallel block is up."""
-    if block.needed_capacity is not None:
-        return f"at least {percent(block.needed_capacity)} capacity"
-    return f"{block.needed} of {len(block.blocks)}"
-
-
-def _block(block: Block | str, names: dict[str, str]) -> str:
-    if isinstance(block, str):
-        return names[block]
-    inner = [_block(each, names) if isinstance(each, str) else f"({_block(each, names)})" for each in block.blocks]
-    return (
-        f"{block_rule(block)} in parallel: {', '.join(inner)}" if block.parallel else f"in series: {', '.join(inner)}"
-    )
 
 
 def _subsystem(subsystem: Subsystem, plant: Plant) -> list[str]:
@@ -129,8 +90,10 @@ def _units(form: Units, time_unit: str) -> list[str]:
     words += ["these rates are for the subsystem as a whole"] * form.rates_per_subsystem
     if form.start_failure and stands_by:
         words.append(f"a standby unit fails to start {percent(form.start_failure.number)} of the time")
-    if form.common_cause:
-        words.append(f"{percent(form.common_cause.number)} of failures are a common cause that fails all")
+    if form.units[0].modes[0].common_cause:
+        words.append(
+            f"{percent(form.units[0].modes[0].common_cause.number)} of failures are a common cause that fails all"
+        )
     if form.maintenance:
         words.append(_maintenance(form.maintenance, time_unit))
     if form.spares:
@@ -139,9 +102,9 @@ def _units(form: Units, time_unit: str) -> list[str]:
 
 
 def _unit(unit: Unit, time_unit: str, stands_by: bool) -> str:
-    words = f"life {_time(unit.failure, time_unit)}, repair {_time(unit.repair, time_unit)}"
-    if unit.standby_failure and stands_by:
-        words += f", life in standby {_time(unit.standby_failure, time_unit)}"
+    words = f"life {_time(unit.modes[0].failure, time_unit)}, repair {_time(unit.modes[0].repair, time_unit)}"
+    if unit.modes[0].standby_failure and stands_by:
+        words += f", life in standby {_time(unit.modes[0].standby_failure, time_unit)}"
     words += f", priority {unit.priority}" * bool(unit.priority)
     return f"{unit.name} ({percent(unit.capacity)}): {words}" if unit.name else words
 
@@ -153,14 +116,14 @@ def _maintenance(form: Maintenance, time_unit: str) -> str:
     return words + (f", {percent(form.success.number)} successful" if form.success else "")
 
 
-def _time(law: Law, unit: str) -> str:
+def _time(timing: Timing, unit: str) -> str:
     def amount(value: Value) -> str:
         return f"{value.number:,.6g}" + f" {unit}{'s' * (value.number != 1)}" * bool(value.kind.power)
 
-    if isinstance(law, Distribution):
-        if law.family == "fixed":
-            return f"exactly {amount(law.parameters['value'])}"
-        return f"{law.family} ({', '.join(f'{name} {amount(value)}' for name, value in law.parameters.items())})"
-    if law.reads:
-        return f"ends at the rate {law.text}"
-    return f"{amount(law.replaced(1 / law.number))} on average" if law.number else "without end"
+    if isinstance(timing, Distribution):
+        if timing.family == "fixed":
+            return f"exactly {amount(timing.parameters['value'])}"
+        return f"{timing.family} ({', '.join(f'{name} {amount(value)}' for name, value in timing.parameters.items())})"
+    if timing.reads:
+        return f"ends at the rate {timing.text}"
+    return f"{amount(timing.replaced(1 / timing.number))} on average" if timing.number else "without end"

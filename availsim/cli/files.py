@@ -47,10 +47,10 @@ def _require_writable(path: str, plants: list[str]) -> None:
 
 def require_text_ending(path: str | None) -> None:
     if path is not None and (ending := Path(path).suffix.lower()) in _NOT_TEXT:
-        mend = (
+        hint = (
             "for a picture use --plot, or `dot -Tpng` on a diagram; for a spreadsheet, CSV; for a PDF, print a report"
         )
-        raise UsageError(f"--output writes text, and can't make a {ending} file; {mend}")
+        raise UsageError(f"--output writes text, and can't make a {ending} file; {hint}")
 
 
 def _is_same(path: str, other: str | TextIO | None) -> bool:

@@ -13,27 +13,24 @@ import click
 from availsim import __version__
 from availsim.base.diagnostics import PlantError, SolveError, UsageError, nearest
 from availsim.cli import console
+from availsim.cli.commands import COMMANDS
 from availsim.cli.console import BAD_PLANT, NO_ANSWER
 
-_COMMANDS = (
-    *("new", "check", "steady", "run", "sweep", "rank", "simulate"),
-    *("compare", "optimize", "report", "show", "export", "schema", "completion"),
-)
 _INTERRUPTED = 130
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__package__}.commands.{cmd_name}").command if cmd_name in _COMMANDS else None
+        return import_module(f"{__package__}.commands.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         word = args[0]
-        if word not in _COMMANDS and not word.startswith("-") and not ctx.resilient_parsing:
+        if word not in COMMANDS and not word.startswith("-") and not ctx.resilient_parsing:
             is_plant = word.lower().endswith((".yaml", ".yml"))
-            hint = f"a command comes first, as in: availsim steady {word}" if is_plant else nearest(word, _COMMANDS)
+            hint = f"a command comes first, as in: availsim steady {word}" if is_plant else nearest(word, COMMANDS)
             raise UsageError(f"unknown command '{word}'; {hint}")
         return super().resolve_command(ctx, args)
 

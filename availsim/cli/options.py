@@ -14,7 +14,7 @@ from availsim.cli import console, files
 from availsim.model.measures import MEASURES
 
 if TYPE_CHECKING:
-    from availsim.model.plant import Plant
+    from availsim.reader.loading import LoadedPlant
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
@@ -54,19 +54,52 @@ edits = several(
     single("--scenario", metavar="NAME", help="Apply one of the file's scenarios."),
 )
 plant = several(click.argument("path", metavar="PLANT", type=PATH), edits)
-solving = several(
-    click.option("--full-chain", is_flag=True, help="Build the whole chain, even where parts would serve."),
-    click.option(
-        "--max-states",
-        metavar="N",
-        type=int,
-        default=limits.STATES,
-        help=f"The largest chain to build.  [default: {limits.STATES:,}]",
-    ),
+_max_states = click.option(
+    "--max-states",
+    metavar="N",
+    type=int,
+    default=limits.STATES,
+    help=f"The largest chain to build.  [default: {limits.STATES:,}]",
 )
+full_chain = several(
+    click.option("--full-chain", is_flag=True, help="Build the whole chain, even where parts would serve."), _max_states
+)
+seed = click.option("--seed", metavar="N", type=int, default=1, show_default=True, help="Seeds the random numbers.")
+
+
+def solving(papers_methods: tuple[str, ...] = (), their_help: str = "") -> Callable[[Command], Command]:
+    """The options that choose the method and limit its work."""
+    return several(
+        click.option(
+            "--method",
+            type=click.Choice(["auto", "exact", "truncation", "simulation", *papers_methods], case_sensitive=False),
+            default="auto",
+            help=f"auto is exact where that is quick, else truncates the chain, else simulates. {their_help}".strip(),
+        ),
+        click.option(
+            "--precision",
+            metavar="SHARE",
+            default=f"{limits.PRECISION:.0%}",
+            help="Half the width of a truncated or simulated interval, as a share of its value.  [default: 1%]",
+        ),
+        seed,
+        full_chain,
+        click.option(
+            "--max-events",
+            metavar="N",
+            type=int,
+            default=limits.EVENTS,
+            help=f"Stop a simulation after about N events, even short of the precision.  [default: {limits.EVENTS:,}]",
+        ),
+    )
+
+
 workers = several(
-    click.option("--jobs", metavar="N", type=int, default=1, help="Share the work among N processes."),
+    click.option("--jobs", metavar="N", type=int, help="Use N cores.  [default: all for a simulation, else 1]"),
     click.option("--scheduler", metavar="ADDRESS", help="Share the work over the Dask cluster at this address."),
+)
+per_period = click.option(
+    "--per-period", is_flag=True, help="Take sums and means since the time before, not since time 0."
 )
 output = single("--output", "-o", metavar="FILE", type=PATH, help="Write to FILE instead of the screen.")
 table = several(
@@ -79,7 +112,6 @@ table = several(
     output,
 )
 plot = single("--plot", metavar="FILE", type=PATH, help="Also draw the result, as PNG, SVG or PDF.")
-seed = click.option("--seed", metavar="N", type=int, default=1, show_default=True, help="Seeds the random numbers.")
 one_time = single("--t", "time", metavar="TIME", help="At this time, such as 720 or '30 d', not in the long run.")
 
 
@@ -128,7 +160,7 @@ def assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
     return found
 
 
-def load(path: str, settings: Iterable[str], scenario: str | None) -> Plant:
+def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlant:
     """Reads the plant, and tells its warnings."""
     from availsim.reader import loading
 

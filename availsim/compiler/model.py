@@ -1,4 +1,4 @@
-"""A plant's rules put together. Exploration and simulation both drive this, so the rules are written once."""
+"""A plant's rules put together."""
 
 from __future__ import annotations
 
@@ -14,12 +14,19 @@ from availsim.compiler.rules.stages import StagesRule
 from availsim.compiler.rules.states import StatesRule
 from availsim.compiler.rules.units import UnitsRule
 from availsim.compiler.status import Status
-from availsim.model.plant import Plant, Stages, Subsystem, Units
+from availsim.model import features
+from availsim.model.plant import Plant
+from availsim.model.subsystems import Stages, Subsystem, Units
+from availsim.structure.graph import Graph
+
+# What the rules can express.
+FEATURES = features.BASIC | features.NAMED_BLOCKS | features.REPEATED | features.NETWORKS
 
 
 class Model:
     def __init__(self, plant: Plant, layout: Layout | None = None) -> None:
         self.plant, self.structure = plant, plant.structure
+        self.graph = Graph(plant)
         self.layout = layout = layout or Layout()
         self.rules: dict[str, Rule] = {}
         self._columns: dict[str, range] = {}
@@ -42,7 +49,7 @@ class Model:
             elif crews is not None:
                 yield CrewRule(rule.subsystem.name, crews, "preemptive", rule.jobs, self.layout)
         for name, jobs in shared.items():
-            yield CrewRule(*self.plant.crews[name], jobs, self.layout)
+            yield CrewRule(*self.plant.crews[name][:3], jobs, self.layout)
 
     def as_new(self) -> Rows:
         return Rows(np.zeros((len(self.layout.sizes), 1), SMALL))

@@ -5,17 +5,46 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from availsim.model.plant import Block, Condition, Plant, members
+from availsim.model import features
+from availsim.model.blocks import Block, Condition, Member
+from availsim.model.features import features_of
+from availsim.model.plant import Plant
+from availsim.structure.graph import Graph
+
+# The features whose ties between subsystems `ties` knows. A plant with any other is kept whole.
+_UNDERSTOOD = (
+    features.BASIC
+    | features.MODES
+    | features.IMPERFECT_REPAIR
+    | features.INITIAL_AGE
+    | features.EVENT_COSTS
+    | features.SHOCKS
+    | features.CALENDAR
+    | features.NAMED_BLOCKS
+    | features.REPEATED
+    | features.NETWORKS
+    | features.STANDBY_TRAINS
+)
 
 
 def split(plant: Plant, whole_blocks: bool, together: Iterable[Iterable[str]] = ()) -> list[Plant]:
-    """The parts, each as a plant in series. Shared crews, expressions and `together` tie subsystems into one.
+    """The parts, each as a plant in series. What `ties` lists joins subsystems into one part, and so does `together`.
 
-    With `whole_blocks`, so does each block of the top series; otherwise a part's structure means nothing.
+    With `whole_blocks`, so does each block of the top series. Otherwise a part keeps only the blocks that hold
+    standby trains, and its own capacity means nothing.
     """
-    root = plant.structure
-    if isinstance(root, Condition):
+    graph, root = Graph(plant), plant.structure
+    with_trains = _with_trains(graph)
+    is_one_block = isinstance(root, Condition) and (whole_blocks or graph.root in with_trains)
+    if is_one_block or not features_of(plant) <= _UNDERSTOOD:
         return [plant]
+    # The blocks that the parts keep, each with its subsystems.
+    kept: list[tuple[Member, list[str]]] = []
+    if isinstance(root, Block):
+        tops = zip(root.blocks, graph.nodes[graph.root].members, strict=True)
+        kept = [(block, graph.subsystems_within(node)) for block, node in tops if whole_blocks or node in with_trains]
+    placed = {name for _, names in kept for name in names}
+    kept += [(subsystem.id, [subsystem.id]) for subsystem in plant.subsystems if subsystem.id not in placed]
     leader = {subsystem.id: subsystem.id for subsystem in plant.subsystems}
 
     def find(name: str) -> str:
@@ -23,47 +52,98 @@ def split(plant: Plant, whole_blocks: bool, together: Iterable[Iterable[str]] = 
             leader[name] = name = leader[leader[name]]
         return name
 
-    blocks = root.blocks if whole_blocks else tuple(leader)
-    for names in [*map(members, blocks), *(names for _, names in ties(plant)), *together]:
+    for names in [*(names for _, names in [*kept, *ties(plant, graph)]), *together]:
         first, *others = list(names)
         for other in others:
             leader[find(other)] = find(first)
-    subsystems: dict[str, list] = {}
-    series: dict[str, list[Block | str]] = {}
-    for subsystem in plant.subsystems:
-        subsystems.setdefault(find(subsystem.id), []).append(subsystem)
-    for block in blocks:
-        series.setdefault(find(next(members(block))), []).append(block)
-    return [
-        replace(plant, subsystems=tuple(own), structure=Block(False, tuple(series[name])))
-        for name, own in subsystems.items()
+    groups: dict[str, list[int]] = {}
+    series: dict[str, list[Member]] = {}
+    for number, subsystem in enumerate(plant.subsystems):
+        groups.setdefault(find(subsystem.id), []).append(number)
+    for block, names in kept:
+        series.setdefault(find(names[0]), []).append(block)
+    if len(groups) == 1:
+        return [plant]
+    # A named block goes with the part that holds all its subsystems, if one does.
+    homes = [{find(subsystem.id)} for subsystem in plant.subsystems]
+    for node in graph.nodes[graph.subsystems :]:
+        homes.append(set().union(*(homes[member] for member in node.members)))
+    blocks: dict[str, list[str]] = {name: [] for name in groups}
+    for name in plant.blocks:
+        if len(home := homes[graph.numbers[name]]) == 1:
+            blocks[next(iter(home))].append(name)
+    return [_part(plant, numbers, series[name], blocks[name]) for name, numbers in groups.items()]
+
+
+def _part(plant: Plant, numbers: list[int], series: list[Member], blocks: list[str]) -> Plant:
+    """A shutdown may stop several parts, so none of them carries its cost."""
+    subsystems = tuple(plant.subsystems[number] for number in numbers)
+    names = {subsystem.id for subsystem in subsystems}
+    shutdowns = [
+        shutdown._replace(
+            subsystems=tuple(name for name in shutdown.subsystems if name in names),
+            renews=tuple(name for name in shutdown.renews if name in names),
+            cost=None,
+        )
+        for shutdown in plant.shutdowns
     ]
+    return replace(
+        plant,
+        subsystems=subsystems,
+        structure=Block(False, tuple(series)),
+        blocks={name: plant.blocks[name] for name in blocks},
+        shocks=tuple(shock for shock in plant.shocks if shock.fails[0][0] in names),
+        shutdowns=tuple(shutdown for shutdown in shutdowns if shutdown.subsystems),
+    )
 
 
-def ties(plant: Plant) -> list[tuple[str, list[str]]]:
+def _with_trains(graph: Graph) -> set[int]:
+    """The nodes that have standby trains at or below them."""
+    nodes: set[int] = set()
+    for number, (rule, members) in enumerate(graph.nodes):
+        if (isinstance(rule, Block) and rule.running) or not nodes.isdisjoint(members):
+            nodes.add(number)
+    return nodes
+
+
+def independent(plant: Plant) -> list[Plant]:
+    """The parts whose chains give the plant's: one for the whole, unless all pause or all continue."""
+    if plant.while_down in ({"pause"}, {"continue"}):
+        return split(plant, whole_blocks=plant.while_down == {"pause"})
+    return [plant]
+
+
+def ties(plant: Plant, graph: Graph) -> list[tuple[str, list[str]]]:
     """What makes subsystems depend on each other, in words, and the subsystems that it ties."""
-    found: dict[str, list[str]] = {}
+    tied: dict[str, list[str]] = {}
     everyone = [subsystem.id for subsystem in plant.subsystems]
+    # Under pause a part only moves while all others are up, so whether the plant is up is the part's own affair.
+    up_is_local = plant.while_down == {"pause"}
     for subsystem in plant.subsystems:
         if isinstance(subsystem.crews, str):
-            found.setdefault(f"the crew '{plant.crews[subsystem.crews].name}'", []).append(subsystem.id)
+            tied.setdefault(f"the crew '{plant.crews[subsystem.crews].name}'", []).append(subsystem.id)
         reads = {read for read in subsystem.reads if isinstance(read, tuple)}
-        # Under pause a part only moves while all others are up, so `plant.up` is the part's own.
-        reads -= {("plant", "up")} if plant.modes == {"pause"} else set()
-        names = sorted({name for name, _ in reads})
-        found[f"the rates of '{subsystem.name}'"] = everyone if "plant" in names else [subsystem.id, *names]
-    return [(words, names) for words, names in found.items() if len(set(names)) > 1]
+        if up_is_local:
+            reads.discard(("plant", "up"))
+        names = [subsystem.id]
+        for name in sorted({name for name, _ in reads}):
+            names += everyone if name == "plant" else graph.subsystems_within(graph.numbers[name])
+        tied[f"the rates of '{subsystem.name}'"] = names
+    for shock in plant.shocks:
+        is_local = not shock.strikes_while_down if up_is_local else shock.strikes_while_down
+        tied[f"the shock '{shock.name}'"] = [name for name, _ in shock.fails] if is_local else everyone
+    return [(words, names) for words, names in tied.items() if len(set(names)) > 1]
 
 
 def what_couples(plant: Plant) -> str:
     """Why the plant's chain is needed whole."""
-    causes = [words for words, _ in sorted(ties(plant), key=lambda tie: -len(tie[1]))][:3]
+    causes = [words for words, _ in sorted(ties(plant, Graph(plant)), key=lambda tie: -len(tie[1]))][:3]
     if isinstance(plant.structure, Condition):
         causes.append("the 'up' condition")
-    elif "repair" in plant.modes:
+    elif "repair" in plant.while_down:
         causes.append("'while_down: repair'")
-    elif len(plant.modes) > 1:
+    elif len(plant.while_down) > 1:
         causes.append("the mix of 'while_down' settings")
-    elif any(isinstance(block, Block) for block in plant.structure.blocks):
+    elif any(not isinstance(block, str) or block in plant.blocks for block in plant.structure.blocks):
         causes.append("a parallel block")
     return " and ".join(causes) if len(plant.subsystems) > 1 else ""

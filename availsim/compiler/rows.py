@@ -26,18 +26,18 @@ class Chance(NamedTuple):
 class Rows:
     """Some rows of `base`, a sequence of columns. Changes stay here until the caller collects `changed`.
 
-    Without `dice`, a chance event follows every branch and notes the chance. With dice, each row takes one.
+    Without `rng`, a chance event follows every branch and notes the chance. With rng, each row takes one.
     """
 
-    __slots__ = ("base", "chances", "changed", "dice", "index", "size")
+    __slots__ = ("base", "chances", "changed", "index", "rng", "size")
 
-    def __init__(self, base: Any, dice: np.random.Generator | None = None) -> None:
+    def __init__(self, base: Any, rng: np.random.Generator | None = None) -> None:
         self.base = base
         self.index: np.ndarray | None = None
         self.size = len(base[0])
         self.changed: dict[int, np.ndarray] = {}
         self.chances: tuple[Chance, ...] = ()
-        self.dice = dice
+        self.rng = rng
 
     def __len__(self) -> int:
         return self.size
@@ -58,13 +58,13 @@ class Rows:
         return np.arange(self.size) if self.index is None else self.index
 
     def copy(self) -> Rows:
-        other = Rows(self.base, self.dice)
+        other = Rows(self.base, self.rng)
         other.index, other.size, other.chances = self.index, self.size, self.chances
         other.changed = dict(self.changed)
         return other
 
     def take(self, positions: np.ndarray) -> Rows:
-        other = Rows(self.base, self.dice)
+        other = Rows(self.base, self.rng)
         other.index = positions if self.index is None else self.index.take(positions)
         other.size, other.chances = len(positions), self.chances
         other.changed = {column: values.take(positions) for column, values in self.changed.items()}
@@ -75,7 +75,7 @@ class Rows:
 
     def branch(self, chances: Sequence[Chance | None]) -> Iterator[Rows]:
         """The rows that take each of some exclusive branches. None is the only branch, which is certain."""
-        draw = self.dice.random(self.size) if self.dice else None
+        draw = self.rng.random(self.size) if self.rng else None
         low = 0.0
         for position, chance in enumerate(chances):
             if chance is None:

@@ -13,8 +13,8 @@ from availsim.compiler.rules.rule import Job, Rule
 from availsim.compiler.rules.units import Places, UnitsRule
 from availsim.expressions.evaluate import Lookup
 from availsim.expressions.values import Value
-from availsim.model.plant import Block, Condition
-from availsim.structure import capacities
+from availsim.model.blocks import Buffer, Condition, Member
+from availsim.structure import capacities, causes
 
 if TYPE_CHECKING:
     from availsim.compiler.model import Model
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class Status:
     def __init__(self, model: Model, rows: Rows) -> None:
         self.model, self.rows = model, rows
-        self._capacities: dict[int | str, np.ndarray] = {}
+        self._capacities: dict[int, np.ndarray] = {}
         self._places: dict[Rule, list[Places]] = {}
         self._served: dict[Job, np.ndarray] = {}
 
@@ -32,20 +32,31 @@ class Status:
             self._places[rule] = rule.places(self.rows)
         return self._places[rule]
 
-    def capacity_of(self, block: Block | str) -> np.ndarray:
-        key = block if isinstance(block, str) else id(block)
-        if key not in self._capacities:
-            if isinstance(block, str):
-                self._capacities[key] = self.model.rules[block].capacity(self)
-            else:
-                self._capacities[key] = capacities.of_block(block, self.capacity_of)
-        return self._capacities[key]
+    def of_node(self, node: int) -> np.ndarray:
+        """The capacity of a node of the plant's graph."""
+        if node not in self._capacities:
+            graph = self.model.graph
+            for number in [node] if node < graph.subsystems else graph.within([node]):
+                if number not in self._capacities:
+                    self._capacities[number] = self._combined(*graph.nodes[number])
+        return self._capacities[node]
+
+    def _combined(self, rule: Member | Condition, members: tuple[int, ...]) -> np.ndarray:
+        if isinstance(rule, str):
+            return self.model.rules[rule].capacity(self)
+        if isinstance(rule, Condition):
+            return capacities.of_condition(rule, self.evaluate)
+        assert not isinstance(rule, Buffer), "a chain can't hold a buffer's level"
+        return capacities.of_block(rule, [self._capacities[member] for member in members])
+
+    def capacity_of(self, name: str) -> np.ndarray:
+        """Of a subsystem or a named block."""
+        return self.of_node(self.model.graph.numbers[name])
 
     @cached_property
     def capacity(self) -> np.ndarray:
         """The plant's; 0 exactly where it is down."""
-        root = self.model.structure
-        return capacities.of_condition(root, self.evaluate) if isinstance(root, Condition) else self.capacity_of(root)
+        return self.of_node(self.model.graph.root)
 
     @cached_property
     def up(self) -> np.ndarray:
@@ -72,10 +83,7 @@ class Status:
     @cached_property
     def holders(self) -> dict[str, np.ndarray]:
         """Where each subsystem holds the plant down."""
-        root = self.model.structure
-        if isinstance(root, Condition):
-            return {name: ~self.up & (self.capacity_of(name) == 0) for name in self.model.rules}
-        return dict(capacities.holders(root, self.capacity_of))
+        return dict(zip(self.model.rules, causes.holding_down(self.model.graph, self.of_node), strict=True))
 
     @cached_property
     def _nobody_holds(self) -> np.ndarray:

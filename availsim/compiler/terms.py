@@ -12,7 +12,7 @@ from availsim.base.diagnostics import problem
 from availsim.compiler.rows import Chance
 from availsim.compiler.rules.rule import Event
 from availsim.expressions.values import Value
-from availsim.model.plant import Distribution
+from availsim.model.timing import Distribution
 
 _FASTEST = 1e100
 
@@ -44,20 +44,20 @@ class Term(NamedTuple):
             yield str(self.times), 1
         for (value, complement), power in Counter(self.chances).items():
             yield (f"1 - {enclosed(value.text)}" if complement else value.text), power
-        law = self.event.law
-        if isinstance(law, Distribution):
-            given = ", ".join(f"{name}={value.text}" for name, value in law.parameters.items())
-            yield f"{law.family}({given})", 1
+        timing = self.event.timing
+        if isinstance(timing, Distribution):
+            given = ", ".join(f"{name}={value.text}" for name, value in timing.parameters.items())
+            yield f"{timing.family}({given})", 1
         else:
-            yield law.text, 1
+            yield timing.text, 1
 
 
-def rate_at(law: Value, readings: tuple[float, ...], **clocks: Any) -> Any:
+def rate_at(timing: Value, readings: tuple[float, ...], **clocks: Any) -> Any:
     """A rate where the state reads `readings`; `clocks` gives `t` and `age` if it reads them."""
-    variables: dict[Any, Any] = dict(zip(law.state_reads, readings, strict=True)) | clocks
-    rate = law.at(variables.__getitem__) if law.reads else law.number
+    variables: dict[Any, Any] = dict(zip(timing.state_reads, readings, strict=True)) | clocks
+    rate = timing.at(variables.__getitem__) if timing.reads else timing.number
     if "age" not in clocks and np.max(rate) > _FASTEST:
-        raise problem("range", f"this rate is above {_FASTEST:g}, and sums of such rates overflow", law.place)
+        raise problem("range", f"this rate is above {_FASTEST:g}, and sums of such rates overflow", timing.place)
     return rate
 
 

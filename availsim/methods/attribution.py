@@ -1,111 +1,142 @@
-"""Who is to blame for downtime and for lost production: each subsystem, and each of its own states.
-
-The figures are named by "downtime" or "lost", a subsystem's id and its state in words, joined by NUL.
-The state is empty for all together. An empty id has what an `up` condition loses while no subsystem is down or reduced.
-"""
+"""Splits downtime and lost production among their causes, from the chances of a chain's states."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from availsim.compiler.status import Status
-from availsim.methods import paused
-from availsim.methods.chain_cache import Solved, Unsuited, Workshop, by_parts
+from availsim.methods import full_chain, paused
+from availsim.methods.decomposition import parts_of, require_mixing
+from availsim.methods.estimates import Estimate
+from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
 from availsim.methods.process import Process
 from availsim.methods.rewards import levels_of
-from availsim.model.plant import Block
+from availsim.methods.settings import Family
+from availsim.model.blocks import Block
+from availsim.model.quantities import Cause, Loss, Quantity
+from availsim.solvers.accuracy import Accuracy
 from availsim.statespace.chain import Chain
-from availsim.structure import capacities
+from availsim.structure import causes
 
-# The share of a loss that falls on this part, from its capacity and how many within it share the blame.
+# The share of a loss that falls on one part, from the part's capacity and the number of causes within it.
 Sharing = Callable[[np.ndarray, np.ndarray], np.ndarray | float]
+Totals = dict[Loss, dict[Cause, float]]
 
 
-def _blamed(status: Status) -> dict[str, np.ndarray]:
-    """Each subsystem's share of the lost capacity. Under `up`, those that are down share it, or else reduced."""
+def _shares(status: Status, by: str) -> Iterator[tuple[Cause, np.ndarray]]:
+    """Each cause's share of the capacity that is lacking in each state."""
     model = status.model
-    as_new = Status(model, model.as_new()).capacity_of
-    if isinstance(model.structure, Block):
-        shares = dict(capacities.blame(model.structure, status.capacity_of, as_new, np.ones(len(status.rows))))
-    else:
-        short = {name: np.maximum(as_new(name) - status.capacity_of(name), 0) for name in model.rules}
-        shares = {name: own / np.maximum(sum(short.values()), 1e-300) for name, own in short.items()}
-    holders = np.maximum(sum(status.holders.values()), 1)
-    return {name: np.where(status.up, shares[name], status.holders[name] / holders) for name in model.rules}
+    as_new = Status(model, model.as_new()).of_node
+    shares = causes.shares_of_loss(model.graph, status.of_node, as_new)
+    for name, share in zip(model.rules, shares, strict=True):
+        if by == "state":
+            labels, groups = model.own_states(name, status)
+            yield from ((Cause(name, label), share * (groups == number)) for number, label in enumerate(labels))
+        else:
+            yield Cause(name), share
+    yield Cause(""), np.sum(shares, axis=0) < 0.5
 
 
-def _sums(chain: Chain, weights: np.ndarray, by_state: bool, sharing: Sharing) -> dict[str, np.ndarray]:
-    """`weights` is the chance of each state."""
-    figures: dict[str, np.ndarray] = {}
-    root = chain.model.structure
+def _add(totals: Totals, chain: Chain, chances: np.ndarray, sharing: Sharing) -> None:
     for some, status in chain.statuses():
-        lost = (1 - status.capacity) * weights[some] * sharing(status.capacity, _rivals(status, root))
-        blamed = _blamed(status)
-        for name, share in (blamed | {"": sum(blamed.values()) < 0.5}).items():
-            together = [""], np.zeros(len(lost), int)
-            labels, groups = chain.model.own_states(name, status) if by_state and name else together
-            kinds = {"lost": lost * share, "downtime": lost * share * ~status.up}
-            for kind, values in kinds.items():
-                for label, total in zip(labels, np.bincount(groups, values), strict=True):
-                    key = f"{kind}\0{name}\0{label}"
-                    figures[key] = figures.get(key, np.zeros((1, 1))) + total
-    return figures
+        lost = (1 - status.capacity) * chances[some] * sharing(status.capacity, _count_of_causes(status))
+        amounts = {"production": lost, "downtime": lost * ~status.up, "planned": lost * ~(status.up | status.failed)}
+        for by in {loss.by for loss in totals}:
+            for cause, share in _shares(status, by):
+                for loss in (loss for loss in totals if loss.by == by):
+                    totals[loss][cause] += float(amounts[loss.of] @ share)
 
 
-def _rivals(status: Status, root: object) -> np.ndarray:
-    """Among how many the loss is split: the holders when down, else the narrowest blocks of the series."""
-    narrowest = np.sum(capacities.bottlenecks(root, status.capacity_of), axis=0) if isinstance(root, Block) else 1
-    return np.where(status.up, narrowest, np.maximum(sum(status.holders.values()), 1))
+def _count_of_causes(status: Status) -> np.ndarray:
+    """Among how many the loss is split: the causes of downtime, or else the narrowest blocks of the series."""
+    graph = status.model.graph
+    down = np.maximum(sum(causes.causes_of_downtime(graph, status.of_node).values()), 1)
+    if not isinstance(status.model.structure, Block):
+        return down
+    return np.where(status.up, np.sum(causes.narrowest(graph, graph.root, status.of_node), axis=0), down)
 
 
-def _distribution(process: Process, times: np.ndarray | None) -> tuple[np.ndarray, float, str]:
+def _distribution(process: Process, times: np.ndarray | None) -> tuple[np.ndarray, Accuracy]:
     if times is None:
-        return process.limit.shares[0], process.limit.error, process.limit.method
-    values, _, error, method = process.course(None, times)
-    return values[0, 0], error, method
+        return process.limit.shares[0], process.limit.accuracy
+    values, _, accuracy = process.transient(None, times)
+    return values[0, 0], accuracy
 
 
-def whole(shop: Workshop, wanted: list[str], times: np.ndarray | None) -> Solved:
-    process = shop.process(shop.plant, over_time=times is not None)
-    weights, error, method = _distribution(process, times)
-    return Solved(_sums(process.chain, weights, "state shares" in wanted, lambda *_: 1.0), error, method)
+def _no_totals(wanted: list[Quantity]) -> Totals:
+    return {loss: defaultdict(float) for loss in wanted if isinstance(loss, Loss)}
 
 
-def in_series(shop: Workshop, wanted: list[str], times: np.ndarray | None) -> Solved:
-    """A loss at some level is split between k here and K elsewhere; E[k / (k + K)] = ∫₀¹ k xᵏ⁻¹ E[xᴷ] dx."""
-    pausing = shop.plant.modes == {"pause"} and times is None
-    if not pausing and shop.plant.modes != {"continue"}:
-        raise Unsuited
-    found = [shop.process(part, over_time=times is not None) for part in shop.parts(True)]
-    solved = [_distribution(process, times) for process in found]
-    weights = [paused.given_up(process)[0] for process in found] if pausing else [own[0] for own in solved]
-    total = 1 + sum(own @ ~each.chain.up for own, each in zip(weights, found, strict=True)) if pausing else 1.0
-    levels = np.unique(levels_of(np.concatenate([process.chain.capacity for process in found])))
-    x, quadrature = legendre.leggauss(min(len(shop.plant.subsystems) // 2 + 1, 200))
-    x, quadrature = (x + 1) / 2, quadrature / 2
+def _answers(totals: Totals, accuracy: Accuracy) -> Answers:
+    return {
+        loss: replace(Estimate.within(np.array([*amounts.values()])[:, None], accuracy), labels=tuple(amounts))
+        for loss, amounts in totals.items()
+    }
 
-    # For each part, level and x: the chance of being above the level, plus E[xᵏ] at it.
-    factors = []
-    for own, process in zip(weights, found, strict=True):
-        chain = process.chain
-        rivals = chain.each(lambda status: _rivals(status, status.model.structure))
-        table = np.zeros((len(levels), rivals.max() + 1))
-        np.add.at(table, (np.searchsorted(levels, levels_of(chain.capacity)), rivals), own * (chain.up | (not pausing)))
-        above = np.append(np.cumsum(table.sum(axis=1)[:0:-1])[::-1], 0)
-        factors.append(above[:, None] + table @ x ** np.arange(table.shape[1])[:, None])
+
+def _of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+    times, totals = context.query.times, _no_totals(wanted)
+    process = context.chains.process(context.plant, over_time=times is not None)
+    chances, accuracy = _distribution(process, times)
+    _add(totals, process.chain, chances, lambda *_: 1.0)
+    return _answers(totals, accuracy)
+
+
+def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
+    """A loss at some level is split among k causes here and K elsewhere: E[k / (k + K)] = ∫₀¹ k xᵏ⁻¹ E[xᴷ] dx."""
+    plant, times, totals = context.plant, context.query.times, _no_totals(wanted)
+    pausing = plant.while_down == {"pause"} and times is None
+    if not pausing and plant.while_down != {"continue"}:
+        raise NotApplicable("the parts are not independent")
+    if times is None:
+        require_mixing(plant)
+    processes = [context.chains.process(part, over_time=times is not None) for part in parts_of(context, True)]
+    chains = [process.chain for process in processes]
+    if not pausing and sum(chain.model.plant.has_planned_stops for chain in chains):
+        # A stop is planned only while no other part is failed, which this sum does not follow.
+        totals = {loss: amounts for loss, amounts in totals.items() if loss.of != "planned"}
+    chances, accuracies = zip(*(_distribution(process, times) for process in processes), strict=True)
+    total = 1.0
+    if pausing:
+        chances = tuple(paused.given_up(process)[0] for process in processes)
+        total += sum(chance @ ~chain.up for chance, chain in zip(chances, chains, strict=True))
+    levels = np.unique(levels_of(np.concatenate([chain.capacity for chain in chains])))
+    x, weights = legendre.leggauss(min(len(plant.subsystems) // 2 + 1, 200))
+    x, weights = (x + 1) / 2, weights / 2
+    # Under pause no other part is down, so only its up states count.
+    factors = [
+        _generating_function(chain, chance * chain.up if pausing else chance, levels, x)
+        for chance, chain in zip(chances, chains, strict=True)
+    ]
     ones = np.ones_like(factors[0])
     before, after = np.cumprod([ones, *factors[:-1]], axis=0), np.cumprod([ones, *factors[:0:-1]], axis=0)[::-1]
+    for chance, chain, others in zip(chances, chains, before * after, strict=True):
 
-    figures: dict[str, np.ndarray] = {}
-    for own, process, others in zip(weights, found, before * after, strict=True):
+        def sharing(capacity: np.ndarray, count: np.ndarray, others: np.ndarray = others) -> np.ndarray:
+            k = np.arange(count.max() + 1)
+            table = others @ (weights[:, None] * k * x[:, None] ** np.maximum(k - 1, 0))
+            return table[np.searchsorted(levels, levels_of(capacity)), count]
 
-        def sharing(capacity: np.ndarray, rivals: np.ndarray, others: np.ndarray = others) -> np.ndarray:
-            k = np.arange(rivals.max() + 1)
-            table = others @ (quadrature[:, None] * k * x[:, None] ** np.maximum(k - 1, 0))
-            return table[np.searchsorted(levels, levels_of(capacity)), rivals]
+        _add(totals, chain, chance / total, sharing)
+    return _answers(totals, by_parts(accuracies, 2))
 
-        figures |= _sums(process.chain, own / total, "state shares" in wanted, sharing)
-    return Solved(figures, 2 * sum(own[1] for own in solved), by_parts(own[2] for own in solved))
+
+def _generating_function(chain: Chain, chances: np.ndarray, levels: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """By (level, x): the chance that the part is above the level, plus E[xᵏ] over its states at that level."""
+    count = chain.each(_count_of_causes)
+    table = np.zeros((len(levels), count.max() + 1))
+    np.add.at(table, (np.searchsorted(levels, levels_of(chain.capacity)), count), chances)
+    above = np.append(np.cumsum(table.sum(axis=1)[:0:-1])[::-1], 0)
+    return above[:, None] + table @ x ** np.arange(table.shape[1])[:, None]
+
+
+_LOSSES = {Loss(of, by) for of in ("downtime", "planned", "production") for by in ("subsystem", "state")}
+METHODS = [
+    Method("solving by parts", Family.EXACT, paused.SUPPORTS, _by_parts, _LOSSES, _LOSSES),
+    Method("the full chain", Family.EXACT, full_chain.SUPPORTS, _of_chain, _LOSSES, _LOSSES),
+]

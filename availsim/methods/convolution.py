@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availsim.methods.chain_cache import Unsuited
+from availsim.methods.method import NotApplicable
 from availsim.methods.process import lumping
 from availsim.methods.rewards import levels_of
-from availsim.model.plant import Block
+from availsim.model.blocks import Block, Member
 from availsim.statespace.chain import Chain
 from availsim.structure import capacities
 
@@ -71,9 +71,10 @@ def fold(root: Block, parts: list[Levels]) -> Levels:
         known = _lumped(known, {name: known.of(name) for name in known.names if name not in old} | new)
         holder.update(dict.fromkeys(known.names, known))
 
-    def visit(block: Block | str) -> Name:
+    def visit(block: Member) -> Name:
         if isinstance(block, str):
             return block
+        assert isinstance(block, Block)
         total, working = (id(block), "capacity"), (id(block), "working")
         for position, inner in enumerate(block.blocks):
             name = visit(inner)
@@ -100,7 +101,7 @@ def _joint(a: Levels, b: Levels) -> Levels:
         return a
     rows, columns = len(b.table), a.shares.shape[1]
     if (len(a.table) * (rows + len(b.flows)) + len(a.flows) * rows) * (columns + 8) > _MOST_CELLS:
-        raise Unsuited
+        raise NotApplicable("the parts have too many levels of capacity")
 
     def outer(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return (x[:, None] * y).reshape(-1, columns)

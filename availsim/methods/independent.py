@@ -7,61 +7,67 @@ from typing import Any
 import numpy as np
 
 from availsim.methods import rewards
-from availsim.methods.chain_cache import Solved, Unsuited, Workshop, by_parts
 from availsim.methods.convolution import Levels, PartLevels, fold
+from availsim.methods.decomposition import parts_of, require_mixing
 from availsim.methods.full_chain import by_level
+from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
 from availsim.methods.process import Process, lumping
-from availsim.model.plant import Block
+from availsim.methods.settings import Family
+from availsim.model import features, quantities
+from availsim.model.blocks import Block
+from availsim.model.quantities import INTEGRALS, LEVELS, OF_CAPACITY, Own, Quantity
 from availsim.solvers import extrapolation
+from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.generator import NotConverged
 
+SUPPORTS = features.BASIC
 _MOST_REWARDS = 30_000_000
 _FINEST = 64
 
 
-def _parts(shop: Workshop, wanted: list[str], over_time: bool = False) -> list[tuple[Process, PartLevels]]:
-    if shop.plant.modes != {"continue"}:
-        raise Unsuited
-    found = [shop.process(part, over_time=over_time) for part in shop.parts(False, wanted)]
+def _parts(context: Context, wanted: list[Quantity], over_time: bool = False) -> list[tuple[Process, PartLevels]]:
+    if context.plant.while_down != {"continue"} or not isinstance(context.plant.structure, Block):
+        raise NotApplicable("the parts are not independent")
+    found = [context.chains.process(part, over_time=over_time) for part in parts_of(context, False, wanted)]
     flows = not {"failing", "failures"}.isdisjoint(wanted)
-    return [(process, PartLevels(process.chain, shop.plant.has_maintenance, flows)) for process in found]
+    return [(process, PartLevels(process.chain, context.plant.has_planned_stops, flows)) for process in found]
 
 
-def _figures(shop: Workshop, parts: list[Levels]) -> dict[str, Any]:
+def _figures(context: Context, parts: list[Levels]) -> dict[Quantity, Any]:
     """What follows from the structure, for each column of the parts' numbers."""
-    assert isinstance(shop.plant.structure, Block)
-    plant = fold(shop.plant.structure, parts)
+    assert isinstance(context.plant.structure, Block)
+    plant = fold(context.plant.structure, parts)
     capacity = plant.table[:, 0]
-    up, failed = capacity > 0, plant.table.max(axis=1) == 0
-    kinds = {"up": up, "down": ~up, "planned": ~up & ~failed, "failed": failed, "production": capacity}
-    kinds |= {"full": capacity == 1, "reduced": up & (capacity < 1), "alive": ~failed}
-    figures: dict[str, Any] = {name: states @ plant.shares for name, states in kinds.items()}
+    failed = plant.table.max(axis=1) == 0
+    kinds = {name: meaning(capacity, failed) for name, meaning in OF_CAPACITY.items()} | {"alive": ~failed}
+    figures: dict[Quantity, Any] = {name: states @ plant.shares for name, states in kinds.items()}
     figures["failing"] = (failed[plant.pairs[1]] & ~failed[plant.pairs[0]]) @ plant.flows
     levels, groups = np.unique(rewards.levels_of(capacity), return_inverse=True)
-    return figures | {"levels": (levels, lumping(groups, len(levels)) @ plant.shares)}
+    return figures | {LEVELS: (levels, lumping(groups, len(levels)) @ plant.shares)}
 
 
-def _in_slices(shop: Workshop, parts: list[Levels], names: list[str]) -> dict[str, np.ndarray]:
+def _in_slices(context: Context, parts: list[Levels], names: list[Quantity]) -> dict[Quantity, np.ndarray]:
     """As `_figures`, a few columns at a time, to bound the memory."""
     columns, step = parts[0].shares.shape[1], 256 if sum(len(part.flows) for part in parts) else 4096
     slices = [slice(start, start + step) for start in range(0, columns, step)]
     each = [
-        _figures(shop, [part._replace(shares=part.shares[:, some], flows=part.flows[:, some]) for part in parts])
+        _figures(context, [part._replace(shares=part.shares[:, some], flows=part.flows[:, some]) for part in parts])
         for some in slices
     ]
     return {name: np.concatenate([figures[name] for figures in each]) for name in names}
 
 
-def long_run(shop: Workshop, wanted: list[str], times: None) -> Solved:
-    found = _parts(shop, wanted)
-    own = [name for name in wanted if name.startswith(rewards.OWN)]
-    sums: dict[str, Any] = dict.fromkeys(["busy", "visiting", *own], 0.0)
+def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
+    require_mixing(context.plant)
+    found = _parts(context, wanted)
+    own = [name for name in wanted if isinstance(name, Own)]
+    sums: dict[Quantity, Any] = dict.fromkeys(["busy", "visiting", *own], 0.0)
     idle: Any = 1.0
     parts = []
     for process, levels in found:
         chain, shares = process.chain, process.limit.shares
         if "stuck" in wanted and not process.limit.has_one_class:
-            raise Unsuited
+            raise NotApplicable("a part has more than one long run")
         flows = (process.generator.rates * shares[:, chain.source]).T
         by_pair = lumping(levels.counted[levels.counted >= 0], levels.pairs.shape[1]) @ flows[levels.counted >= 0]
         parts.append(levels.holding(lumping(levels.groups, len(levels.table)) @ shares.T, by_pair))
@@ -70,51 +76,56 @@ def long_run(shop: Workshop, wanted: list[str], times: None) -> Solved:
         sums["visiting"] += idle * (rewards.of_transitions(chain, "visiting") @ flows)
         idle = idle * (shares @ ~chain.busy)
         for name in own:
-            sums[name] += (shares * rewards.share_of_own(chain, name, shop.plant)).sum(axis=1)
-    sums |= _in_slices(shop, parts, ["alive", *(name for name in wanted if name not in (*sums, "stuck", "levels"))])
+            sums[name] += (shares * rewards.share_of_own(chain, name, context.plant)).sum(axis=1)
+    sums |= _in_slices(context, parts, ["alive", *(name for name in wanted if name not in (*sums, "stuck", LEVELS))])
     sums["stuck"] = (sums["alive"] == 0).astype(float)
-    figures = {name: sums[name][:, None] for name in wanted if name != "levels"}
-    figures |= by_level(*_figures(shop, parts)["levels"]) if "levels" in wanted else {}
-    limits = [process.limit for process, _ in found]
-    return Solved(figures, sum(limit.error for limit in limits), by_parts(limit.method for limit in limits))
+    figures = {name: sums[name][:, None] for name in wanted if name != LEVELS}
+    accuracy = by_parts([process.limit.accuracy for process, _ in found])
+    answers = context.estimates(figures, accuracy)
+    if LEVELS in wanted:
+        levels_reached, shares = _figures(context, parts)[LEVELS]
+        answers[LEVELS] = by_level(levels_reached, shares, accuracy)
+    return answers
 
 
-def course(shop: Workshop, wanted: list[str], times: np.ndarray) -> Solved:
-    found = _parts(shop, wanted, over_time=True)
+def _over_time(context: Context, wanted: list[Quantity]) -> Answers:
+    found = _parts(context, wanted, over_time=True)
     if any(len(own.groups) * (len(own.table) + own.pairs.shape[1]) > _MOST_REWARDS for _, own in found):
-        raise Unsuited
-    own = [name for name in wanted if name.startswith(rewards.OWN)]
-    figures: dict[str, Any] = dict.fromkeys(own, 0.0)
-    parts, error = [], 0.0
-    methods: list[str] = []
+        raise NotApplicable("a part has too many states and levels of capacity")
+    own = [name for name in wanted if isinstance(name, Own)]
+    figures: dict[Quantity, Any] = dict.fromkeys(own, 0.0)
+    parts, accuracies, times = [], [], context.times
     for process, levels in found:
-        earned = [rewards.share_of_own(process.chain, name, shop.plant) for name in own]
+        earned = [rewards.share_of_own(process.chain, name, context.plant) for name in own]
         earned += list(levels.indicators()[:, None])
-        values, _, own_error, method = process.course(rewards.stacked(earned, len(process.chain)), times)
+        values, _, accuracy = process.transient(rewards.stacked(earned, len(process.chain)), times)
         for column, name in enumerate(own):
             figures[name] += values[:, :, column]
         parts.append(levels.holding(values[:, :, len(own) :].reshape(-1, len(levels.table)).T))
-        error, methods = error + own_error, [*methods, method]
-    now = _in_slices(shop, parts, [name for name in wanted if name not in (*own, *rewards.INTEGRALS)])
-    figures |= {name: values.reshape(shop.points, -1) for name, values in now.items()}
-    if names := [name for name in wanted if name in rewards.INTEGRALS]:
-        integrals, change = _integrals(shop, found, [rewards.INTEGRALS[name] for name in names], times, error)
-        figures, error = figures | dict(zip(names, integrals, strict=True)), error + change
-    return Solved(figures, error, by_parts(methods))
+        accuracies.append(accuracy)
+    now = _in_slices(context, parts, [name for name in wanted if name not in (*own, *INTEGRALS)])
+    figures |= {name: values.reshape(context.points, -1) for name, values in now.items()}
+    accuracy = by_parts(accuracies)
+    answers = context.estimates(figures, accuracy)
+    if names := [name for name in wanted if name in INTEGRALS]:
+        integrals, change = _integrals(context, found, list(map(rewards.integrand, names)), times, accuracy.error)
+        accuracy = accuracy.plus(Accuracy("", ErrorKind.ESTIMATE, change, change))
+        answers |= context.estimates(dict(zip(names, integrals, strict=True)), accuracy)
+    return answers
 
 
 def _integrals(
-    shop: Workshop, found: list[tuple[Process, PartLevels]], names: list[str], times: np.ndarray, floor: float
+    context: Context, found: list[tuple[Process, PartLevels]], names: list[Quantity], times: np.ndarray, floor: float
 ) -> tuple[np.ndarray, float]:
     """By (figure, point, time). Each part's exact means over short cells are combined, and the cells halved."""
     if not times[-1]:
-        return np.zeros((len(names), shop.points, len(times))), 0.0
+        return np.zeros((len(names), context.points, len(times))), 0.0
     edges = _edges([process for process, _ in found], times, "failing" in names)
     # Each part is solved once, on the finest cells; where the edges are many, they are fine enough themselves.
     finest = _FINEST if len(edges) < 400 else 4
     grid = np.append((edges[:-1, None] + np.diff(edges)[:, None] * np.arange(finest) / finest).ravel(), edges[-1])
     courses = [
-        process.course(own.indicators().T[None].astype(float), grid, own.counted if own.pairs.size else None)
+        process.transient(own.indicators().T[None].astype(float), grid, own.counted if own.pairs.size else None)
         for process, own in found
     ]
     steps, sums = [], []
@@ -123,7 +134,7 @@ def _integrals(
         for (_, levels), totals in zip(found, (each.integrals[:, :: finest // cells] for each in courses), strict=True):
             means = (np.diff(totals, axis=1) / widths[:, None]).reshape(-1, totals.shape[2]).T
             parts.append(levels.holding(means[: len(levels.table)], means[len(levels.table) :]))
-        joined = np.array(list(_in_slices(shop, parts, names).values())).reshape(len(names), shop.points, -1)
+        joined = np.array(list(_in_slices(context, parts, names).values())).reshape(len(names), context.points, -1)
         running = np.pad(np.cumsum(joined * widths, axis=2), ((0, 0), (0, 0), (1, 0)))
         steps.append(cells**-2.0)
         sums.append(running[:, :, np.searchsorted(edges, times) * cells])
@@ -151,3 +162,11 @@ def _edges(found: list[Process], times: np.ndarray, counts_failures: bool) -> np
         nearest = np.searchsorted(edges, more).clip(1, len(edges) - 1)
         edges = np.union1d(edges, more[np.minimum(more - edges[nearest - 1], edges[nearest] - more) > 1e-6 * more])
     return edges
+
+
+_NAME = "solving by parts"
+LONG_RUN = Method(_NAME, Family.EXACT, SUPPORTS, _long_run, long_run={*quantities.LONG_RUN, Own}, takes_batches=True)
+OVER_TIME = Method(
+    _NAME, Family.EXACT, SUPPORTS, _over_time, over_time={*quantities.OVER_TIME, Own}, takes_batches=True
+)
+METHODS = [LONG_RUN, OVER_TIME]

@@ -1,144 +1,164 @@
-"""From the names of measures to their values."""
+"""From the names of measures to their estimates."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from availsim.base.diagnostics import SolveError, UsageError, nearest
-from availsim.compiler.model import Model
-from availsim.compiler.rows import Rows
-from availsim.compiler.status import Status
+from availsim.base.names import identifier
+from availsim.methods import choice, estimates, formulas, state_count
+from availsim.methods.chain_cache import ChainCache
+from availsim.methods.estimates import Estimate
+from availsim.methods.method import Context, Query
 from availsim.methods.settings import Settings
-from availsim.model.measures import ALIAS_HINTS, COMPLEMENTS, MEASURES, Measure
+from availsim.model.measures import ALIAS_HINTS, MEASURES, Measure, measures_of
 from availsim.model.plant import Plant
-from availsim.reader.keys import SECTIONS, identifier
-from availsim.reader.requirements import own_measure
+from availsim.model.quantities import Quantity
+from availsim.solvers.accuracy import ErrorKind
 
 Names = str | Iterable[str] | None
 POWERS = {"time": 1, "rate": -1, "money": -1}
-
-# A chance near 1 is taken from its complement, so that it is 1 only if that is too small to show.
-_COMPLEMENTS = {MEASURES[name].figures[0]: MEASURES[other].figures[0] for name, other in COMPLEMENTS.items()}
+_DEFAULT_TARGETS = ("unavailability", "production")
 
 
 def declared(plant: Plant, name: str) -> Measure:
-    return MEASURES.get(name) or own_measure(name)
+    return measures_of(plant.measures, plant.parameters).get(name) or MEASURES[name]
+
+
+def by_name(names: Names) -> bool:
+    """Whether the user named the measures."""
+    return names is not None and "all" not in ([names] if isinstance(names, str) else names)
 
 
 def choose(plant: Plant, names: Names, over_time: bool, defaults: Sequence[str] = ("all",)) -> list[str]:
     """The measures that `names` asks for: a list, a comma list, or "all"."""
-    known = {identifier(name): name for name in (*MEASURES, *plant.measures)}
-    served = [n for n in known.values() if (declared(plant, n).in_run if over_time else declared(plant, n).in_steady)]
+    measures = measures_of(plant.measures, plant.parameters)
+    served = [name for name, measure in measures.items() if (measure.in_run if over_time else measure.in_steady)]
+    spelt = {identifier(name): name for name in (*MEASURES, *measures)}
     words = defaults if names is None else [names] if isinstance(names, str) else list(names)
     chosen: list[str] = []
-    for word in (word.strip() for each in words for word in each.split(",")):
-        name = known.get(identifier(word)) or known.get(identifier(word).lower())
+    for word in (word.strip() for text in words for word in text.split(",")):
+        name = spelt.get(identifier(word)) or spelt.get(identifier(word).lower())
         if name is None and word.lower() != "all":
             raise UsageError(f"unknown measure '{word}'; {ALIAS_HINTS.get(word.lower()) or nearest(word, served)}")
-        if name is not None and name not in served:
-            mend = "belongs to the long run: use `steady`" if over_time else "needs a time: use `run`, or give --t"
-            raise UsageError(f"the measure '{name}' {mend}")
-        chosen += served if name is None else [name]
+        if name is None:
+            chosen += served
+            continue
+        measure = declared(plant, name)
+        if not (measure.in_run if over_time else measure.in_steady):
+            hint = "belongs to the long run: use `steady`" if over_time else "needs a time: use `run`, or give --t"
+            raise UsageError(f"the measure '{name}' {hint}")
+        chosen.append(name)
     if not chosen:
         raise UsageError("no measure is asked for")
     return list(dict.fromkeys(chosen))
 
 
-class Measured(NamedTuple):
-    """`values` by (point, time); NaN for a measure that is `missing`, which says why."""
+class Question(NamedTuple):
+    """`times` may come in any order, and are None for the long run.
 
-    values: dict[str, np.ndarray]
-    missing: dict[str, str]
-    error: float
-    methods: list[str]
+    The precision governs the measures if they are `named`, and else unavailability and production.
+    `also` has further quantities to get on the way.
+    """
+
+    names: Sequence[str]
+    times: np.ndarray | None
+    settings: Settings
+    named: bool = True
+    per_period: bool = False
+    also: Sequence[Quantity] = ()
+
+
+class Results(NamedTuple):
+    """`estimates` has each measure, NaN where it is `missing`; `missing` says why, for the quantities in `also` too."""
+
+    estimates: dict[str, Estimate]
+    missing: dict[Quantity, str]
     states: int | None
-    figures: dict[str, np.ndarray]
-    relative: float = 0.0
+    quantities: dict[Quantity, Estimate]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def values(self) -> dict[str, np.ndarray]:
+        return {name: estimate.value for name, estimate in self.estimates.items()}
+
+    @property
+    def _sources(self) -> list[Estimate]:
+        return [*self.quantities.values(), *self.estimates.values()]
 
     @property
     def method(self) -> str:
-        return joined(self.methods)
+        methods = [method for estimate in self._sources for method in estimate.methods]
+        return "; ".join(dict.fromkeys(filter(None, methods))) or "exact"
+
+    @property
+    def error(self) -> float:
+        return float(max((estimate.error for estimate in self._sources), default=0.0))
+
+    @property
+    def kind(self) -> ErrorKind:
+        return max((estimate.kind for estimate in self._sources), default=ErrorKind.ROUNDING)
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """Why each measure that is not finite somewhere is so."""
+        notes = {}
+        for name, estimate in self.estimates.items():
+            is_unbounded = ~np.isfinite(estimate.value)
+            if name in self.missing:
+                notes[name] = f"out of reach: {self.missing[name]}"
+            elif estimate.kind is ErrorKind.CONFIDENCE and is_unbounded.any():
+                notes[name] = "unknown: no plant failure was seen in the simulation"
+            elif np.isnan(estimate.value).any():
+                notes[name] = "undefined: in the long run the plant no longer fails, or it can stay failed for good"
+            elif is_unbounded.any() and name == "mttf":
+                notes[name] = "infinite: the plant may never fail, or only after more than 1e308"
+            elif is_unbounded.any():
+                notes[name] = "infinite: in the long run the plant no longer fails"
+            elif np.isinf(estimate.margin).any():
+                notes[name] = "too few histories showed a change to bound it"
+        return notes
+
+    def require_some(self) -> None:
+        """Raises SolveError if no measure has a value anywhere."""
+        if all(name in self.missing and np.isnan(value).all() for name, value in self.values.items()) and self.missing:
+            raise SolveError(next(iter(self.missing.values())))
 
 
-def joined(methods: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(filter(None, methods)))
-    return "; ".join(one for one in distinct if not any(one in other for other in set(distinct) - {one})) or "exact"
+def measure(plant: Plant, question: Question, points: int = 1, chains: ChainCache | None = None) -> Results:
+    """`chains` may hold those of another plant with which this one shares parts."""
+    times, order = None, np.zeros(1, int)
+    if question.times is not None:
+        times, order = np.unique(question.times, return_inverse=True)
+    measures = {name: declared(plant, name) for name in question.names}
+    targets = list(measures.values()) if question.named else [MEASURES[name] for name in _DEFAULT_TARGETS]
+    query = Query(times, question.per_period, tuple(targets))
+    context = Context(plant, points, query, question.settings, chains or ChainCache(points, question.settings))
+    needs = {name: formulas.quantities_for(measure, plant, query) for name, measure in measures.items()}
+    solution = choice.solve(context, [*(quantity for needed in needs.values() for quantity in needed), *question.also])
+    missing = {quantity: solution.missing[quantity] for quantity in question.also if quantity in solution.missing}
+    results = {}
+    for name, measure in measures.items():
+        if reasons := [solution.missing[quantity] for quantity in needs[name] if quantity in solution.missing]:
+            missing[name] = reasons[0]
+        estimate = formulas.estimate_of(measure, solution.estimates, context) or Estimate.unknown(1, order.max() + 1)
+        # A value that is the same at every point of a batch may have one row.
+        rows = np.arange(points) % len(estimate.value)
+        results[name] = estimate.rows(rows).mapped(lambda numbers: numbers[..., order])
+    states = state_count.of_full_chain(plant, context.chains)
+    return Results(results, missing, states, solution.estimates, tuple(dict.fromkeys(context.warnings)))
 
 
-def measure(
-    plant: Plant,
-    names: Sequence[str],
-    times: np.ndarray | None,
-    settings: Settings,
-    points: int = 1,
-    also: Sequence[str] = (),
-) -> Measured:
-    """`also` names figures to get on the way."""
-    # A simulation chooses its measures here too, and has no use for the solvers or for SciPy.
-    from availsim.methods.solve import solve
-
-    distinct, order = (None, np.zeros(1, int)) if times is None else np.unique(times, return_inverse=True)
-    measures = {name: declared(plant, name) for name in names}
-    wanted = [*(figure for each in measures.values() for figure in each.figures), *also]
-    solution = solve(plant, [*wanted, *filter(None, map(_COMPLEMENTS.get, wanted))], distinct, points, settings)
-    known: dict[str, Any] = dict(solution.figures)
-    for name, complement in _COMPLEMENTS.items():
-        if name in known and complement in known:
-            known[name] = np.where(known[complement] < 0.5, 1 - known[complement], known[name])
-    known |= {key: plant.economics[key].number if key in plant.economics else 0.0 for key in SECTIONS["economics"]}
-    if "mean_availability" in names:
-        known |= {"t": distinct, "starts_up": _starts_up(plant)}
-    values, missing = {}, {name: solution.missing[name] for name in also if name in solution.missing}
-    for name, each in measures.items():
-        if reasons := [solution.missing[figure] for figure in each.figures if figure in solution.missing]:
-            values[name], missing[name] = np.full((points, len(order)), np.nan), reasons[0]
-            continue
-        with np.errstate(all="ignore"):
-            value = each.formula(known) if each.formula else known[each.figures[0]]
-        # The papers' methods are shown as they come out, warts and all.
-        if settings.method == "auto" and each.unit in ("probability", "time", "rate", "count"):
-            value = np.clip(value, 0, 1 if each.unit == "probability" else np.inf)
-        values[name] = np.broadcast_to(value, (points, order.max() + 1))[:, order]
-    return Measured(
-        values, missing, solution.error, solution.methods, solution.states, solution.figures, solution.relative
-    )
-
-
-def in_a_row(results: list[Measured]) -> Measured:
+def in_a_row(results: Sequence[Results]) -> Results:
     """The points of several results, one after the other."""
     first = results[0]
-    return first._replace(
-        values={name: np.concatenate([each.values[name] for each in results]) for name in first.values},
-        missing={name: why for each in results for name, why in each.missing.items()},
-        error=max(each.error for each in results),
-        relative=max(each.relative for each in results),
-        methods=[method for each in results for method in each.methods],
-        states=first.states if all(each.states == first.states for each in results) else None,
+    return Results(
+        {name: estimates.stacked([result.estimates[name] for result in results]) for name in first.estimates},
+        {name: why for result in results for name, why in result.missing.items()},
+        first.states if all(result.states == first.states for result in results) else None,
+        {},
+        tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
     )
-
-
-def _starts_up(plant: Plant) -> bool:
-    model = Model(plant)
-    return bool(Status(model, Rows(model.initial()[:, None])).up[0])
-
-
-def require_some(values: Mapping[str, np.ndarray], missing: Mapping[str, str]) -> None:
-    if missing and all(name in missing and np.isnan(own).all() for name, own in values.items()):
-        raise SolveError(next(iter(missing.values())))
-
-
-def notes(values: Mapping[str, np.ndarray], missing: Mapping[str, str]) -> dict[str, str]:
-    """Why each measure that is not finite somewhere is so."""
-    never = "the plant may never fail, or only after more than 1e308"
-    found = {}
-    for name, own in values.items():
-        if name in missing:
-            found[name] = f"out of reach: {missing[name]}"
-        elif np.isnan(own).any():
-            found[name] = "undefined: in the long run the plant no longer fails, or it can stay failed for good"
-        elif np.isinf(own).any():
-            found[name] = f"infinite: {never if name == 'mttf' else 'in the long run the plant no longer fails'}"
-    return found

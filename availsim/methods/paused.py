@@ -1,4 +1,4 @@
-"""A plant under `while_down: pause`, by parts: in series, they are independent on the clock of plant up-time."""
+"""A plant under `while_down: pause`, by parts. In series, they are independent in operating time."""
 
 from __future__ import annotations
 
@@ -8,30 +8,37 @@ import numpy as np
 
 from availsim.base import progress
 from availsim.methods import rewards
-from availsim.methods.chain_cache import Solved, Unsuited, Workshop, by_parts, paused_states
+from availsim.methods.chain_cache import paused_states
+from availsim.methods.decomposition import parts_of, require_mixing
+from availsim.methods.estimates import Estimate
 from availsim.methods.full_chain import by_level
+from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
 from availsim.methods.process import Process
-from availsim.methods.series_product import SeriesFold
+from availsim.methods.series_product import SeriesProduct
+from availsim.methods.settings import Family
+from availsim.model import features, quantities
+from availsim.model.quantities import INTEGRALS, LEVELS, Own, Quantity
+from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.generator import NotConverged
 from availsim.solvers.transient import operating_time, over_time
 
+SUPPORTS = features.BASIC
 LARGEST_PART = 400
-_TOO_QUICK_TO_MATTER, _LONGEST_ROUND = 0.1, 8.0
+_SECONDS_TOO_FEW_TO_MATTER = 0.1
 
 
-def processes(shop: Workshop, wanted: list[str], markov: bool = False) -> list[Process]:
-    if shop.plant.modes != {"pause"} or shop.plant.reads_time:
-        raise Unsuited
-    found = [shop.process(part, markov=markov) for part in shop.parts(True, wanted)]
-    require_own_planned_stops(found)
-    return found
+def _processes(context: Context, wanted: list[Quantity], markov: bool = False) -> list[Process]:
+    if context.plant.while_down != {"pause"} or context.plant.reads_time:
+        raise NotApplicable("the parts share no operating time")
+    processes = [context.chains.process(part, markov=markov) for part in parts_of(context, True, wanted)]
+    require_own_planned_stops(processes)
+    return processes
 
 
-def require_own_planned_stops(found: list[Process]) -> None:
-    """A part that would go down if its unit came back from maintenance spoils the others' planned stops."""
-    for chain in (process.chain for process in found if process.chain.model.maintenance):
+def require_own_planned_stops(processes: list[Process]) -> None:
+    for chain in (process.chain for process in processes if process.chain.model.maintenance):
         if chain.each(lambda status: status.up & ~status.renewed.up).any():
-            raise Unsuited
+            raise NotApplicable("a part would go down if its unit came back from maintenance")
 
 
 def given_up(process: Process) -> np.ndarray:
@@ -39,75 +46,94 @@ def given_up(process: Process) -> np.ndarray:
     shares = process.limit.shares
     up = shares @ process.chain.up
     if not up.all() or not process.limit.has_one_class:
-        raise Unsuited
+        raise NotApplicable("a part can stay down for good")
     return shares / up[:, None]
 
 
-def long_run(shop: Workshop, wanted: list[str], times: None) -> Solved:
-    found = processes(shop, wanted)
-    fold = SeriesFold(shop.plant, found, wanted)
-    sums = fold(
-        np.concatenate([(given_up(each)[:, None] @ own)[:, 0].T for own in fold.rewards(each)]) for each in found
+def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
+    """Each sum is per unit of operating time, and so is divided by 1/A = 1 + Σ (1/Aᵢ − 1)."""
+    require_mixing(context.plant)
+    processes = _processes(context, wanted)
+    product = SeriesProduct(context.plant, processes, wanted)
+    sums = product(
+        np.concatenate([(given_up(process)[:, None] @ reward)[:, 0].T for reward in product.rewards(process)])
+        for process in processes
     )
     total = sums["up"] + sums["down"]
     sums["stuck"] = 0 * total
-    figures = {name: (sums[name] / total)[:, None] for name in wanted if name != "levels"}
-    figures |= by_level(np.append(0, fold.levels), sums["levels"] / total) if "levels" in wanted else {}
-    limits = [each.limit for each in found]
-    return Solved(figures, 2 * sum(limit.error for limit in limits), by_parts(limit.method for limit in limits))
+    accuracy = by_parts([process.limit.accuracy for process in processes], 2)
+    answers = context.estimates({name: (sums[name] / total)[:, None] for name in wanted if name != LEVELS}, accuracy)
+    if LEVELS in wanted:
+        answers[LEVELS] = by_level(np.append(0, product.levels), sums[LEVELS] / total, accuracy)
+    return answers
 
 
-def course(shop: Workshop, wanted: list[str], times: np.ndarray) -> Solved:
-    found = processes(shop, wanted, markov=True)
-    if not all(each.chain.up[0] and len(each.chain) <= LARGEST_PART for each in found):
-        raise Unsuited
-    if _chain_is_cheaper(shop, found, times):
-        raise Unsuited
-    # Uptime is taken from downtime, which has more digits to give.
-    names = list(dict.fromkeys(["down", "up", *(rewards.INTEGRALS.get(name, name) for name in wanted)]))
-    fold = SeriesFold(shop.plant, found, names)
+def _over_time(context: Context, wanted: list[Quantity]) -> Answers:
+    processes, times = _processes(context, wanted, markov=True), context.times
+    if not all(process.chain.up[0] and len(process.chain) <= LARGEST_PART for process in processes):
+        raise NotApplicable(f"a part starts down, or has more than {LARGEST_PART} states")
+    if _chain_is_cheaper(context, processes):
+        raise NotApplicable("the full chain costs less")
+    names = list(dict.fromkeys(["down", "up", *map(rewards.integrand, wanted)]))
+    product = SeriesProduct(context.plant, processes, names)
     parts = [
-        operating_time.Part(each.generator.dense(), np.zeros((1, len(each.chain))), each.chain.up, *fold.rewards(each))
-        for each in found
+        operating_time.Part(p.generator.dense(), np.zeros((1, len(p.chain))), p.chain.up, *product.rewards(p))
+        for p in processes
     ]
-    both, error = followed(shop, parts, lambda each: np.array(list(map(fold(each).get, names))), times)
-    now, so_far = (dict(zip(names, half, strict=True)) for half in both)
-    so_far["up"] = np.where(so_far["down"] < times / 2, times - so_far["down"], so_far["up"])
-    figures = {name: so_far[rewards.INTEGRALS[name]] if name in rewards.INTEGRALS else now[name] for name in wanted}
-    return Solved(figures, error, by_parts(["Laplace transform"]))
+    values, integrals = inverted(parts, lambda sums: np.array(list(map(product(sums).get, names))), times)
+    now, so_far = dict(zip(names, values, strict=True)), dict(zip(names, integrals, strict=True))
+    # Uptime is taken from downtime, which has more digits to give.
+    if (so_far["down"].value < times / 2).all():
+        so_far["up"] = Estimate.within(times - so_far["down"].value, _accuracy_of(so_far["down"]), times)
+    return {name: so_far[INTEGRALS[str(name)]] if name in INTEGRALS else now[name] for name in wanted}
 
 
-def followed(
-    shop: Workshop, parts: list[operating_time.Part], fold: operating_time.Fold, times: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """The figures and their integrals, by (which of the two, figure, point, time), and the error."""
-    seconds = _seconds([int(part.runs.sum()) for part in parts], times)
-    if shop.approximated and seconds > _LONGEST_ROUND:
-        raise Unsuited
-    shop.effort += seconds
-    progress.tell(f"Following {len(parts):,} parts")
+def _accuracy_of(estimate: Estimate) -> Accuracy:
+    return Accuracy(estimate.methods[0], estimate.kind, estimate.error)
+
+
+def inverted(
+    parts: list[operating_time.Part], combine: operating_time.Fold, times: np.ndarray
+) -> tuple[list[Estimate], list[Estimate]]:
+    """Each of the combined quantities at each time, and its integral, by inverting their Laplace transforms."""
+    progress.tell(f"Solving {len(parts):,} parts over time")
+    points = range(len(parts[0].rates))
     try:
-        each = [
-            operating_time.course([part.at([k]) for part in parts], fold, times) for k in range(len(parts[0].rates))
-        ]
-    except NotConverged:
-        raise Unsuited from None
-    return np.stack([values for values, _ in each], axis=2), max(error for _, error in each)
+        solved = [operating_time.course([part.at([point]) for part in parts], combine, times) for point in points]
+    except NotConverged as failure:
+        raise NotApplicable(str(failure)) from None
+    values, integrals = np.stack([numbers for numbers, _ in solved], axis=2)
+    accuracy = by_parts([Accuracy("Laplace transform", ErrorKind.ESTIMATE, max(error for _, error in solved))])
+    # The inversion's error is a share of how large a quantity is near each time, or has been on average until then.
+    sizes = np.maximum(np.abs(values).max(axis=2, keepdims=True), np.abs(integrals) / np.maximum(times, 1e-300))
+    return (
+        [Estimate.within(value, accuracy, size * (times > 0)) for value, size in zip(values, sizes, strict=True)],
+        [Estimate.within(integral, accuracy, size * times) for integral, size in zip(integrals, sizes, strict=True)],
+    )
 
 
-def _chain_is_cheaper(shop: Workshop, found: list[Process], times: np.ndarray) -> bool:
+def _chain_is_cheaper(context: Context, processes: list[Process]) -> bool:
     """By rough seconds for each point. The chain is the more exact, so it wins when both are quick."""
-    sizes = [(int(each.chain.up.sum()), len(each.chain)) for each in found]
-    states = paused_states(sizes)
-    if states <= (shop.limit if shop.approximated else shop.settings.max_states) and not shop.settings.always_by_parts:
-        transitions = 2 * len(found) * math.prod(up for up, _ in sizes) + states
-        fastest = sum(each.generator.outflow.max() for each in found)
-        chain = 1e-6 * states / shop.points + min(over_time.costs(states, transitions, fastest, times, shop.points))
-        return chain < max(_seconds([up for up, _ in sizes], times), _TOO_QUICK_TO_MATTER / shop.points)
-    return False
+    sizes = [(int(process.chain.up.sum()), len(process.chain)) for process in processes]
+    states, points, times = paused_states(sizes), context.points, context.times
+    if states > context.settings.max_states or context.settings.always_by_parts:
+        return False
+    transitions = 2 * len(processes) * math.prod(up for up, _ in sizes) + states
+    fastest = sum(process.generator.outflow.max() for process in processes)
+    chain = 1e-6 * states / points + min(over_time.costs(states, transitions, fastest, times, points))
+    return chain < max(_seconds([up for up, _ in sizes], times), _SECONDS_TOO_FEW_TO_MATTER / points)
 
 
 def _seconds(sizes: list[int], times: np.ndarray) -> float:
-    """Roughly, for the transform of parts with this many states where the clock runs."""
-    windows = 1 + math.log(max(times[-1], 1e-300) / times[times > 0].min(initial=times[-1] or 1e-300)) / math.log(2.5)
+    """Roughly, for the transform of parts with this many up states. One window serves times within a ratio of 2.5."""
+    positive = times[times > 0]
+    windows = 1 + math.log(positive[-1] / positive[0], 2.5) if len(positive) else 1
     return min(windows, len(times)) * sum(4e-3 + 1e-4 * size**2 + 4e-7 * size**3 for size in sizes)
+
+
+_NAME = "solving by parts"
+LONG_RUN = Method(_NAME, Family.EXACT, SUPPORTS, _long_run, long_run={*quantities.LONG_RUN, Own}, takes_batches=True)
+OVER_TIME = Method(
+    _NAME, Family.EXACT, SUPPORTS, _over_time, over_time={*quantities.OVER_TIME, Own}, takes_batches=True
+)
+METHODS = [LONG_RUN, OVER_TIME]

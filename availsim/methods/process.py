@@ -14,9 +14,10 @@ from availsim.compiler.terms import Term, rate_at
 from availsim.expressions.values import Value
 from availsim.methods import clocks
 from availsim.methods.settings import Settings
-from availsim.model.plant import has_clock
-from availsim.solvers.distributions import Lifetime, exponential
-from availsim.solvers.generator import Course, Generator
+from availsim.model.timing import erlang_stages, has_clock, mean_time
+from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
+from availsim.solvers.distributions import TimeDistribution, exponential
+from availsim.solvers.generator import Generator, Transient
 from availsim.solvers.semi_markov import competing_risks, renewal
 from availsim.solvers.semi_markov.sojourns import Exit
 from availsim.solvers.steady_state import long_run, rpgt
@@ -25,18 +26,22 @@ from availsim.statespace.chain import Chain
 
 
 class Process:
-    """A Markov chain. `error` is that of its rates."""
+    """A Markov chain. `of_rates` says how exact its rates are."""
 
-    def __init__(self, chain: Chain, points: int, settings: Settings, horizon: float) -> None:
+    def __init__(self, chain: Chain, points: int, settings: Settings) -> None:
         self.chain, self.points, self.settings = chain, points, settings
-        self.error = 0.0
-        self.of_clock = clocks.phase_rates(chain, horizon)
+        self.of_rates = EXACT
+
+    @staticmethod
+    def of_clock(term: Term) -> float:
+        """The rate of one stage of an Erlang time."""
+        return erlang_stages(term.event.timing) / (mean_time(term.event.timing) or 0.0)
 
     def generator_at(self, t: float) -> Generator:
         chain = self.chain
         rates = self._rates_at_start.copy()
-        for (law, readings), (terms, weights) in self._calendar.items():
-            rates[:, terms] = rate_at(law, readings, t=t) * weights
+        for (timing, readings), (terms, weights) in self._calendar.items():
+            rates[:, terms] = rate_at(timing, readings, t=t) * weights
         return Generator(len(chain), chain.source, chain.target, rates.take(chain.cause, axis=1), chain.levels)
 
     @cached_property
@@ -48,8 +53,8 @@ class Process:
         """For each rate that reads `t`, its terms and their weights."""
         found: dict[tuple[Value, tuple[float, ...]], list[int]] = {}
         for number, term in enumerate(self.chain.terms):
-            if isinstance(term.event.law, Value) and "t" in term.event.law.reads:
-                found.setdefault((term.event.law, term.readings), []).append(number)
+            if isinstance(term.event.timing, Value) and "t" in term.event.timing.reads:
+                found.setdefault((term.event.timing, term.readings), []).append(number)
         ones = np.ones((self.points, 1))
         return {key: (own, np.hstack([self.chain.terms[k].weight * ones for k in own])) for key, own in found.items()}
 
@@ -61,8 +66,8 @@ class Process:
     def stationary(self) -> long_run.Stationary:
         return rpgt.stationary if self.settings.method == "rpgt" else long_run.stationary
 
-    def named(self, method: str) -> str:
-        return method
+    def _with_rates(self, accuracy: Accuracy) -> Accuracy:
+        return accuracy
 
     @cached_property
     def limit(self) -> long_run.Limit:
@@ -70,11 +75,15 @@ class Process:
         progress.tell(f"Solving {len(chain):,} states")
         watched = np.array([chain.up, ~chain.up, chain.failed, chain.up & (chain.capacity < 1)])
         found = long_run.limit(self.generator, watched, self.stationary)
-        return found._replace(error=found.error + self.error, method=self.named(found.method))
+        return found._replace(accuracy=self._with_rates(found.accuracy))
 
     def time_to_failure(self) -> long_run.Weights:
         found = long_run.time_to_reach(self.generator, self.chain.failed, self.stationary)
-        return found._replace(error=found.error + self.error, method=self.named(found.method))
+        return found._replace(accuracy=self._with_rates(found.accuracy))
+
+    def jump_probabilities(self) -> sparse.csr_array:
+        """By (from, to)."""
+        return rpgt.jump_chain(self.generator).inflow().T.tocsr()
 
     def instants(self, horizon: float) -> list[float]:
         """The times above 0 at which something happens with a chance above 0."""
@@ -84,9 +93,9 @@ class Process:
         """The rate at which each state takes these transitions, by (point, state)."""
         return self.generator.summed(self.chain.source, len(self.chain), transitions)
 
-    def course(
+    def transient(
         self, rewards: np.ndarray | None, times: np.ndarray, counted: np.ndarray | None = None, to_failure: bool = False
-    ) -> Course:
+    ) -> Transient:
         """`rewards` by (point, state, reward), at rising times; with none, the distribution at one time.
 
         `counted` puts each transition in a group, or in none with -1; the integrals then end with each group's
@@ -106,15 +115,15 @@ class Process:
                 return generator.within(~chain.failed, sink=True), earned[:, states]
             return generator, earned
 
-        if settings.method == "auto" and not chain.model.plant.reads_time:
-            task = f"Following {len(chain):,} states"
+        if not settings.is_papers_method and not chain.model.plant.reads_time:
+            task = f"Solving {len(chain):,} states over time"
             return over_time.course(*moment(self.generator), times, lambda done: progress.tell(task, done))
         each = [self._stepwise(moment, point, times) for point in range(self.points)]
-        return Course.joined(each)
+        return Transient.joined(each)
 
     def _stepwise(
         self, moment: Callable[[Generator], tuple[Generator, np.ndarray | None]], point: int, times: np.ndarray
-    ) -> Course:
+    ) -> Transient:
         @lru_cache(4)
         def at(t: float) -> tuple[Generator, np.ndarray | None]:
             generator, rewards = moment(self.generator_at(t))
@@ -126,7 +135,9 @@ class Process:
         if settings.method == "rk4":
             return rk4.course(at if reads_time else lambda _: at(0.0), times, settings.step)
         breaks = [
-            clocks.resolved(law, readings, np.array([0, times[-1]])) for law, readings in self._calendar if times[-1]
+            clocks.resolved(timing, readings, np.array([0, times[-1]]))
+            for timing, readings in self._calendar
+            if times[-1]
         ]
         return forward.course(at, times, np.concatenate([np.zeros(0), *breaks]))
 
@@ -134,29 +145,29 @@ class Process:
 class SemiMarkov(Process):
     """A chain in which every clock starts afresh with each state. Its `generator` has the same long run."""
 
-    def __init__(self, chain: Chain, points: int, settings: Settings, horizon: float) -> None:
-        super().__init__(chain, points, settings, horizon)
+    def __init__(self, chain: Chain, points: int, settings: Settings) -> None:
+        super().__init__(chain, points, settings)
         # Each state's events in file order, with their transitions.
         self.exits: list[dict[Event, list[int]]] = [{} for _ in range(len(chain))]
         for transition, (state, cause) in enumerate(zip(chain.source, chain.cause, strict=True)):
             self.exits[state].setdefault(chain.terms[cause].event, []).append(transition)
 
-    def named(self, method: str) -> str:
-        return f"semi-Markov with {method}"
+    def _with_rates(self, accuracy: Accuracy) -> Accuracy:
+        return accuracy.plus(self.of_rates)._replace(method=f"semi-Markov with {accuracy.method}")
 
-    def _clocks(self, state: int, point: int) -> list[tuple[Lifetime, list[int], np.ndarray]]:
+    def _clocks(self, state: int, point: int) -> list[tuple[TimeDistribution, list[int], np.ndarray]]:
         """For each event that can end the state: its time, its transitions, and their chances."""
         found = []
         for event, transitions in self.exits[state].items():
             terms: list[Term] = [self.chain.terms[self.chain.cause[each]] for each in transitions]
             weights = np.array([np.broadcast_to(term.weight, (self.points, 1))[point, 0] for term in terms], float)
-            law = event.law
-            if isinstance(law, Value) and not has_clock(law):
-                rate = np.broadcast_to(rate_at(law, terms[0].readings), (self.points, 1))[point, 0] * weights.sum()
+            timing = event.timing
+            if isinstance(timing, Value) and not has_clock(timing):
+                rate = np.broadcast_to(rate_at(timing, terms[0].readings), (self.points, 1))[point, 0] * weights.sum()
                 if rate:
                     found.append((exponential(rate), transitions, weights / weights.sum()))
             else:
-                found.append((clocks.lifetime(law, terms[0].readings), transitions, weights))
+                found.append((clocks.distribution_of(timing, terms[0].readings), transitions, weights))
         return found
 
     def generator_at(self, t: float) -> Generator:
@@ -166,14 +177,14 @@ class SemiMarkov(Process):
             for state in range(len(chain)):
                 own = self._clocks(state, point)
                 equivalent, error = competing_risks.equivalent_rates([clock for clock, _, _ in own])
-                self.error = max(self.error, error)
+                self.of_rates = Accuracy.worst([self.of_rates, Accuracy("", ErrorKind.ESTIMATE, error, 100 * error)])
                 for rate, (_, transitions, chances) in zip(equivalent, own, strict=True):
                     rates[point, transitions] = rate * chances
         return Generator(len(chain), chain.source, chain.target, rates, chain.levels)
 
-    def course(
+    def transient(
         self, rewards: np.ndarray | None, times: np.ndarray, counted: np.ndarray | None = None, to_failure: bool = False
-    ) -> Course:
+    ) -> Transient:
         chain = self.chain
         rewards = np.eye(len(chain))[None] if rewards is None else rewards
         groups = 0 if counted is None else counted.max(initial=0) + 1
@@ -182,7 +193,7 @@ class SemiMarkov(Process):
         for point in range(self.points):
             exits = self.ways_out(point, counts, to_failure)
             each.append(renewal.course(exits, rewards[point % len(rewards)], groups, times))
-        return Course.joined(each)
+        return Transient.joined(each)
 
     def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Exit]]:
         """Those of each state; `counts` is by (transition, what is counted)."""

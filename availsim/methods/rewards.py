@@ -1,4 +1,4 @@
-"""What each figure counts in a chain: something in every state, or some of the transitions."""
+"""What each quantity counts in a chain: something in every state, or some of the transitions."""
 
 from __future__ import annotations
 
@@ -10,36 +10,26 @@ import numpy as np
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
+from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Own, Quantity
 from availsim.statespace.chain import Chain
 
-FLOWS = ("failing", "visiting")
-# Figures that are the integral over time of another.
-INTEGRALS = {"uptime": "up", "failures": "failing"}
-OWN = "own:"
+
+def integrand(quantity: Quantity) -> Quantity:
+    """What an integral is of; any other quantity stands for itself."""
+    return INTEGRALS.get(quantity, quantity) if isinstance(quantity, str) else quantity
 
 
-def of_states(chain: Chain, figure: str) -> np.ndarray:
+def of_states(chain: Chain, quantity: Quantity) -> np.ndarray:
     """By (point, state), with one row if it is the same at every point."""
-    if figure.startswith(OWN):
-        return np.atleast_2d(_own(chain, chain.model.plant.measures[figure.removeprefix(OWN)]))
-    capacity = chain.capacity
-    match figure:
-        case "up" | "failed" | "busy":
-            return getattr(chain, figure)[None]
-        case "down":
-            return ~chain.up[None]
-        case "planned":
-            return ~(chain.up | chain.failed)[None]
-        case "full":
-            return capacity[None] == 1
-        case "reduced":
-            return (chain.up & (capacity < 1))[None]
-    assert figure == "production"
-    return capacity[None]
+    if isinstance(quantity, Own):
+        return np.atleast_2d(_evaluated(chain, chain.model.plant.measures[quantity.name]))
+    if quantity == "busy":
+        return chain.busy[None]
+    return OF_CAPACITY[str(quantity)](chain.capacity, chain.failed)[None]
 
 
-def of_transitions(chain: Chain, figure: str) -> np.ndarray:
-    entered = chain.failed if figure == "failing" else chain.busy
+def of_transitions(chain: Chain, quantity: Quantity) -> np.ndarray:
+    entered = {"failing": lambda: chain.failed, "visiting": lambda: chain.busy}[str(quantity)]()
     return entered[chain.target] & ~entered[chain.source]
 
 
@@ -69,16 +59,24 @@ def addends(measure: Value) -> list[Value]:
 
 
 def subsystems_read(term: Value, plant: Plant) -> list[str]:
+    """A term that reads the plant, or a named block, is taken to read all."""
     names = [name for name, _ in term.state_reads]
-    return [subsystem.id for subsystem in plant.subsystems] if "plant" in names else names or [plant.subsystems[0].id]
+    if any(name == "plant" or name in plant.blocks for name in names):
+        return [subsystem.id for subsystem in plant.subsystems]
+    return names or [plant.subsystems[0].id]
 
 
-def share_of_own(chain: Chain, figure: str, plant: Plant) -> np.ndarray:
+def ties_subsystems(measure: Own, plant: Plant) -> bool:
+    return any(len(set(subsystems_read(term, plant))) > 1 for term in addends(plant.measures[measure.name]))
+
+
+def share_of_own(chain: Chain, measure: Own, plant: Plant) -> np.ndarray:
     """The terms of the whole plant's own measure that lie in this part."""
-    terms = addends(plant.measures[figure.removeprefix(OWN)])
-    mine = [term for term in terms if subsystems_read(term, plant)[0] in chain.model.rules]
-    return sum((_own(chain, term) for term in mine), np.zeros((1, len(chain))))
+    terms = [
+        term for term in addends(plant.measures[measure.name]) if subsystems_read(term, plant)[0] in chain.model.rules
+    ]
+    return sum((_evaluated(chain, term) for term in terms), np.zeros((1, len(chain))))
 
 
-def _own(chain: Chain, value: Value) -> np.ndarray:
+def _evaluated(chain: Chain, value: Value) -> np.ndarray:
     return chain.each(lambda status: status.evaluate(value))

@@ -8,106 +8,111 @@ from typing import Any
 
 import numpy as np
 
-from availsim.methods import paused
-from availsim.methods.chain_cache import Solved, Unsuited, Workshop, by_parts
+from availsim.methods import full_chain, paused
+from availsim.methods.decomposition import parts_of
+from availsim.methods.estimates import Estimate
+from availsim.methods.method import Answers, Context, NotApplicable, by_parts
 from availsim.methods.process import Process
+from availsim.model.quantities import MTTF, SURVIVAL, Quantity
+from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
 from availsim.solvers.steady_state import long_run
 from availsim.solvers.transient import operating_time
 
 _SMALL_CHAIN = 150
 _LARGEST_PART = 1500
+_QUADRATURE = Accuracy("integral of the reliability", ErrorKind.ESTIMATE, 1e-11, 1e-11)
 
 
-def processes(shop: Workshop, markov: bool, over_time: bool = False) -> tuple[list[Process], bool]:
+def _processes(context: Context, markov: bool, over_time: bool = False) -> tuple[list[Process], bool]:
     """The parts, and whether a planned stop of one pauses the others."""
-    found = [shop.process(part, True, markov, over_time) for part in shop.parts(True)]
-    if all((each.chain.up | each.chain.failed).all() for each in found):
-        return found, False
-    paused.require_own_planned_stops(found)
-    if shop.plant.modes not in ({"pause"}, {"continue"}):
-        raise Unsuited
-    return found, shop.plant.modes == {"pause"}
+    processes = [context.chains.process(part, True, markov, over_time) for part in parts_of(context, True)]
+    if all((process.chain.up | process.chain.failed).all() for process in processes):
+        return processes, False
+    paused.require_own_planned_stops(processes)
+    if context.plant.while_down not in ({"pause"}, {"continue"}):
+        raise NotApplicable("a planned stop of one part holds back the failures of the others, but not their repairs")
+    return processes, context.plant.while_down == {"pause"}
 
 
-def _product(found: list[Process], points: int, times: np.ndarray) -> tuple[dict[str, np.ndarray], float, list[str]]:
-    surviving, failed = np.ones((points, len(times))), np.zeros((points, len(times)))
-    error = 0.0
-    methods: list[str] = []
-    for process in found:
-        own = process.chain.failed
-        if own[0]:
-            return {"reliability": 0 * surviving, "unreliability": 1 + 0 * surviving}, 0.0, []
-        if own.any():
-            course = process.course(np.array([~own, own], float).T[None], times, to_failure=True)
-            surviving, failed = surviving * course.values[:, :, 0], failed + surviving * course.values[:, :, 1]
-            error, methods = error + course.error, [*methods, course.method]
-    return {"reliability": surviving, "unreliability": failed}, error, methods
+def _product(processes: list[Process], context: Context) -> tuple[dict[str, np.ndarray], list[Accuracy]]:
+    """R = Π Rᵢ, and 1 − R = Σⱼ (1 − Rⱼ) Π_{i<j} Rᵢ, which keeps the digits of a small chance."""
+    shape = (context.points, len(context.times))
+    surviving, failed = np.ones(shape), np.zeros(shape)
+    accuracies = []
+    for process in processes:
+        is_failed = process.chain.failed
+        if is_failed[0]:
+            return {"reliability": np.zeros(shape), "unreliability": np.ones(shape)}, []
+        if is_failed.any():
+            reward = np.array([~is_failed, is_failed], float).T[None]
+            values, _, accuracy = process.transient(reward, context.times, to_failure=True)
+            surviving, failed = surviving * values[:, :, 0], failed + surviving * values[:, :, 1]
+            accuracies.append(accuracy)
+    return {"reliability": surviving, "unreliability": failed}, accuracies
 
 
-def whole_reliability(shop: Workshop, wanted: list[str], times: np.ndarray) -> Solved:
-    figures, error, methods = _product([shop.process(shop.plant, True, over_time=True)], shop.points, times)
-    return Solved(figures, error, "".join(methods))
+def _reliability_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+    values, accuracies = _product([context.chains.process(context.plant, True, over_time=True)], context)
+    return context.estimates(values, accuracies[0] if accuracies else EXACT)
 
 
-def reliability_by_parts(shop: Workshop, wanted: list[str], times: np.ndarray) -> Solved:
-    found, pausing = processes(shop, markov=False, over_time=True)
-    if not pausing or any(each.chain.failed[0] for each in found):
-        figures, error, methods = _product(found, shop.points, times)
-        return Solved(figures, error, by_parts(methods))
-    found, _ = processes(shop, markov=True)
-    parts = _all_on_shared_clock(shop, found, True, paused.LARGEST_PART, 2000)
-    (now, so_far), error = paused.followed(shop, parts, fold, times)
-    figures = {"reliability": now[0], "unreliability": so_far[1]}
-    return Solved(figures, error, by_parts(["Laplace transform"]))
+def _reliability_by_parts(context: Context, wanted: list[Quantity]) -> Answers:
+    processes, pausing = _processes(context, markov=False, over_time=True)
+    if not pausing or any(process.chain.failed[0] for process in processes):
+        values, accuracies = _product(processes, context)
+        return context.estimates(values, by_parts(accuracies))
+    processes, _ = _processes(context, markov=True)
+    parts = _in_operating_time(context, processes, True, paused.LARGEST_PART, 2000)
+    now, so_far = paused.inverted(parts, _surviving, context.times)
+    return {"reliability": now[0], "unreliability": so_far[1]}
 
 
-def whole_mttf(shop: Workshop, wanted: list[str], times: None) -> Solved:
-    values, error, method = shop.process(shop.plant, True).time_to_failure()
-    return Solved({"mttf": values[:, None]}, error, method)
+def _mttf_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+    values, accuracy = context.chains.process(context.plant, True).time_to_failure()
+    return {MTTF: Estimate.within(values[:, None], accuracy._replace(error=accuracy.relative))}
 
 
-def mttf_by_parts(shop: Workshop, wanted: list[str], times: None) -> Solved:
-    """The transform of the reliability at s = 0."""
-    found, pausing = processes(shop, markov=True)
-    mttf = np.zeros(shop.points)
-    if any(each.chain.failed[0] for each in found):
-        return Solved({"mttf": mttf[:, None]}, 0.0, "")
-    parts = _all_on_shared_clock(shop, found, pausing, _LARGEST_PART, _SMALL_CHAIN)
-    each = np.array([long_run.time_to_reach(own.generator, own.chain.failed).values for own in found])
-    ends = np.isfinite(each).any(axis=0)
+def _mttf_by_parts(context: Context, wanted: list[Quantity]) -> Answers:
+    """MTTF = ∫₀^∞ R(t) dt, which is the Laplace transform of the reliability at s = 0."""
+    processes, pausing = _processes(context, markov=True)
+    mttf = np.zeros(context.points)
+    if any(process.chain.failed[0] for process in processes):
+        return {MTTF: Estimate.within(mttf[:, None])}
+    parts = _in_operating_time(context, processes, pausing, _LARGEST_PART, _SMALL_CHAIN)
+    lives = np.array([long_run.time_to_reach(process.generator, process.chain.failed).values for process in processes])
+    ends = np.isfinite(lives).any(axis=0)
     mttf[~ends] = np.inf
     parts = [part.at(ends) for part in parts]
     if ends.any():
         # A long tail may hide behind a short mean; past this time it would need a chance below 1e-18 to matter.
-        longest = min(2.0**66 * each.min(axis=0)[ends].max(), 1e300)
-        reach = operating_time.outlived(parts[each[:, ends].max(axis=1).argmin()], longest)
-        shop.effort += sum(3e-9 * len(part.runs) ** 3 + 2e-6 * len(part.runs) ** 2 for part in parts)
-        mttf[ends] = operating_time.transform(parts, np.zeros(ends.sum()), lambda own: fold(own)[:1], reach)[0]
-    return Solved({"mttf": mttf[:, None]}, 1e-11, by_parts(["integral of the reliability"]))
+        longest = min(2.0**66 * lives.min(axis=0)[ends].max(), 1e300)
+        reach = operating_time.outlived(parts[lives[:, ends].max(axis=1).argmin()], longest)
+        mttf[ends] = operating_time.transform(parts, np.zeros(ends.sum()), lambda sums: _surviving(sums)[:1], reach)[0]
+    return {MTTF: Estimate.within(mttf[:, None], by_parts([_QUADRATURE]))}
 
 
-def _all_on_shared_clock(
-    shop: Workshop, found: list[Process], pausing: bool, largest: int, small_chain: int
+def _in_operating_time(
+    context: Context, processes: list[Process], pausing: bool, largest: int, small_chain: int
 ) -> list[operating_time.Part]:
-    sizes = [int(np.count_nonzero(~each.chain.failed)) for each in found]
-    if shop.plant.reads_time or max(sizes) > largest:
-        raise Unsuited
-    is_small = math.prod(sizes) * (len(sizes) + 1) <= min(8 * small_chain, shop.settings.max_states)
-    if is_small and not (shop.settings.always_by_parts or shop.approximated):
-        raise Unsuited
-    return [on_shared_clock(each, pausing) for each in found]
+    """Each without its failed states. It earns 1 and its rate of failing, whether up or in a planned stop."""
+    sizes = [int(np.count_nonzero(~process.chain.failed)) for process in processes]
+    if context.plant.reads_time or max(sizes) > largest:
+        raise NotApplicable(f"a part has rates that read t, or more than {largest:,} states")
+    is_small = math.prod(sizes) * (len(sizes) + 1) <= min(8 * small_chain, context.settings.max_states)
+    if is_small and not context.settings.always_by_parts:
+        raise NotApplicable("the full chain costs less")
+    parts = []
+    for process in processes:
+        alive = ~process.chain.failed
+        rates = process.generator.within(alive, sink=True).dense()[:, :-1]
+        failing = rates[:, :, -1]
+        earned = np.stack([np.ones_like(failing), failing], axis=2)
+        runs = process.chain.up[alive] | (not pausing)
+        parts.append(operating_time.Part(rates[:, :, :-1], failing, runs, earned, earned))
+    return parts
 
 
-def on_shared_clock(process: Process, pausing: bool) -> operating_time.Part:
-    """Without its failed states. It earns 1 and its rate of failing, whether up or in a planned stop."""
-    alive = ~process.chain.failed
-    rates = process.generator.within(alive, sink=True).dense()[:, :-1]
-    lost = rates[:, :, -1]
-    earned = np.stack([np.ones_like(lost), lost], axis=2)
-    return operating_time.Part(rates[:, :, :-1], lost, process.chain.up[alive] | (not pausing), earned, earned)
-
-
-def fold(parts: Iterator[np.ndarray]) -> np.ndarray:
+def _surviving(parts: Iterator[np.ndarray]) -> np.ndarray:
     """The chance of no failure so far, and the rate of the first."""
     running: Any = 1.0
     stopped: Any = 0.0
@@ -117,3 +122,11 @@ def fold(parts: Iterator[np.ndarray]) -> np.ndarray:
         failing = failing * up + running * (fails_when_up + fails_when_planned)
         running = running * up
     return np.array([running + stopped, failing])
+
+
+METHODS = [
+    paused.LONG_RUN._replace(solve=_mttf_by_parts, long_run={MTTF}),
+    full_chain.LONG_RUN._replace(solve=_mttf_of_chain, long_run={MTTF}),
+    paused.OVER_TIME._replace(solve=_reliability_by_parts, over_time=SURVIVAL),
+    full_chain.OVER_TIME._replace(solve=_reliability_of_chain, over_time=SURVIVAL),
+]

@@ -1,4 +1,4 @@
-"""Two cycles of fixed times keep their offset for ever. Neither parts nor phases can give their long run."""
+"""Two cycles of fixed times keep their offset for ever. Their long run is then not the product of their own."""
 
 from __future__ import annotations
 
@@ -8,28 +8,28 @@ import numpy as np
 
 from availsim.expressions.values import Value
 from availsim.methods import clocks
-from availsim.model.plant import Law, Plant, Stages, States, Subsystem, Units, is_fixed
-from availsim.solvers.generator import NotConverged
+from availsim.model.plant import Plant
+from availsim.model.subsystems import Stages, States, Subsystem, Units
+from availsim.model.timing import Timing, is_fixed
 
 
-def require_no_lockstep(plant: Plant) -> None:
+def may_stay_in_step(plant: Plant) -> bool:
     # Unless all goes on regardless, a random repair stops the others' clocks too, and so shifts no offset.
-    mixing_repairs = plant.modes == {"continue"}
-    if sum(_clockwork(subsystem, mixing_repairs) for subsystem in plant.subsystems) > 1:
-        raise NotConverged("fixed times may keep parts of the plant locked in step")
+    mixing_repairs = plant.while_down == {"continue"}
+    return sum(_clockwork(subsystem, mixing_repairs) for subsystem in plant.subsystems) > 1
 
 
-def _certain_winner(laws: Sequence[Law]) -> int | None:
+def _certain_winner(timings: Sequence[Timing]) -> int | None:
     """Which of these competing times always ends first, if it is a fixed one."""
-    fixed = [(clocks.lifetime(law).fixed or 0.0, k) for k, law in enumerate(laws) if is_fixed(law)]
+    fixed = [(clocks.distribution_of(timing).fixed or 0.0, k) for k, timing in enumerate(timings) if is_fixed(timing)]
     if not fixed:
         return None
     deadline, winner = min(fixed)
-    for law in (law for law in laws if not is_fixed(law)):
-        if isinstance(law, Value) and (law.reads != ("age",) or law.varied):
-            can_end = bool(law.reads) or bool(np.all(law.number))
+    for timing in (timing for timing in timings if not is_fixed(timing)):
+        if isinstance(timing, Value) and (timing.reads != ("age",) or timing.varied):
+            can_end = bool(timing.reads) or bool(np.all(timing.number))
         else:
-            can_end = clocks.lifetime(law).hazard_to(np.array([deadline]))[0] > 0
+            can_end = clocks.distribution_of(timing).hazard_to(np.array([deadline]))[0] > 0
         if can_end:
             return None
     return winner
@@ -47,7 +47,7 @@ def _clockwork(subsystem: Subsystem, mixing_repairs: bool) -> int:
     count = 0
     for unit in form.units:
         cycles = [
-            (unit.failure, unit.repair),
+            (unit.modes[0].failure, unit.modes[0].repair),
             *([(form.maintenance.start, form.maintenance.duration)] if form.maintenance else []),
         ]
         winner = _certain_winner([start for start, _ in cycles])
@@ -63,7 +63,7 @@ def _has_fixed_cycle(form: States, mixing_repairs: bool) -> bool:
     onward: dict[int, set[int]] = {}
     for number, state in enumerate(form.states):
         ways = [way for way in form.transitions if way.source == number]
-        winner = _certain_winner([way.law for way in ways])
+        winner = _certain_winner([way.timing for way in ways])
         if ways and (winner is not None or not (state.capacity or mixing_repairs)):
             onward[number] = {
                 target for way in (ways if winner is None else [ways[winner]]) for target, _ in way.targets

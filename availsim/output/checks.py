@@ -10,6 +10,7 @@ import click
 from availsim.analyses import wording
 from availsim.analyses.check import Findings, Requirement
 from availsim.base.diagnostics import Diagnostic
+from availsim.base.words import plural
 from availsim.model.plant import Plant
 from availsim.output import diagnostics
 from availsim.output.tables.text import wrap
@@ -52,8 +53,8 @@ def _counts(results: list[Checked]) -> tuple[int, int]:
 
 def closing(results: list[Checked]) -> str:
     errors, warnings = _counts(results)
-    counts = f"{wording.plural(errors, 'error')}, {wording.plural(warnings, 'warning')}"
-    return f"Checked {wording.plural(len(results), 'file')}: {counts}.\n"
+    counts = f"{plural(errors, 'error')}, {plural(warnings, 'warning')}"
+    return f"Checked {plural(len(results), 'file')}: {counts}.\n"
 
 
 def as_text(results: list[Checked], quiet: bool, width: int) -> str:

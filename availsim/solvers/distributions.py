@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +19,13 @@ OLDEST = 1e18
 SAME_INSTANT = 1e-12
 
 
-class Lifetime(NamedTuple):
+class TimeDistribution(NamedTuple):
     """`fixed` is the one value of a time that is not random; `corners` are ages where the hazard jumps."""
 
     hazard_to: Curve
     age_at: Curve
     fixed: float | None = None
     corners: tuple[float, ...] = ()
-    # A quicker way to draw it than through `age_at`.
-    sampler: Callable[[np.random.Generator, int], np.ndarray] | None = None
-
-    def draw(self, dice: np.random.Generator, count: int) -> np.ndarray:
-        return self.sampler(dice, count) if self.sampler else self.age_at(dice.standard_exponential(count))
 
     def spread(self) -> tuple[float, float]:
         """About its median and its standard deviation, from its 10th and 90th percentiles."""
@@ -68,18 +63,18 @@ def _quietly(curve: Curve) -> Curve:
     return quiet
 
 
-def _of(hazard_to: Curve, age_at: Curve, *corners: float) -> Lifetime:
-    return Lifetime(_quietly(lambda age: np.minimum(hazard_to(age), SPENT)), _quietly(age_at), None, corners)
+def _of(hazard_to: Curve, age_at: Curve, *corners: float) -> TimeDistribution:
+    return TimeDistribution(_quietly(lambda age: np.minimum(hazard_to(age), SPENT)), _quietly(age_at), None, corners)
 
 
-def exponential(rate: float) -> Lifetime:
+def exponential(rate: float) -> TimeDistribution:
     return _of(lambda age: rate * age, lambda hazard: hazard / rate)
 
 
-def named(family: str, given: Mapping[str, float]) -> Lifetime:
+def named(family: str, given: Mapping[str, float]) -> TimeDistribution:
     if family == "fixed":
         value = given["value"]
-        return Lifetime(lambda age: np.where(age < value, 0, SPENT), lambda hazard: 0 * hazard + value, value)
+        return TimeDistribution(lambda age: np.where(age < value, 0, SPENT), lambda hazard: 0 * hazard + value, value)
     if family == "uniform":
         low, width = given["low"], given["high"] - given["low"]
         return _of(
@@ -87,22 +82,38 @@ def named(family: str, given: Mapping[str, float]) -> Lifetime:
             lambda hazard: low - width * np.expm1(-hazard),
             low,
         )
+    if family == "triangular":
+        return _triangular(given["low"], given["mode"], given["high"])
     if family == "weibull":
-        shape = given["shape"]
-        scale = given["scale"] if "scale" in given else given["mean"] / math.gamma(1 + 1 / shape)
+        shape, scale = given["shape"], given["scale"]
         return _of(lambda age: (age / scale) ** shape, lambda hazard: scale * hazard ** (1 / shape))
     if family == "lognormal":
-        sigma = math.sqrt(math.log1p(min(max(given["sd"] / given["mean"], 1e-12), 1e12) ** 2))
-        mu = math.log(given["mean"]) - sigma**2 / 2
+        mu, sigma = given["mu"], given["sigma"]
         return _of(
             lambda age: -scipy.special.log_ndtr((mu - np.log(age)) / sigma),
             lambda hazard: np.exp(mu - sigma * scipy.special.ndtri_exp(-hazard)),
-        )._replace(sampler=lambda dice, count: dice.lognormal(mu, sigma, count))
-    shape = given["stages"] if family == "erlang" else given["shape"]
-    return _gamma(shape, given["mean"] / shape)
+        )
+    if family == "gamma":
+        return _gamma(given["shape"], given["scale"])
+    raise NotConverged(f"no exact method knows the {family} distribution")
 
 
-def _gamma(shape: float, scale: float) -> Lifetime:
+def _triangular(low: float, mode: float, high: float) -> TimeDistribution:
+    """F = (age − low)² / rising below the mode, and 1 − F = (high − age)² / falling above it."""
+    rising, falling = (high - low) * (mode - low), (high - low) * (high - mode)
+
+    def hazard_to(age: np.ndarray) -> np.ndarray:
+        early, late = -np.log1p(-((age - low) ** 2) / rising), -np.log((high - age) ** 2 / falling)
+        return np.select([age <= low, age >= high, age <= mode], [0.0, np.inf, early], late)
+
+    def age_at(hazard: np.ndarray) -> np.ndarray:
+        early = low + np.sqrt(-np.expm1(-hazard) * rising)
+        return np.where(early < mode, early, high - np.sqrt(np.exp(-hazard) * falling))
+
+    return _of(hazard_to, age_at, low, mode)
+
+
+def _gamma(shape: float, scale: float) -> TimeDistribution:
     def hazard_to(age: np.ndarray) -> np.ndarray:
         ended = scipy.special.gammainc(shape, age / scale)
         return np.where(ended < 0.5, -np.log1p(-ended), -np.log(scipy.special.gammaincc(shape, age / scale)))
@@ -113,10 +124,10 @@ def _gamma(shape: float, scale: float) -> Lifetime:
         ages[~early] = scipy.special.gammainccinv(shape, np.exp(-hazard[~early]))
         return ages * scale
 
-    return _of(hazard_to, age_at)._replace(sampler=lambda dice, count: dice.gamma(shape, scale, count))
+    return _of(hazard_to, age_at)
 
 
-def from_hazard(rate: Curve, resolve: Curve) -> Lifetime:
+def from_hazard(rate: Curve, resolve: Curve) -> TimeDistribution:
     """`resolve` adds to some edges until the rate is smooth between them."""
 
     # The rate is only asked for ages that can be reached: further on it may overflow.

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from availsim.solvers.accuracy import Accuracy
+
 EPSILON = float(np.finfo(float).eps)
 
 
@@ -17,19 +19,18 @@ class NotConverged(Exception):
     """A method has no answer that it can stand behind."""
 
 
-class Course(NamedTuple):
+class Transient(NamedTuple):
     """Mean rewards at each time, and their integrals from 0, by (point, time, reward)."""
 
     values: np.ndarray
     integrals: np.ndarray
-    error: float
-    method: str
+    accuracy: Accuracy
 
     @staticmethod
-    def joined(pieces: Iterable[Course]) -> Course:
+    def joined(pieces: Iterable[Transient]) -> Transient:
         """Their points, one after the other."""
-        values, integrals, errors, methods = zip(*pieces, strict=True)
-        return Course(np.concatenate(values), np.concatenate(integrals), max(errors), methods[-1])
+        values, integrals, accuracies = zip(*pieces, strict=True)
+        return Transient(np.concatenate(values), np.concatenate(integrals), Accuracy.worst(accuracies))
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,11 +69,11 @@ class Chain:
         rates = np.empty((points, len(self.terms)))
         known: dict[tuple[Value, tuple[float, ...]], np.ndarray] = {}
         for number, term in enumerate(self.terms):
-            law = term.event.law
-            if isinstance(law, Value) and "age" not in law.reads:
-                if (law, term.readings) not in known:
-                    known[law, term.readings] = rate_at(law, term.readings, t=0.0)
-                rates[:, number : number + 1] = known[law, term.readings] * term.weight
+            timing = term.event.timing
+            if isinstance(timing, Value) and "age" not in timing.reads:
+                if (timing, term.readings) not in known:
+                    known[timing, term.readings] = rate_at(timing, term.readings, t=0.0)
+                rates[:, number : number + 1] = known[timing, term.readings] * term.weight
             else:
                 assert of_clock is not None
                 rates[:, number : number + 1] = of_clock(term) * term.weight

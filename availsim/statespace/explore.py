@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from availsim.base.diagnostics import SolveError
-from availsim.compiler.layout import ends_in_last_phase
 from availsim.compiler.model import Model
 from availsim.compiler.rows import Rows
 from availsim.compiler.rules.rule import Event
 from availsim.compiler.status import Status
 from availsim.compiler.terms import Term, rate_at
 from availsim.expressions.values import Value
-from availsim.model.plant import Distribution
+from availsim.model.timing import Distribution, erlang_stages
 from availsim.statespace.chain import Chain
 from availsim.statespace.index import Index, Packing
 
@@ -34,7 +33,7 @@ def explore(
 ) -> Chain:
     """The model's chain. With `until_failure`, nothing leads out of a state where the plant has failed."""
     packing = Packing(model.layout.sizes)
-    index, terms = Index(packing), _Terms()
+    index, terms = Index(packing), Terms()
     index.numbers(packing.pack(model.initial()))
     step = max(_CELLS_A_STEP // (len(model.events) * len(packing.spans) + len(packing.sizes)), 16)
     room = max(max_states, _FEWEST_COUNTED)
@@ -46,7 +45,7 @@ def explore(
         keys = index.keys[:, done : min(done + step, levels[-1])]
         status = Status(model, Rows(packing.unpack(keys)))
         capacities.append(status.capacity)
-        moves = list(_moves(status, ~status.failed if until_failure else None, terms))
+        moves = list(moves_from(status, ~status.failed if until_failure else None, terms))
         if moves:
             numbers = index.numbers(np.concatenate([packing.moved(keys, rows) for rows, _ in moves], axis=1))
             sources.append(np.concatenate([rows.positions for rows, _ in moves], dtype=np.int32) + done)
@@ -71,7 +70,7 @@ def _joined(pieces: list[np.ndarray]) -> np.ndarray:
     return whole
 
 
-class _Terms:
+class Terms:
     def __init__(self) -> None:
         self.all: list[Term] = []
         self.numbers: dict[Term, int] = {}
@@ -83,30 +82,30 @@ class _Terms:
         return self.numbers[term]
 
 
-def _moves(status: Status, active: np.ndarray | None, terms: _Terms) -> Iterator[tuple[Rows, np.ndarray]]:
+def moves_from(status: Status, active: np.ndarray | None, terms: Terms) -> Iterator[tuple[Rows, np.ndarray]]:
     """Each group of transitions out of these states: the rows that they lead to, and the term of each."""
     for event in status.model.events:
-        if (isinstance(event.law, Value) and event.law.is_zero) or not all(np.any(s.number) for s in event.share):
+        if (isinstance(event.timing, Value) and event.timing.is_zero) or not all(np.any(s.number) for s in event.share):
             continue
         count = event.count(status)
         if event.clock:
-            phase, last = status.rows[event.clock[0]], status.model.layout.steps(event.law) - 1
-            ticks = event.ticks(status) if event.ticks and isinstance(event.law, Value) else count
+            phase, last = status.rows[event.clock[0]], erlang_stages(event.timing) - 1
+            ticks = event.ticks(status) if event.ticks and isinstance(event.timing, Value) else count
             yield from _fired(event, ticks * (phase < last), status, active, terms, advances=True)
-            count = count * (phase == last) if ends_in_last_phase(event.law) else count
+            count = count * (phase == last)
         yield from _fired(event, count, status, active, terms, advances=False)
 
 
 def _fired(
-    event: Event, count: np.ndarray, status: Status, active: np.ndarray | None, terms: _Terms, advances: bool
+    event: Event, count: np.ndarray, status: Status, active: np.ndarray | None, terms: Terms, advances: bool
 ) -> Iterator[tuple[Rows, np.ndarray]]:
     positions = (count if active is None else count * active).nonzero()[0]
     if not len(positions):
         return
     variants, codes = _variants(event, count, status, positions)
-    law = event.law
-    if isinstance(law, Value) and law.reads and law.reads == law.state_reads:
-        happens = np.array([np.any(rate_at(law, variant.readings)) for variant in variants])
+    timing = event.timing
+    if isinstance(timing, Value) and timing.reads and timing.reads == timing.state_reads:
+        happens = np.array([np.any(rate_at(timing, variant.readings)) for variant in variants])
         positions = positions[happens[codes[positions]]]
     rows = status.rows.take(positions)
     if advances:
@@ -124,7 +123,7 @@ def _fired(
 
 def _variants(event: Event, count: np.ndarray, status: Status, positions: np.ndarray) -> tuple[list[Term], np.ndarray]:
     """The ways in which the event's rate differs between these states, and which each state has."""
-    reads = () if isinstance(event.law, Distribution) else event.law.state_reads
+    reads = () if isinstance(event.timing, Distribution) else event.timing.state_reads
     if not reads and not event.clock:
         enabled = count.take(positions)
         least, most = int(enabled.min()), int(enabled.max())

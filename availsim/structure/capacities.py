@@ -1,20 +1,23 @@
-"""How capacities combine through blocks, and which subsystems are to blame for a shortfall."""
+"""How capacities combine through blocks, for many states at once."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
 from availsim.base.diagnostics import problem
 from availsim.expressions.values import Value
-from availsim.model.plant import Block, Condition
+from availsim.model.blocks import Block, Condition, Network
+from availsim.structure.flow import greatest_flow
+from availsim.structure.graph import Graph
 
 # Capacities are sums of fractions: three thirds are 1.
 ROUNDING = 1e-9
-Capacities = Callable[[Block | str], np.ndarray]
+
+# The capacity of a node of the graph, in each state.
+Capacities = Callable[[int], np.ndarray]
 
 
 def capped(capacity: np.ndarray) -> np.ndarray:
@@ -22,17 +25,27 @@ def capped(capacity: np.ndarray) -> np.ndarray:
 
 
 def of_parallel(block: Block, total: np.ndarray, working: np.ndarray | int) -> np.ndarray:
-    """The capacity of a parallel block, from the sum of its blocks' capacities and how many of them are up."""
+    """The capacity of a parallel block, from the sum of its running blocks' capacities and how many those are."""
     if block.needed_capacity is None:
         return capped(total * (working >= block.needed))
     return capped(total * (total >= block.needed_capacity * (1 - ROUNDING)))
 
 
-def of_block(block: Block, capacity: Capacities) -> np.ndarray:
-    inner = [capacity(each) for each in block.blocks]
+def running_trains(block: Block, members: Sequence[np.ndarray]) -> np.ndarray:
+    """By (member, state): whether it is among the first `running` that are up."""
+    is_up = np.array(members) > 0
+    return is_up & (np.cumsum(is_up, axis=0) <= (block.running or len(members)))
+
+
+def of_block(block: Block | Network, members: Sequence[np.ndarray]) -> np.ndarray:
+    if isinstance(block, Network):
+        distinct, inverse = np.unique(np.array(members).T, axis=0, return_inverse=True)
+        return capped(np.array([greatest_flow(block, row.tolist()) for row in distinct])[inverse.ravel()])
     if not block.parallel:
-        return reduce(np.minimum, inner)
-    return of_parallel(block, reduce(np.add, inner), np.sum([each > 0 for each in inner], axis=0))
+        return reduce(np.minimum, members)
+    if block.running:
+        members = list(np.array(members) * running_trains(block, members))
+    return of_parallel(block, reduce(np.add, members), np.sum([member > 0 for member in members], axis=0))
 
 
 def of_condition(root: Condition, evaluate: Callable[[Value, np.ndarray | None], np.ndarray]) -> np.ndarray:
@@ -41,45 +54,28 @@ def of_condition(root: Condition, evaluate: Callable[[Value, np.ndarray | None],
         up = capacity.nonzero()[0]
         capacity[up] = evaluate(root.capacity, up)
         if not capacity[up].all():
-            hint = "capacity is 0 exactly when the plant is down: add that case to 'up'"
-            raise problem("range", "capacity is 0 in a state where 'up' holds", root.capacity.place, hint)
+            raise zero_while_up(root.capacity)
     return capped(capacity)
 
 
-def holders(
-    block: Block | str, capacity: Capacities, all_down: Any = True, short: bool = False
-) -> Iterator[tuple[str, np.ndarray]]:
-    """For each subsystem, where it holds the plant down. `all_down`: every block around this one is down."""
-    if isinstance(block, str):
-        yield block, all_down if short else all_down & (capacity(block) == 0)
-        return
-    all_down = all_down & (capacity(block) == 0)
-    for inner in block.blocks:
-        yield from holders(inner, capacity, all_down, short or block.needed_capacity is not None)
+def zero_while_up(capacity: Value) -> Exception:
+    hint = "capacity is 0 exactly when the plant is down: add that case to 'up'"
+    return problem("range", "capacity is 0 in a state where 'up' holds", capacity.place, hint)
 
 
-def bottlenecks(block: Block, capacity: Capacities) -> list[np.ndarray]:
-    """For each block of a series, where it is the narrowest."""
-    return [capacity(inner) <= capacity(block) * (1 + ROUNDING) for inner in block.blocks]
-
-
-def blame(
-    block: Block | str, capacity: Capacities, as_new: Capacities, share: np.ndarray
-) -> Iterator[tuple[str, np.ndarray]]:
-    """Splits `share` of a block's lost capacity among its subsystems.
-
-    A series splits it equally among its narrowest blocks; a parallel block, by how far each is below its
-    capacity as new, and equally if none is.
-    """
-    if isinstance(block, str):
-        yield block, share
-        return
-    if block.parallel:
-        weights = [np.maximum(as_new(inner) - capacity(inner), 0) for inner in block.blocks]
-        as_designed = np.sum(weights, axis=0) <= ROUNDING
-        weights = [weight + as_designed for weight in weights]
-    else:
-        weights = bottlenecks(block, capacity)
-    total = np.sum(weights, axis=0)
-    for inner, weight in zip(block.blocks, weights, strict=True):
-        yield from blame(inner, capacity, as_new, share * weight / total)
+def idle(graph: Graph, capacity: Capacities) -> dict[int, np.ndarray]:
+    """For each subsystem, where it is idle: at each of its places it lies in a train that does not run."""
+    runs = {graph.root: np.ones(len(capacity(0)), bool)}
+    for number in graph.from_the_top:
+        rule, members = graph.nodes[number]
+        chosen = None
+        if isinstance(rule, Block) and rule.running:
+            chosen = running_trains(rule, [capacity(member) for member in members])
+        elif isinstance(rule, Condition):
+            # A subsystem inside a block that the condition reads has its place there.
+            inside = graph.within(member for member in members if member >= graph.subsystems)
+            members = tuple(member for member in members if member >= graph.subsystems or member not in inside)
+        for position, member in enumerate(members):
+            here = runs[number] if chosen is None else runs[number] & chosen[position]
+            runs[member] = runs[member] | here if member in runs else here
+    return {number: ~runs[number] for number in range(graph.subsystems)}

@@ -101,7 +101,7 @@ def test_states():
 
 
 def test_memory(monkeypatch):
-    monkeypatch.setattr("availsim.compiler.explore._TRANSITIONS_A_STATE", 0)
+    monkeypatch.setattr("availsim.statespace.explore._TRANSITIONS_A_STATE", 0)
     result = call("steady", "-", stdin=banks(2, "fifo"))
     assert result.exit_code == 3 and "more memory" in result.stderr and "raise --max-states" in result.stderr
 

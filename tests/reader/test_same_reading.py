@@ -33,7 +33,7 @@ TEXT = "name: Kühler λ\ntime_unit: hour\nsubsystems:\n  pump:\n    failure_rat
 )
 def test_a_rate(text, per_hour):
     plant = availsim.loads(pump(f"failure_rate: {text}", "repair_rate: 1e4"))
-    assert plant.subsystems[0].form.units[0].failure.number == pytest.approx(per_hour, rel=1e-12)
+    assert plant.subsystems[0].form.units[0].modes[0].failure.number == pytest.approx(per_hour, rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_rate(text, per_hour):
 )
 def test_a_duration(text, hours):
     plant = availsim.loads(pump("mttf: 100 years", f"mttr: {text}", top="time_unit: day"))
-    assert plant.subsystems[0].form.units[0].repair.number == pytest.approx(24 / hours, rel=1e-12)
+    assert plant.subsystems[0].form.units[0].modes[0].repair.number == pytest.approx(24 / hours, rel=1e-12)
 
 
 @pytest.mark.parametrize("text", ["60%", "60 %", "0.6", "3/5", "60\u202f%"])

@@ -30,8 +30,8 @@ def test_values_and_integrals_are_within_the_error(method):
     found = METHODS[method](chain, down.astype(float), times)
     exact = chance_down(failures, repairs, times)
     area = (failures * times[:, None] - exact) / (failures + repairs)
-    assert np.abs(found.values[0] - exact).max() <= found.error < 1e-9
-    assert (np.abs(found.integrals[0] - area) <= found.error * times[:, None]).all()
+    assert np.abs(found.values[0] - exact).max() <= found.accuracy.error < 1e-9
+    assert (np.abs(found.integrals[0] - area) <= found.accuracy.error * times[:, None]).all()
 
 
 @pytest.mark.parametrize("method", ["squaring", "uniformization"])
@@ -48,8 +48,8 @@ def test_a_large_stiff_chain_is_followed_for_ten_years():
     chain, down = lattice(failures, repairs)
     times = np.array([24.0, 87600])
     found = over_time.course(chain, down[None, :, :3].astype(float), times)
-    assert "Arnoldi" in found.method
-    assert np.abs(found.values[0] - chance_down(failures, repairs, times)[:, :3]).max() <= found.error < 1e-7
+    assert "Arnoldi" in found.accuracy.method
+    assert np.abs(found.values[0] - chance_down(failures, repairs, times)[:, :3]).max() <= found.accuracy.error < 1e-7
 
 
 @pytest.mark.parametrize("time", [0.4, 3000.0])

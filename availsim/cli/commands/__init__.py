@@ -1,1 +1,7 @@
 """A thin file for each command."""
+
+# In the order of the help.
+COMMANDS = (
+    *("new", "check", "steady", "run", "sweep", "rank", "simulate"),
+    *("compare", "optimize", "report", "show", "export", "schema", "completion"),
+)

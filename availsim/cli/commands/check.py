@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 )
 @options.output
 @options.edits
-@options.solving
+@options.solving()
 @click.pass_context
 def command(
     ctx: click.Context,
@@ -38,8 +38,7 @@ def command(
     output: str | None,
     settings: tuple[str],
     scenario: str | None,
-    full_chain: bool,
-    max_states: int,
+    **solving_options: Any,
 ) -> None:
     """Validate plant files, and enforce their requirements.
 
@@ -57,7 +56,7 @@ def command(
 
     found = list({os.path.abspath(file): file for path in paths for file in _plant_files(path)}.values())
     files.require_writable([output], found)
-    overrides, solving = options.assignments("--set", settings), Settings(full_chain, max_states)
+    overrides, solving = options.assignments("--set", settings), Settings.of(**solving_options)
     results = []
     for path in found:
         with console.progress_bar():

@@ -13,7 +13,7 @@ from availsim.cli import options, results
 @options.one_time
 @options.edits
 @options.table
-@options.solving
+@options.solving()
 def command(
     paths: tuple[str], settings: tuple[str], scenario: str | None, form: str, output: str, **asked: Any
 ) -> None:

@@ -32,7 +32,7 @@ _FILES = {
 @options.single(
     "--output", "-o", metavar="FILE", type=options.PATH, required=True, help="The main file; others are named after it."
 )
-@options.solving
+@options.full_chain
 def command(
     path: str, settings: tuple[str], scenario: str | None, form: str | None, output: str, **solving: Any
 ) -> None:
@@ -52,7 +52,7 @@ def command(
     availsim export plant.yaml --output chain.mtx
     availsim export plant.yaml --format prism --output chain.tra
     """
-    from availsim.analyses.chain_view import Listing, require_markov
+    from availsim.analyses.chain_view import ChainView, require_markov
     from availsim.methods.settings import Settings
     from availsim.output.chains.exports import Export
 
@@ -63,7 +63,7 @@ def command(
     if plant.reads_time:
         raise SolveError("this plant's rates read t, so it has no one generator to export")
     with console.progress_bar():
-        export = Export(Listing(plant, Settings(**solving)))
+        export = Export(ChainView(plant, Settings(**solving)))
         contents: dict[str | None, str] = {name: getattr(export, writer)() for name, writer in writers.items()}
     files.write(contents)
     if output != "-":

@@ -24,11 +24,10 @@ from availsim.cli import options, results
     help="A condition on measures, parameters and varied paths, as in the file's `require`. May be repeated.",
 )
 @options.one_time
-@options.seed
 @options.plant
 @options.table
 @options.workers
-@options.solving
+@options.solving()
 def command(path: str, settings: tuple[str], scenario: str | None, form: str, output: str, **asked: Any) -> None:
     """The best number of units, crews or spares, or the best interval.
 

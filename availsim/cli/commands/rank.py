@@ -10,20 +10,20 @@ from availsim.cli import options, results
 @click.command("rank", epilog=options.measure_list(long_run=True, over_time=True))
 @click.option(
     "--by",
-    type=click.Choice(["subsystem", "parameter", "state"], case_sensitive=False),
+    type=click.Choice(["subsystem", "mode", "state", "block", "parameter"], case_sensitive=False),
     help="What to rank.  [default: subsystem, or parameter with --measure]",
 )
 @options.single(
     "--measure",
     metavar="NAME",
     shell_complete=options.complete_measure,
-    help="The measure to rank parameters by.  [default: availability]",
+    help="The measure to rank by. Subsystems and the like go by availability or production.  [default: availability]",
 )
 @options.one_time
 @options.plant
 @options.table
 @options.plot
-@options.solving
+@options.solving()
 def command(
     path: str, settings: tuple[str], scenario: str | None, form: str, output: str, plot: str, **asked: Any
 ) -> None:

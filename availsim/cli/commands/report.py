@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from availsim.cli import console, files, options, results
@@ -14,15 +16,14 @@ from availsim.cli import console, files, options, results
     help="The times of the curves, such as 0:1yr:7d.  [default: until the plant has most likely failed]",
 )
 @options.plant
-@options.solving
+@options.solving()
 def command(
     path: str,
     output: str,
     times: str | None,
     settings: tuple[str],
     scenario: str | None,
-    full_chain: bool,
-    max_states: int,
+    **solving_options: Any,
 ) -> None:
     """Write one page with all that matters, to send or to print.
 
@@ -41,7 +42,7 @@ def command(
     from availsim.methods.settings import Settings
     from availsim.output.report.page import page
 
-    solving = Settings(full_chain, max_states)
+    solving = Settings.of(**solving_options)
     plant = options.load(path, settings, scenario)
     with console.progress_bar():
         gathered = report(plant, times, solving)

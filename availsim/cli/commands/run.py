@@ -11,18 +11,14 @@ from availsim.model.measures import RUN_DEFAULTS
 @click.command("run", epilog=options.measure_list(long_run=False, over_time=True))
 @options.times()
 @options.measures(", ".join(RUN_DEFAULTS))
+@options.per_period
 @options.plant
 @options.table
 @options.plot
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "rk4", "series"], case_sensitive=False),
-    default="auto",
-    help="rk4 is Runge–Kutta with a fixed --step; series is the Taylor series with --terms.",
-)
+@options.solving(("rk4", "series"), "rk4 is Runge–Kutta with a fixed --step; series is the Taylor series with --terms.")
 @click.option("--step", metavar="H", help="The step of rk4.")
 @click.option("--terms", metavar="N", type=int, help="The highest power of t in the series.")
-@options.solving
+@options.workers
 def command(
     path: str, settings: tuple[str], scenario: str | None, form: str, output: str, plot: str, **asked: Any
 ) -> None:

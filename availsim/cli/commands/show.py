@@ -11,8 +11,8 @@ from availsim.base.diagnostics import UsageError
 from availsim.cli import console, files, options, results
 
 if TYPE_CHECKING:
-    from availsim.model.plant import Plant
     from availsim.output.diagrams.graphs import Graph
+    from availsim.reader.loading import LoadedPlant
 
 # The formats of each view, the default first.
 _VIEWS = {
@@ -41,7 +41,7 @@ _MORE = "For more, raise --top."
     help="One of the view's. By default it follows the ending of --output, or is the first.",
 )
 @options.output
-@options.solving
+@options.full_chain
 def command(
     path: str,
     settings: tuple[str],
@@ -94,10 +94,11 @@ def _format(view: str, form: str | None, output: str | None) -> str:
 
 
 def _of_chain(
-    plant: Plant, view: str, time: str | None, top: int, form: str, output: str | None, **solving: Any
+    plant: LoadedPlant, view: str, time: str | None, top: int, form: str, output: str | None, **solving: Any
 ) -> str:
-    from availsim.analyses.chain_view import Listing, require_markov
-    from availsim.methods.settings import Settings, whole_number
+    from availsim.analyses.chain_view import ChainView, require_markov
+    from availsim.base.arguments import whole_number
+    from availsim.methods.settings import Settings
     from availsim.output.chains import equations
     from availsim.output.diagrams import transitions
     from availsim.reader.grids import read_time
@@ -107,7 +108,7 @@ def _of_chain(
     if view == "equations":
         require_markov(plant, "write equations for")
         equations.require_formulas(plant)
-    listing = Listing(plant, settings)
+    listing = ChainView(plant, settings)
     if view in ("states", "transitions"):
         table = listing.states_table(at, top) if view == "states" else listing.transitions_table(at, top)
         if table.remarks and form in ("json", "csv"):

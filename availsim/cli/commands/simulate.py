@@ -12,6 +12,7 @@ from availsim.model.measures import RUN_DEFAULTS
 @options.times()
 @options.measures(", ".join(RUN_DEFAULTS))
 @click.option("--runs", metavar="N", type=int, default=10_000, show_default=True, help="How many histories to draw.")
+@options.per_period
 @options.seed
 @options.plant
 @options.table

@@ -19,14 +19,9 @@ _STATES_IN_DETAIL = 1000
 @click.option("--levels", is_flag=True, help="Also list the share of time at each capacity.")
 @options.plant
 @options.table
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "rpgt"], case_sensitive=False),
-    default="auto",
-    help="rpgt is the regenerative point graphical technique.",
-)
+@options.solving(("rpgt",), "rpgt is the regenerative point graphical technique.")
 @click.option("--details", is_flag=True, help="With rpgt: also print jump probabilities, visits and sojourn times.")
-@options.solving
+@options.workers
 def command(
     path: str, settings: tuple[str], scenario: str | None, form: str, output: str, details: bool, **asked: Any
 ) -> None:
@@ -46,10 +41,12 @@ def command(
         table = steady(plant, **asked)
         if not details:
             return table
-        from availsim.analyses.chain_view import Listing
+        from availsim.analyses.chain_view import ChainView
         from availsim.methods.settings import Settings
 
-        steps = Listing(plant, Settings(True, asked["max_states"], "rpgt")).regeneration_tables(_STATES_IN_DETAIL)
+        steps = ChainView(plant, Settings("rpgt", max_states=asked["max_states"])).regeneration_tables(
+            _STATES_IN_DETAIL
+        )
         return replace(table, details={**table.details, **steps}, remarks=steps["cycle"].remarks)
 
     results.deliver(ask, [path], form, output)

@@ -23,7 +23,7 @@ from availsim.cli import options, results
 @options.table
 @options.plot
 @options.workers
-@options.solving
+@options.solving()
 def command(
     path: str, settings: tuple[str], scenario: str | None, form: str, output: str, plot: str, **asked: Any
 ) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import SMALL, Rows
 from availsim.compiler.rules.rule import Event
-from availsim.model.plant import Maintenance
+from availsim.model.subsystems import Maintenance
 
 if TYPE_CHECKING:
     from availsim.compiler.rules.units import Group, UnitsRule
@@ -22,7 +22,7 @@ class MaintenanceRule:
     """`serviced` is 0, or 1 + the group of the unit in maintenance. A unit's `due` is its place in the queue."""
 
     def __init__(self, units: UnitsRule, form: Maintenance, layout: Layout) -> None:
-        self.units, self.form, self.real_time = units, form, layout.real_time
+        self.units, self.form = units, form
         self.serviced = layout.column(len(units.groups) + 1)
         self.clocks = [layout.clock(form.duration) for _ in units.groups]
         self.queue = [column for group in units.groups for columns in group.due for column in columns]
@@ -72,7 +72,7 @@ class MaintenanceRule:
         claims = []
         for group, slot in slots:
             due = rows[group.due[slot][0]]
-            seniority = rows[group.service_clocks[slot][1]] if self.real_time else -due
+            seniority = -due
             claims.append(np.where((due > 0) & self._may_begin(group, slot, status), seniority, -np.inf))
         chosen = np.where(np.max(claims, axis=0) > -np.inf, np.argmax(claims, axis=0), -1)
         begun = [

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from availsim.compiler.rows import Chance, Rows
-from availsim.model.plant import Law, Subsystem
+from availsim.model.subsystems import Subsystem
+from availsim.model.timing import Timing
 
 if TYPE_CHECKING:
     from availsim.compiler.rules.crews import CrewRule
@@ -27,7 +28,7 @@ class Event:
 
     rule: Rule
     name: str
-    law: Law
+    timing: Timing
     count: Callable[[Status], np.ndarray]
     fire: Callable[[Rows], Iterable[Rows]]
     clock: tuple[int, ...] = ()

@@ -12,7 +12,8 @@ import numpy as np
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import Rows, Slots
 from availsim.compiler.rules.rule import Event
-from availsim.model.plant import Spares, has_clock
+from availsim.model.subsystems import Spares
+from availsim.model.timing import has_clock
 
 if TYPE_CHECKING:
     from availsim.compiler.rules.units import Group, UnitsRule
@@ -36,12 +37,12 @@ class SparesRule:
         rows[self.on_order] = rows[self.on_order] + number
 
     def events(self) -> Iterator[Event]:
-        law = self.form.lead_time
+        timing = self.form.lead_time
         if not self.orders:
-            yield Event(self.units, "delivery", law, self._under_way, partial(self._delivered, 0))
+            yield Event(self.units, "delivery", timing, self._under_way, partial(self._delivered, 0))
         for slot, clock in enumerate(self.orders.slots):
             count = partial(self._is_under_way, slot)
-            yield Event(self.units, "delivery", law, count, partial(self._delivered, slot), clock)
+            yield Event(self.units, "delivery", timing, count, partial(self._delivered, slot), clock)
 
     def _under_way(self, status: Status) -> np.ndarray:
         return status.rows[self.on_order] * status.awake(self.units)

@@ -11,7 +11,7 @@ import numpy as np
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import SMALL, Rows
 from availsim.compiler.rules.rule import Event, Job, Rule
-from availsim.model.plant import Stages, Subsystem
+from availsim.model.subsystems import Stages, Subsystem
 from availsim.structure.capacities import capped
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import numpy as np
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import Chance, Rows
 from availsim.compiler.rules.rule import Event, Rule
-from availsim.model.plant import States, Subsystem, Transition
+from availsim.model.subsystems import States, Subsystem, Transition
 from availsim.structure.capacities import capped
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class StatesRule(Rule):
         super().__init__(subsystem)
         self.form = form
         self.state = layout.column(len(form.states))
-        self.clocks = [layout.clock(transition.law) for transition in form.transitions]
+        self.clocks = [layout.clock(transition.timing) for transition in form.transitions]
         self.clocks_in: list[list[int]] = [[] for _ in form.states]
         for transition, clock in zip(form.transitions, self.clocks, strict=True):
             self.clocks_in[transition.source] += clock
@@ -33,7 +33,7 @@ class StatesRule(Rule):
     def events(self) -> Iterator[Event]:
         for transition, clock in zip(self.form.transitions, self.clocks, strict=True):
             count, fire = partial(self._enabled, transition), partial(self._move, transition)
-            yield Event(self, "transition", transition.law, count, fire, clock)
+            yield Event(self, "transition", transition.timing, count, fire, clock)
 
     def _enabled(self, transition: Transition, status: Status) -> np.ndarray:
         enabled = status.rows[self.state] == transition.source

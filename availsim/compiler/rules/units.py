@@ -13,7 +13,8 @@ from availsim.compiler.rows import SMALL, Chance, Rows, Slots
 from availsim.compiler.rules.maintenance import MaintenanceRule
 from availsim.compiler.rules.rule import Event, Job, Rule
 from availsim.compiler.rules.spares import SparesRule
-from availsim.model.plant import Subsystem, Unit, Units, has_clock
+from availsim.model.subsystems import Subsystem, Unit, Units
+from availsim.model.timing import has_clock
 from availsim.structure.capacities import capped
 
 if TYPE_CHECKING:
@@ -31,10 +32,10 @@ class Group:
         self.index, self.unit = index, unit
         self.failed = layout.column(unit.number + 1)
         schedule = form.maintenance.start if form.maintenance else None
-        ages = has_clock(unit.failure) or (schedule is not None and has_clock(schedule))
+        ages = has_clock(unit.modes[0].failure) or (schedule is not None and has_clock(schedule))
         slots = range((unit.number if unit.standby == "hot" else min(unit.number, form.running)) * ages)
-        self.life_clocks = [layout.clock(unit.failure) for _ in slots]
-        self.service_clocks = [layout.clock(schedule, with_age=True) if schedule else () for _ in slots]
+        self.life_clocks = [layout.clock(unit.modes[0].failure) for _ in slots]
+        self.service_clocks = [layout.clock(schedule) if schedule else () for _ in slots]
         scheduled = form.maintenance and form.maintenance.scheduled
         self.due: list[tuple[int, ...]] = [(layout.column(form.total + 1),) if scheduled else () for _ in slots]
         columns = zip(self.life_clocks, self.service_clocks, self.due, strict=True)
@@ -90,23 +91,23 @@ class UnitsRule(Rule):
             yield from extra.events() if extra else ()
 
     def _failure_events(self, group: Group) -> Iterator[Event]:
-        unit, beta = group.unit, self.form.common_cause
+        unit, beta = group.unit, group.unit.modes[0].common_cause
         alone = (Chance(beta, True),) if beta else ()
         standby_fails = partial(self._standby_fails, group)
         for slot, clock in enumerate(group.life_clocks):
             count, fire = partial(self.ageing, group, slot), partial(self._fails_in_slot, group, slot)
-            yield Event(self, "failure", unit.failure, count, fire, clock, share=alone)
+            yield Event(self, "failure", unit.modes[0].failure, count, fire, clock, share=alone)
         if not group.lives:
             count, fire = partial(self._running, group), partial(self._running_fails, group)
-            yield Event(self, "failure", unit.failure, count, fire, share=alone)
+            yield Event(self, "failure", unit.modes[0].failure, count, fire, share=alone)
         standing_by = partial(self._standing_by, group)
         if unit.standby == "hot" and not group.lives:
-            yield Event(self, "standby failure", unit.failure, standing_by, standby_fails, share=alone)
-        if unit.standby_failure:
-            yield Event(self, "standby failure", unit.standby_failure, standing_by, standby_fails)
+            yield Event(self, "standby failure", unit.modes[0].failure, standing_by, standby_fails, share=alone)
+        if unit.modes[0].standby_failure:
+            yield Event(self, "standby failure", unit.modes[0].standby_failure, standing_by, standby_fails)
         if beta:
             count, fire = partial(self._any_running, group), partial(self._shock, group)
-            yield Event(self, "common cause", unit.failure, count, fire, share=(Chance(beta),))
+            yield Event(self, "common cause", unit.modes[0].failure, count, fire, share=(Chance(beta),))
 
     def _running(self, group: Group, status: Status) -> np.ndarray:
         running = status.places(self)[group.index].running
@@ -170,15 +171,15 @@ class UnitsRule(Rule):
                 self.fail(rows, group, called.astype(SMALL))
 
     def _repair_events(self, group: Group, job: Job) -> Iterator[Event]:
-        law, crew = group.unit.repair, job.crew
-        if not (has_clock(law) or (crew and crew.line)):
-            yield Event(self, "repair", law, lambda status: status.served(job), partial(self._repaired, group, 0))
+        timing, crew = group.unit.modes[0].repair, job.crew
+        if not (has_clock(timing) or (crew and crew.line)):
+            yield Event(self, "repair", timing, lambda status: status.served(job), partial(self._repaired, group, 0))
             return
-        clocks = [self.layout.clock(law) for _ in range(min(job.at_once, crew.size if crew else job.at_once))]
+        clocks = [self.layout.clock(timing) for _ in range(min(job.at_once, crew.size if crew else job.at_once))]
         group.repairs = Slots(clocks)
         for slot, clock in enumerate(clocks):
             count, fire = partial(self._in_repair, job, slot), partial(self._repaired, group, slot)
-            yield Event(self, "repair", law, count, fire, clock)
+            yield Event(self, "repair", timing, count, fire, clock)
 
     def _in_repair(self, job: Job, slot: int, status: Status) -> np.ndarray:
         return status.served(job) > slot

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from availsim.analyses.chain_view import Factors, Listing
-from availsim.analyses.wording import assumption, percent, plural
+from availsim.analyses.chain_view import ChainView, Factors
+from availsim.analyses.wording import assumption
 from availsim.base.diagnostics import SolveError
+from availsim.base.words import percent, plural
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
 from availsim.output.chains.formulas import Formula, Latex, Plain
@@ -24,23 +25,25 @@ _PAGE = 58
 def require_formulas(plant: Plant) -> None:
     """A rate that reads the state is written as its value there, and one that also reads t has none."""
     for subsystem in plant.subsystems:
-        if any(isinstance(law, Value) and "t" in law.reads and law.state_reads for law in subsystem.laws):
+        if any(
+            isinstance(timing, Value) and "t" in timing.reads and timing.state_reads for timing in subsystem.timings
+        ):
             cause = f"a rate of {subsystem.name} reads both t and the state, and no equation can show that"
             raise SolveError(f"{cause}; `availsim show PLANT transitions` lists it")
 
 
-def as_text(listing: Listing, states: np.ndarray, remarks: list[str], width: int) -> str:
-    writer = Plain(listing.plant)
+def as_text(view: ChainView, states: np.ndarray, remarks: list[str], width: int) -> str:
+    writer = Plain(view.plant)
     equations = []
-    for state, pieces in _equations(listing, states, writer, "P{}(t)", "()"):
+    for state, pieces in _equations(view, states, writer, "P{}(t)", "()"):
         left = f"dP{state}/dt = "
         first, *more = _filled(pieces, width - len(left), length)
         equations += [left + first, *(" " * len(left) + line for line in more)]
     values = [f"{name} = {value}" for name, value in _parameters(writer)]
     size = len(f"P{states.max()}")
-    legend = [f"{f'P{state}':{size}}  {words}" for state, words in _legend(listing, states)]
+    legend = [f"{f'P{state}':{size}}  {words}" for state, words in _legend(view, states)]
     paragraphs = [
-        _wrapped(_heading(listing), width),
+        _wrapped(_heading(view), width),
         equations,
         _wrapped(["At the start P0(0) = 1, and all others are 0."], width),
         ["Parameters", *_wrapped(values, width)] if values else [],
@@ -50,16 +53,16 @@ def as_text(listing: Listing, states: np.ndarray, remarks: list[str], width: int
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
 
 
-def as_latex(listing: Listing, states: np.ndarray, remarks: list[str]) -> str:
-    writer = Latex(listing.plant)
+def as_latex(view: ChainView, states: np.ndarray, remarks: list[str]) -> str:
+    writer = Latex(view.plant)
     rows = []
-    for state, pieces in _equations(listing, states, writer, "P_{{{}}}(t)", (r"\bigl(", r"\bigr)")):
+    for state, pieces in _equations(view, states, writer, "P_{{{}}}(t)", (r"\bigl(", r"\bigr)")):
         first, *more = _filled(pieces, _PAGE, _symbols)
         rows += [rf"\frac{{dP_{{{state}}}}}{{dt}} &= {first}", *(rf"&\quad {line}" for line in more)]
     values = [f"${name} = {value}$" for name, value in _parameters(writer)]
     lines = [
         r"% Needs \usepackage{amsmath}.",
-        latex_text(". ".join(_heading(listing))) + ".",
+        latex_text(". ".join(_heading(view))) + ".",
         r"{\allowdisplaybreaks",
         r"\begin{align*}",
         " \\\\\n".join(rows),
@@ -67,7 +70,7 @@ def as_latex(listing: Listing, states: np.ndarray, remarks: list[str]) -> str:
         "At the start $P_{0}(0) = 1$, and all others are 0.",
         *(["The parameters are", ",\n".join(values) + "."] if values else []),
         r"\begin{description}",
-        *(rf"\item[$P_{{{state}}}$] {latex_text(words)}" for state, words in _legend(listing, states)),
+        *(rf"\item[$P_{{{state}}}$] {latex_text(words)}" for state, words in _legend(view, states)),
         r"\end{description}",
         *map(latex_text, remarks),
     ]
@@ -75,12 +78,12 @@ def as_latex(listing: Listing, states: np.ndarray, remarks: list[str]) -> str:
 
 
 def _equations(
-    listing: Listing, states: np.ndarray, writer: Plain, chance: str, brackets: Iterable[str]
+    view: ChainView, states: np.ndarray, writer: Plain, chance: str, brackets: Iterable[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """Each state's right side, in pieces between which a line may break. `chance` formats a state's probability."""
     leaving: dict[int, list[Factors]] = defaultdict(list)
     entering: dict[int, dict[int, list[Factors]]] = defaultdict(lambda: defaultdict(list))
-    for arrow in listing.arrows(states, entering=True):
+    for arrow in view.arrows(states, entering=True):
         leaving[arrow.source].append(arrow.factors)
         entering[arrow.target][arrow.source].append(arrow.factors)
     opening, closing = brackets
@@ -126,16 +129,16 @@ def _parameters(writer: Plain) -> list[tuple[str, str]]:
     return [(writer.name(name), values[name]) for name in scope.written if name in values]
 
 
-def _heading(listing: Listing) -> list[str]:
-    plant = listing.plant
-    facts = f"{plural(len(listing), 'state')}; time in {plant.time_unit}s; {assumption(plant)}"
+def _heading(view: ChainView) -> list[str]:
+    plant = view.plant
+    facts = f"{plural(len(view), 'state')}; time in {plant.time_unit}s; {assumption(plant)}"
     return [f"{plant.name}: Chapman-Kolmogorov equations", facts]
 
 
-def _legend(listing: Listing, states: np.ndarray) -> Iterator[tuple[int, str]]:
-    for state, words in zip(states.tolist(), listing.labels(states), strict=True):
-        kind = listing.classes[state]
-        yield state, f"{words} ({kind}{f', {percent(listing.chain.capacity[state])}' * (kind == 'reduced')})"
+def _legend(view: ChainView, states: np.ndarray) -> Iterator[tuple[int, str]]:
+    for state, words in zip(states.tolist(), view.labels(states), strict=True):
+        kind = view.classes[state]
+        yield state, f"{words} ({kind}{f', {percent(view.chain.capacity[state])}' * (kind == 'reduced')})"
 
 
 def _filled(pieces: list[str], room: int, size: Callable[[str], int]) -> list[str]:

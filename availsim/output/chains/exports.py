@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 from scipy import sparse
 
-from availsim.analyses.chain_view import Listing
+from availsim.analyses.chain_view import ChainView
 from availsim.output.tables.data import csv_rows
 from availsim.output.tables.table_layout import printable
 
@@ -17,22 +17,22 @@ from availsim.output.tables.table_layout import printable
 class Export:
     """Each public method gives the text of one file."""
 
-    def __init__(self, listing: Listing) -> None:
-        self._listing, self._size = listing, len(listing)
-        self._rates = listing.rates()
+    def __init__(self, view: ChainView) -> None:
+        self._listing, self._size = view, len(view)
+        self._rates = view.rates()
         self._outflow = self._rates.sum(axis=1)
-        self._capacity = listing.chain.capacity
-        up = listing.chain.up
+        self._capacity = view.chain.capacity
+        up = view.chain.up
         self._labels = {
             "init": np.arange(self._size) == 0,
             "up": up,
             "down": ~up,
             "full": self._capacity == 1,
             "reduced": up & (self._capacity < 1),
-            "failed": listing.chain.failed,
+            "failed": view.chain.failed,
         }
         # Cut short, since Matrix Market limits the length of a line.
-        self._title = f"Plant {printable(listing.plant.name)[:200]}; rates per {listing.plant.time_unit}"
+        self._title = f"Plant {printable(view.plant.name)[:200]}; rates per {view.plant.time_unit}"
 
     @cached_property
     def _generator(self) -> sparse.csr_array:

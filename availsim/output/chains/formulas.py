@@ -11,8 +11,8 @@ from typing import NamedTuple
 from availsim.base.time_units import TIME_UNITS
 from availsim.expressions import syntax
 from availsim.expressions.syntax import Tree
-from availsim.model.plant import Plant
 from availsim.output.tables.markup import greek, latex_text
+from availsim.reader.loading import LoadedPlant
 
 # How tightly an expression holds together, from the loosest.
 CHOICE, OR, AND, NOT, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(9)
@@ -27,7 +27,7 @@ class Formula(NamedTuple):
 class Plain:
     """Writes as a plant file does. `used` collects the names that it has written."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: LoadedPlant) -> None:
         self.plant = plant
         self.used: dict[str, None] = {}
         self._known: dict[str, Formula] = {}
@@ -104,7 +104,7 @@ class Plain:
 
 
 class Latex(Plain):
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: LoadedPlant) -> None:
         super().__init__(plant)
         self._symbols = Counter(map(_symbol, plant.scope.written))
 

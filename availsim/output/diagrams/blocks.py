@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from availsim.analyses.wording import arrangement, block_rule, percent, plural
-from availsim.model.plant import Block, Condition, Plant, Stages, Subsystem, Units
+from availsim.analyses.structure_wording import block_rule
+from availsim.analyses.wording import arrangement
+from availsim.base.words import percent, plural
+from availsim.model.blocks import Block, Condition, Member
+from availsim.model.plant import Plant
+from availsim.model.subsystems import Stages, Subsystem, Units
 from availsim.output.diagrams.graphs import Edge, Graph, Node
 from availsim.output.tables.text import wrap
 
@@ -13,7 +17,7 @@ from availsim.output.tables.text import wrap
 def tree(plant: Plant, width: int) -> str:
     subsystems = {subsystem.id: subsystem for subsystem in plant.subsystems}
 
-    def branch(words: str, blocks: tuple[Block | str, ...], first: str, below: str) -> Iterator[str]:
+    def branch(words: str, blocks: tuple[Member, ...], first: str, below: str) -> Iterator[str]:
         """`first` goes before its first line, and `below` before all others."""
         head, *more = wrap(words, max(width - len(first) - 2, 20))
         yield first + head
@@ -22,14 +26,15 @@ def tree(plant: Plant, width: int) -> str:
             stems = ("`-- ", "    ") if number == len(blocks) else ("|-- ", "|   ")
             yield from branch(*told(block), below + stems[0], below + stems[1])
 
-    def told(block: Block | str) -> tuple[str, tuple[Block | str, ...]]:
+    def told(block: Member) -> tuple[str, tuple[Member, ...]]:
         if isinstance(block, str):
             return f"{subsystems[block].name}: {_summary(subsystems[block])}", ()
+        assert isinstance(block, Block)
         return f"in parallel, up with {block_rule(block)}" if block.parallel else "in series", block.blocks
 
     root = plant.structure
     if isinstance(root, Condition):
-        top = "; ".join(_conditions(root)), tuple[Block | str, ...](subsystems)
+        top = "; ".join(_conditions(root)), tuple[Member, ...](subsystems)
     else:
         top = told(root.blocks[0] if len(root.blocks) == 1 else root)
     return "\n".join([*wrap(f"{plant.name}: block diagram", width), "", *branch(*top, "", "")]) + "\n"
@@ -47,10 +52,11 @@ def block_diagram(plant: Plant) -> Graph:
         edges.extend(Edge(source, name) for source in after)
         return name
 
-    def follow(block: Block | str, after: list[str]) -> str:
+    def follow(block: Member, after: list[str]) -> str:
         """Draws the block behind these nodes, and gives its last one."""
         if isinstance(block, str):
             return add("block", [subsystems[block].name, *_summary(subsystems[block]).split("; ")], after)
+        assert isinstance(block, Block)
         if block.parallel:
             fork = after if after[0] == nodes[-1].name and nodes[-1].kind == "joint" else [add("joint", [], after)]
             return add("rule", [block_rule(block)], [follow(inner, fork) for inner in block.blocks])

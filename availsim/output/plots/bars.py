@@ -18,7 +18,7 @@ _FILLS = ("#0b3c6f", "#f2b680")
 
 
 def draw(figure: Figure, table: Table) -> None:
-    by_name = {column.name: column._replace(values=column.values[:MOST_BARS]) for column in table.fields}
+    by_name = {column.name: column.rows(slice(MOST_BARS)) for column in table.fields if not column.quiet}
     texts = [column for column in by_name.values() if column.kind == "text"]
     names = [label(": ".join(parts), 32) for parts in zip(*(column.values for column in texts), strict=True)]
     if "elasticity" in by_name:

@@ -58,8 +58,8 @@ def panels(table: Table) -> list[Panel]:
 
 def _require_room(count: int) -> None:
     if count > _MOST_PANELS:
-        mend = "ask for fewer measures, or vary fewer values"
-        raise UsageError(f"--plot would need {count:,} panels, and draws at most {_MOST_PANELS}; {mend}")
+        hint = "ask for fewer measures, or vary fewer values"
+        raise UsageError(f"--plot would need {count:,} panels, and draws at most {_MOST_PANELS}; {hint}")
 
 
 def _levels(key: Column) -> tuple[np.ndarray, np.ndarray]:

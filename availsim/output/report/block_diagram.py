@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from availsim.analyses import wording
-from availsim.model.plant import Block, Condition, Plant, Stages, States, Subsystem
+from availsim.analyses.structure_wording import block_rule
+from availsim.base.words import percent, plural
+from availsim.model.blocks import Block, Condition, Member
+from availsim.model.plant import Plant
+from availsim.model.subsystems import Stages, States, Subsystem
 from availsim.output.report.html import element, holding
 
 STYLE = """
@@ -43,17 +46,18 @@ def diagram(plant: Plant, notes: Mapping[str, str], worst: Sequence[str]) -> str
     return holding("div", [_block(root, boxes)], "diagram") + element("p", legend, "note")
 
 
-def _has_parallel(block: Block | str) -> bool:
+def _has_parallel(block: Member) -> bool:
     return isinstance(block, Block) and (block.parallel or any(map(_has_parallel, block.blocks)))
 
 
-def _block(block: Block | str, boxes: Mapping[str, str]) -> str:
+def _block(block: Member, boxes: Mapping[str, str]) -> str:
     if isinstance(block, str):
         return holding("div", [boxes[block]], "wired")
+    assert isinstance(block, Block)
     inner = [_block(each, boxes) for each in block.blocks]
     if not block.parallel:
         return holding("div", inner, "series")
-    rule = element("span", f"needs {wording.block_rule(block)}", "rule")
+    rule = element("span", f"needs {block_rule(block)}", "rule")
     branches = [holding("div", [each], "branch") for each in inner]
     return holding("div", [holding("div", [rule, *branches], "parallel")], "wired")
 
@@ -66,9 +70,9 @@ def _box(subsystem: Subsystem, note: str | None, is_worst: bool) -> str:
 def _makeup(subsystem: Subsystem) -> str:
     form = subsystem.form
     if isinstance(form, States):
-        return wording.plural(len(form.states), "state")
+        return plural(len(form.states), "state")
     if isinstance(form, Stages):
-        return wording.plural(len(form.stages), "stage")
+        return plural(len(form.stages), "stage")
     sizes = {unit.capacity for unit in form.units}
-    count = f"{form.total} × {wording.percent(*sizes)}" if len(sizes) == 1 else f"{form.total} units"
+    count = f"{form.total} × {percent(*sizes)}" if len(sizes) == 1 else f"{form.total} units"
     return count + f", needs {form.needed}" * (form.total > 1)

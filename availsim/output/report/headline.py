@@ -9,7 +9,7 @@ import numpy as np
 
 from availsim.analyses.report import Report
 from availsim.analyses.table import Table
-from availsim.analyses.wording import plural
+from availsim.base.words import plural
 from availsim.output.report.html import element, holding
 from availsim.output.tables import numbers
 
@@ -50,11 +50,12 @@ def _amount(value: float) -> str:
 
 def _long_run(report: Report) -> Iterator[tuple[str, str, str]]:
     table = report.long_run
-    if isinstance(table, str) or table.hours_down is None:
+    if isinstance(table, str) or not table.downtime:
         return
-    is_ever_down = table.hours_down > 0
+    hours_down = table.downtime[0].values[0]
+    is_ever_down = hours_down > 0
     yield "Availability", _percent(table["availability"][0], is_ever_down), "of the time, in the long run"
-    yield "Downtime", _amount(table.hours_down), "hours a year"
+    yield "Downtime", _amount(hours_down), "hours a year"
     for column in table.fields:
         value = column.values[0]
         if column.name == "production" and math.isfinite(value):

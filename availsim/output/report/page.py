@@ -13,12 +13,12 @@ from availsim import __version__
 from availsim.analyses import wording
 from availsim.analyses.report import Report
 from availsim.analyses.table import Table
-from availsim.model.plant import Plant
 from availsim.output.plots.bars import MOST_BARS
 from availsim.output.report import block_diagram, style
 from availsim.output.report.headline import headline, worst
 from availsim.output.report.html import element, figures_table, holding, listing, picture, words_table
 from availsim.output.tables import numbers
+from availsim.reader.loading import LoadedPlant
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -55,7 +55,7 @@ def page(report: Report, settings: Sequence[str] = ()) -> str:
     return "\n".join([*pieces, "</body>", "</html>\n"]).encode("ascii", "xmlcharrefreplace").decode()
 
 
-def _header(plant: Plant, changes: list[str]) -> Iterator[str]:
+def _header(plant: LoadedPlant, changes: list[str]) -> Iterator[str]:
     yield element("h1", plant.name)
     yield element("p", "Availability report" + f". Source: {plant.source}" * bool(plant.source), "note")
     if plant.description:
@@ -84,7 +84,7 @@ def _notes(table: Table) -> Iterator[str]:
 
 
 def _rows(table: Table, rows: np.ndarray | slice) -> Table:
-    return replace(table, fields=[column._replace(values=column.values[rows]) for column in table.fields])
+    return replace(table, fields=[column.rows(rows) for column in table.fields])
 
 
 def _diagram(report: Report) -> Iterator[str]:
@@ -95,7 +95,7 @@ def _diagram(report: Report) -> Iterator[str]:
     yield block_diagram.diagram(report.plant, notes, first)
 
 
-def _assumptions(plant: Plant) -> Iterator[str]:
+def _assumptions(plant: LoadedPlant) -> Iterator[str]:
     general = [
         f"Times are in {plant.time_unit}s, and a year is 8,760 hours.",
         "A time given only “on average” is exponential: the chance that it ends does not change with age.",
@@ -199,7 +199,7 @@ def _methods(report: Report) -> Iterator[str]:
     yield element("p", f"{error}. It does not cover doubt about the failure and repair data.", "note")
 
 
-def _file(plant: Plant, changes: list[str]) -> Iterator[str]:
+def _file(plant: LoadedPlant, changes: list[str]) -> Iterator[str]:
     # The folders of the author's machine are of no use to the reader.
     name = PurePath(plant.origin.file).name
     changed = f" The figures above are with {'; '.join(changes)}." * bool(changes)

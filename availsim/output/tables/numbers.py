@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,10 +11,16 @@ import numpy as np
 _PLACES = 6
 # Closer to 1 than this, the gap may be rounding alone.
 _BLUR = 1e-14
+_WRITTEN = re.compile(r"[-+]?[0-9,]+(?:\.(?P<places>[0-9]+))?(?:e(?P<power>[-+][0-9]+))?(?P<percent>%?)")
 
 
-def column(values: np.ndarray, kind: str, key: bool = False) -> list[str]:
-    """One column, with the same number of decimal places where that reads well."""
+def column(
+    values: np.ndarray, kind: str, key: bool = False, margin: np.ndarray | None = None, outward: int = 0
+) -> list[str]:
+    """One column, with the same number of decimal places where that reads well.
+
+    No digit is shown beyond the first of a value's `margin`. A limit is rounded `outward`: -1 is down, and 1 up.
+    """
     if values.dtype.kind in "iuO":
         return ["-" if value is None else f"{value:g}" if isinstance(value, float) else str(value) for value in values]
     numbers = values.ravel().tolist()
@@ -26,10 +33,37 @@ def column(values: np.ndarray, kind: str, key: bool = False) -> list[str]:
         words = [_share(number) for number in numbers]
     else:
         words = _amounts(numbers, finite, "+" if kind == "change" else "")
+    if margin is not None:
+        words = [_supported(*cell, kind, outward) for cell in zip(words, numbers, margin.tolist(), strict=True)]
     return [
         word if math.isfinite(n) else "-" if math.isnan(n) else "infinite"
         for n, word in zip(numbers, words, strict=True)
     ]
+
+
+def _supported(word: str, number: float, margin: float, kind: str, outward: int) -> str:
+    """The number, written again with fewer digits if `word` has more than its margin supports."""
+    written = _WRITTEN.fullmatch(word)
+    if not (written and margin > 0 and math.isfinite(number)):
+        return word
+    if kind == "share":
+        number, margin = 100 * number, 100 * margin
+    # These are powers of ten: of the last digit that is supported, and of the last that is written.
+    place = math.floor(math.log10(margin if margin < math.inf else abs(number) / 10 or 1))
+    if kind == "share":
+        place = min(place, 0)
+    if int(written["power"] or 0) - len(written["places"] or "") >= place:
+        return word
+    steps = number / 10.0**place
+    count = round(steps) if not outward else math.ceil(steps - 1e-9) if outward > 0 else math.floor(steps + 1e-9)
+    rounded, sign = count * 10.0**place, "+" if kind == "change" else ""
+    if not count:
+        return ("0" if outward else "~0") + written["percent"]
+    if kind == "probability" and math.isclose(rounded, 1, rel_tol=1e-15) and not outward:
+        return "~1"
+    if written["power"]:
+        return f"{rounded:{sign}.{len(str(abs(count))) - 1}e}"
+    return f"{rounded:{sign},.{max(-place, 0)}f}{written['percent']}"
 
 
 def one(value: float, kind: str = "number") -> str:

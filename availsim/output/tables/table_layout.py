@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availsim.analyses.table import Column, Table
+from availsim.analyses.table import Column, Role, Table
 from availsim.output.tables import numbers
 
 
@@ -50,13 +50,18 @@ def footing(table: Table) -> list[str]:
     for name, note in table.notes.items():
         by_note.setdefault(note, []).append(name)
     lines = [*table.remarks, *(f"{', '.join(names)}: {note}." for note, names in by_note.items())]
-    if table.method != "exact" and table.question != "simulate":
-        return [*lines, f"Method: {table.method}. Error: {table.error:.1e}."]
-    return lines + [f"Method: {table.method}."] * (table.question == "simulate")
+    if table.error_kind == "confidence":
+        return [*lines, f"Method: {table.method}. Intervals hold with 95% confidence."]
+    if any(column.role is Role.LOW for column in table.fields):
+        proof = "are proven bounds" if table.error_kind in ("rounding", "bound") else "are estimates, not proven bounds"
+        return [*lines, f"Method: {table.method}. Intervals {proof}."]
+    if table.method == "exact":
+        return lines
+    return [*lines, f"Method: {table.method}. Error: {table.error:.1e}."]
 
 
 def title(column: Column) -> str:
-    return column.label + (f" ({column.unit})" if column.unit and column.label not in ("from", "to", "change") else "")
+    return column.label + (f" ({column.unit})" if column.unit and column.role is Role.VALUE else "")
 
 
 def sheets(table: Table) -> list[Sheet]:
@@ -79,18 +84,29 @@ def sheets(table: Table) -> list[Sheet]:
 
 
 def _cells(column: Column) -> Cells:
-    words = numbers.column(column.values, column.kind, column.key)
-    return Cells(title(column), words, column.kind == "text", column.key, column.label in ("from", "to", "change"))
+    outward = {Role.LOW: -1, Role.HIGH: 1}.get(column.role, 0)
+    words = numbers.column(column.values, column.kind, column.key, column.margin, outward)
+    return Cells(title(column), words, column.kind == "text", column.key, column.role is not Role.VALUE)
 
 
 def _listed(table: Table, figures: list[Column]) -> Sheet:
-    rows = [(column.label, numbers.one(column.values[0], column.kind), column.unit) for column in figures]
-    if table.hours_down is not None:
-        after = next(k for k, column in enumerate(figures) if column.name in ("availability", "unavailability"))
-        rows.insert(after + 1, ("Downtime", numbers.one(table.hours_down), "hours a year"))
-    labels, values, units = map(list, zip(*rows, strict=True))
-    columns = [Cells("Measure", labels, True, True), Cells("Value", values), Cells("Unit", units, True, follows=True)]
-    return Sheet("", columns if any(units) else columns[:2])
+    """A row for each measure, with its limits beside it."""
+    if table.downtime:
+        first = next(k for k, column in enumerate(figures) if column.name in ("availability", "unavailability"))
+        after = next((k for k in range(first + 1, len(figures)) if figures[k].role is Role.VALUE), len(figures))
+        figures = [*figures[:after], *table.downtime, *figures[after:]]
+    measures = [column for column in figures if column.role is Role.VALUE]
+    words = {column.name: _cells(column).words[0] for column in figures}
+    columns = [
+        Cells("Measure", [column.label for column in measures], True, True),
+        Cells("Value", [words[column.name] for column in measures]),
+    ]
+    if len(figures) > len(measures):
+        for header, ending in (("from", "low"), ("to", "high")):
+            columns.append(Cells(header, [words.get(f"{c.name}_{ending}", "") for c in measures], follows=True))
+    if any(column.unit for column in measures):
+        columns.append(Cells("Unit", [column.unit for column in measures], True, follows=True))
+    return Sheet("", columns)
 
 
 def _bars(table: Table, figures: list[Column]) -> list[float] | None:
@@ -102,7 +118,7 @@ def _bars(table: Table, figures: list[Column]) -> list[float] | None:
 
 def _swept(keys: list[Column], figures: list[Column]) -> list[Sheet]:
     varying = [key for key in keys if len(set(key.values.tolist())) > 1]
-    if len(varying) != 2:
+    if len(varying) != 2 or any(figure.role is not Role.VALUE for figure in figures):
         return [Sheet("", [_cells(column) for column in (*keys, *figures)])]
     down, across = varying[::-1] if varying[1].name == "t" else varying
     fixed = "".join(f", at {title(key)} = {_cells(key).words[0]}" for key in keys if not any(key is v for v in varying))
@@ -123,8 +139,8 @@ def _grid(caption: str, down: Column, across: Column, figure: Column) -> Sheet:
 def _each(table: Table, keys: list[Column], figures: list[Column]) -> Iterator[Sheet]:
     for name in dict.fromkeys(table["varied"]):
         rows = table["varied"] == name
-        own = [column._replace(values=column.values[rows]) for column in keys if column.name in (name, "t")]
-        found = _swept(own, [column._replace(values=column.values[rows]) for column in figures])
+        own = [column.rows(rows) for column in keys if column.name in (name, "t")]
+        found = _swept(own, [column.rows(rows) for column in figures])
         yield from (sheet._replace(beside=not sheet.caption) for sheet in found)
 
 

@@ -11,25 +11,25 @@ from itertools import accumulate, repeat
 
 import numpy as np
 
-from availsim.solvers.distributions import OLDEST, Lifetime, filled, require_light_tail
+from availsim.solvers.distributions import OLDEST, TimeDistribution, filled, require_light_tail
 from availsim.solvers.quadrature import gauss
 
 # e^(−st) is nothing beside 1 once st passes this.
 _DAMPED = 38
 
 
-def deadline(clocks: Sequence[Lifetime]) -> tuple[float, int]:
+def deadline(clocks: Sequence[TimeDistribution]) -> tuple[float, int]:
     """The first fixed time and its clock, the earlier in the list if two tie; infinity if there is none."""
     return min(((c.fixed, k) for k, c in enumerate(clocks) if c.fixed is not None), default=(np.inf, -1))
 
 
-def equivalent_rates(clocks: Sequence[Lifetime]) -> tuple[np.ndarray, float]:
+def equivalent_rates(clocks: Sequence[TimeDistribution]) -> tuple[np.ndarray, float]:
     """p / m for each clock, and how far the chances are from summing to 1."""
     chances, (mean,) = transforms(clocks, np.zeros(1))
     return chances[:, 0] / mean, 0.0 if mean == np.inf else abs(chances.sum() - 1) + 1e-11
 
 
-def transforms(clocks: Sequence[Lifetime], s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def transforms(clocks: Sequence[TimeDistribution], s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The Laplace transforms of leaving by each clock, by (clock, s), and of still being in the state.
 
     The values of `s` are evenly spaced on one vertical line. At 0 these are each clock's chance, and the mean stay.

@@ -12,8 +12,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.distributions import SAME_INSTANT
-from availsim.solvers.generator import Course, NotConverged
+from availsim.solvers.generator import NotConverged, Transient
 from availsim.solvers.semi_markov.competing_risks import deadline
 from availsim.solvers.semi_markov.sojourns import Exit, Stay, hazards
 
@@ -23,7 +24,7 @@ _MOST_WORK = 6e7
 _MOST_ATOMS = 20_000
 
 
-def course(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int, times: np.ndarray) -> Course:
+def course(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int, times: np.ndarray) -> Transient:
     """`rewards` is by (state, reward). The integrals have `counted` more columns: the mean of each count."""
     instants = atoms(exits, times[-1])
     values = np.tile(rewards[0], (len(times), 1))
@@ -48,7 +49,7 @@ def course(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int, t
             earlier = latest
         values[start:stop], integrals[start:stop] = latest
         error, stop = max(error, estimate + 1e-11), start
-    return Course(values[None], integrals[None], error, "Markov renewal equation")
+    return Transient(values[None], integrals[None], Accuracy("Markov renewal equation", ErrorKind.ESTIMATE, error))
 
 
 def atoms(exits: Sequence[Sequence[Exit]], horizon: float) -> list[list[tuple[float, float]]]:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availsim.solvers.distributions import Lifetime
+from availsim.solvers.distributions import TimeDistribution
 from availsim.solvers.semi_markov.competing_risks import deadline
 
 
 class Exit(NamedTuple):
     """A clock of one state. It leads to each of `targets` with `chances`, and adds a row of `counts` each time."""
 
-    clock: Lifetime
+    clock: TimeDistribution
     targets: np.ndarray
     chances: np.ndarray
     counts: np.ndarray

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
 from availsim.solvers.generator import EPSILON, Generator, NotConverged
 from availsim.solvers.steady_state import balance, gth
 
@@ -21,11 +22,10 @@ _LARGEST_ERROR = 1e-7
 
 
 class Weights(NamedTuple):
-    """A number for each (point, state), and the relative error of their sum."""
+    """A number for each (point, state), and how good they are."""
 
     values: np.ndarray
-    error: float
-    method: str
+    accuracy: Accuracy
 
 
 Stationary = Callable[[Generator, np.ndarray], Weights]
@@ -36,36 +36,50 @@ def stationary(chain: Generator, watched: np.ndarray) -> Weights:
     if chain.size <= _DENSE:
         return _by_elimination(chain)
     each = [_of_large(chain.some(slice(point, point + 1)), watched) for point in range(chain.points)]
-    return Weights(np.concatenate([one.values for one in each]), max(one.error for one in each), each[0].method)
+    return Weights(np.concatenate([one.values for one in each]), Accuracy.worst(one.accuracy for one in each))
 
 
 def _by_elimination(chain: Generator) -> Weights:
     values = np.concatenate([gth.stationary(some.dense()) for some in chain.batches(chain.size**2)])
-    return Weights(values, 4 * chain.size * EPSILON, "GTH elimination")
+    return Weights(values, Accuracy.of_rounding("GTH elimination", 4 * chain.size * EPSILON))
 
 
 def _of_large(chain: Generator, watched: np.ndarray) -> Weights:
     width = np.diff(chain.levels).max()
-    methods = {
-        "BiCGSTAB": lambda: balance.by_iteration(chain, np.vstack([np.ones(chain.size, bool), watched])),
-        "sparse LU": lambda: balance.by_factoring(chain),
-    }
-    order = ["sparse LU"] if width <= NARROW else ["BiCGSTAB", "sparse LU"][: 1 + (width <= _NARROW_AT_NEED)]
+    attempts = [_by_factoring] if width <= NARROW else [_by_iteration]
+    if NARROW < width <= _NARROW_AT_NEED:
+        attempts.append(_by_factoring)
     reason = ""
-    for name in order:
+    for attempt in attempts:
         try:
-            x, error = methods[name]()
+            weights = attempt(chain, watched)
         except NotConverged as stalled:
             reason = str(stalled)
             continue
-        # LU's bound holds state by state, so it also shows whether the small totals have their digits.
-        has_digits = name != "sparse LU" or (watched @ error <= 1e-6 * (watched @ x) + 1e-290).all()
-        if has_digits and error.sum() <= (1e-10 if chain.size <= _DENSE_AT_NEED else _LARGEST_ERROR):
-            return Weights(x[None], float(error.sum()) + 100 * EPSILON, name)
-        reason = f"the rates are too far apart for a chain of {chain.size:,} states (error {error.sum():.1g})"
+        if weights.accuracy.error <= (1e-10 if chain.size <= _DENSE_AT_NEED else _LARGEST_ERROR):
+            return weights
+        reason = f"the rates are too far apart for a chain of {chain.size:,} states"
     if chain.size <= _DENSE_AT_NEED:
         return _by_elimination(chain)
     raise NotConverged(reason)
+
+
+def _by_iteration(chain: Generator, watched: np.ndarray) -> Weights:
+    return _bounded("BiCGSTAB", *balance.by_iteration(chain, np.vstack([np.ones(chain.size, bool), watched])), watched)
+
+
+def _by_factoring(chain: Generator, watched: np.ndarray) -> Weights:
+    weights = _bounded("sparse LU", *balance.by_factoring(chain), watched)
+    if weights.accuracy.relative > 1e-6:
+        raise NotConverged(f"the rates are too far apart for a chain of {chain.size:,} states")
+    return weights
+
+
+def _bounded(method: str, shares: np.ndarray, errors: np.ndarray, watched: np.ndarray) -> Weights:
+    """The `errors` hold state by state, so they also show how many digits the small totals have."""
+    error = float(errors.sum()) + 100 * EPSILON
+    relative = float(np.max(watched @ errors / (watched @ shares + 1e-284), initial=0))
+    return Weights(shares[None], Accuracy(method, ErrorKind.BOUND, error, error + relative))
 
 
 def by_pattern(chain: Generator) -> Iterator[tuple[np.ndarray, Generator]]:
@@ -115,25 +129,26 @@ def time_within(chain: Generator, inside: np.ndarray, solve: Stationary = statio
     sink, back = own.size - 1, own.outflow[:, :1]
     source, target = np.append(own.source, np.int32(sink)), np.append(own.target, np.int32(0))
     cycle = Generator(own.size, source, target, np.hstack([own.rates, back]), own.levels)
-    shares, error, method = solve(cycle, (np.arange(own.size) == sink)[None])
+    shares, accuracy = solve(cycle, (np.arange(own.size) == sink)[None])
     times = np.zeros((chain.points, chain.size))
     with np.errstate(all="ignore"):
         times[:, inside] = shares[:, :-1] / (shares[:, -1:] * back)
-    return Weights(times, error, method)
+    return Weights(times, accuracy)
 
 
 def time_to_reach(chain: Generator, goal: np.ndarray, solve: Stationary = stationary) -> Weights:
     """The mean time from state 0 to any `goal` state, for each point; infinite if it may never get there."""
     times = np.zeros(chain.points)
-    error, method = 0.0, ""
+    accuracy = EXACT
     for points, own in () if goal[0] else by_pattern(chain.only(~goal[chain.source])):
         reached, closed = classes(own)
         if (closed[~goal] >= 0).any():
             times[points] = np.inf
         else:
-            within, own_error, method = time_within(own, reached & ~goal, solve)
-            times[points], error = np.nan_to_num(within.sum(axis=1), nan=np.inf, posinf=np.inf), max(error, own_error)
-    return Weights(times, error, method)
+            within, latest = time_within(own, reached & ~goal, solve)
+            times[points] = np.nan_to_num(within.sum(axis=1), nan=np.inf, posinf=np.inf)
+            accuracy = Accuracy.worst([accuracy, latest])
+    return Weights(times, accuracy)
 
 
 class Limit(NamedTuple):
@@ -141,8 +156,7 @@ class Limit(NamedTuple):
 
     shares: np.ndarray
     closed: np.ndarray
-    error: float
-    method: str
+    accuracy: Accuracy
 
     @property
     def has_one_class(self) -> bool:
@@ -153,24 +167,25 @@ class Limit(NamedTuple):
 def limit(chain: Generator, watched: np.ndarray, solve: Stationary = stationary) -> Limit:
     shares = np.zeros((chain.points, chain.size))
     all_closed = np.zeros((chain.points, chain.size), np.int32)
-    errors, methods = [0.0], {0: "GTH elimination"}
+    # With the size of what was solved: the result is named after the method for the largest.
+    solved = [(0, Accuracy.of_rounding("GTH elimination", 0.0))]
     for points, own in by_pattern(chain):
         reached, closed = classes(own)
         all_closed[points] = closed
         sizes = np.bincount(closed[closed >= 0], minlength=chain.size)
-        chance, fate_error = (sizes > 0)[None].astype(float), 0.0
+        chance, of_fate = (sizes > 0)[None].astype(float), EXACT
         if np.count_nonzero(sizes) > 1:
             passing = reached & (closed < 0)
-            times, fate_error, methods[int(passing.sum())] = time_within(own, passing, solve)
+            times, of_fate = time_within(own, passing, solve)
+            solved.append((int(passing.sum()), of_fate))
             ends = own.only(passing[own.source] & (closed[own.target] >= 0))
             flows = Generator(ends.size, ends.source, ends.target, ends.rates * times[:, ends.source], ends.levels)
             chance = flows.summed(closed[ends.target], chain.size)
             chance /= chance.sum(axis=1, keepdims=True)
         within = np.tile((closed >= 0).astype(float), (len(points), 1))
-        errors.append(fate_error)
         for label in (sizes > 1).nonzero()[0]:
             inside = closed == label
-            within[:, inside], error, methods[sizes[label]] = solve(own.within(inside), watched[:, inside])
-            errors.append(error + fate_error)
+            within[:, inside], accuracy = solve(own.within(inside), watched[:, inside])
+            solved.append((sizes[label], accuracy.plus(of_fate)))
         shares[points] = within * chance[:, closed]
-    return Limit(shares, all_closed, max(errors), methods[max(methods)])
+    return Limit(shares, all_closed, Accuracy.worst(accuracy for _, accuracy in sorted(solved)))

@@ -21,10 +21,10 @@ def jump_chain(chain: Generator) -> Generator:
 
 
 def stationary(chain: Generator, watched: np.ndarray) -> long_run.Weights:
-    visits, error, _ = long_run.stationary(jump_chain(chain), watched)
+    visits, accuracy = long_run.stationary(jump_chain(chain), watched)
     times = visits / chain.outflow
     shares = times / times.sum(axis=1, keepdims=True)
     # How far the flow into each state is from the flow out of it, as a check on the whole.
     inflow = replace(chain, rates=chain.rates * shares[:, chain.source]).summed(chain.target, chain.size)
     imbalance = np.abs(inflow / chain.outflow - shares).sum(axis=1).max()
-    return long_run.Weights(shares, error + float(imbalance), "rpgt")
+    return long_run.Weights(shares, accuracy._replace(method="rpgt", error=accuracy.error + float(imbalance)))

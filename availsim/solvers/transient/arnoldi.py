@@ -11,7 +11,8 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from availsim.solvers.generator import Course, Generator, NotConverged, observed
+from availsim.solvers.accuracy import Accuracy, ErrorKind
+from availsim.solvers.generator import Generator, NotConverged, Transient, observed
 from availsim.solvers.steady_state.balance import factors
 from availsim.solvers.steady_state.gauss_seidel import Sweeps
 from availsim.solvers.steady_state.long_run import NARROW
@@ -21,7 +22,7 @@ _TOLERANCE = 1e-11
 _MOST_WINDOWS = 400
 
 
-def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell: Callable[[float], None]) -> Course:
+def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell: Callable[[float], None]) -> Transient:
     """`rewards` is by (state, reward), and `times` rise."""
     x = np.zeros(chain.size)
     x[0] = 1
@@ -48,7 +49,11 @@ def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell
         now, longest = now + span, longest * 2
         tell(now / times[-1])
         if len(values) == len(times):
-            return Course(np.array(values)[None], np.array(integrals)[None], error, "shift-and-invert Arnoldi")
+            return Transient(
+                np.array(values)[None],
+                np.array(integrals)[None],
+                Accuracy("shift-and-invert Arnoldi", ErrorKind.ESTIMATE, error),
+            )
     raise NotConverged("the Arnoldi method did not reach the last time")
 
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from availsim.solvers.generator import Course, Generator, NotConverged, observed
+from availsim.solvers.accuracy import Accuracy, ErrorKind
+from availsim.solvers.generator import Generator, NotConverged, Transient, observed
 
 # The chain at a time, and its rewards then, by (state, reward).
 Moment = Callable[[float], tuple[Generator, np.ndarray | None]]
@@ -22,11 +23,11 @@ def slope(chain: Generator, x: np.ndarray) -> np.ndarray:
     return np.bincount(chain.target, flows, chain.size) - np.bincount(chain.source, flows, chain.size)
 
 
-def course(at: Moment, times: np.ndarray, breaks: np.ndarray) -> Course:
+def course(at: Moment, times: np.ndarray, breaks: np.ndarray) -> Transient:
     """`breaks` are times that no step may pass over. The error is the change from a looser tolerance."""
     rough, fine = (_integrated(at, times, breaks, tolerance) for tolerance in (1e-9, 1e-11))
     error = float(np.abs(fine[0] - rough[0]).max()) + 1e-11
-    return Course(fine[0][None], fine[1][None], error, "forward equations")
+    return Transient(fine[0][None], fine[1][None], Accuracy("forward equations", ErrorKind.ESTIMATE, error))
 
 
 def _integrated(at: Moment, times: np.ndarray, breaks: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby, islice
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -175,18 +175,6 @@ def _ladder(part: _Reduced, step: float, rungs: int) -> np.ndarray:
     for rung, matrix in zip(range(rungs), _rungs(part, step), strict=False):
         ladder[:, :, rung] = matrix
     return ladder
-
-
-def on_lattice(part: Part, s: np.ndarray, step: float, points: int) -> np.ndarray:
-    """The mean `rewards` and then `stopped_rewards` at 0, 1, 2, ... steps on the clock, by (reward, s, point)."""
-    reduced = _reduced(part, slice(None), s)
-    halvings = math.ceil(math.log2(max(32 * step * np.abs(reduced.matrix).sum(axis=2).max(), 1)))
-    rungs, size = islice(_rungs(reduced, step / 2**halvings), halvings, None), reduced.matrix.shape[1]
-    shares = np.broadcast_to(np.eye(1, size), (len(s), 1, size))
-    while shares.shape[1] < points:
-        onward = np.ascontiguousarray(np.moveaxis(next(rungs), 2, 0))
-        shares = np.hstack([shares, shares[:, : points - shares.shape[1]] @ onward])
-    return np.moveaxis(shares @ reduced.rewards, 2, 0)
 
 
 def outlived(part: Part, longest: float) -> float:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from availsim.solvers.generator import Course, Generator, NotConverged, observed
+from availsim.solvers.accuracy import Accuracy
+from availsim.solvers.generator import Generator, NotConverged, Transient, observed
 from availsim.solvers.transient import arnoldi, squaring, uniformization
 
 _LARGEST_DENSE = 4000
@@ -26,7 +27,7 @@ def costs(states: int, transitions: int, fastest: float, times: np.ndarray, poin
 
 def course(
     chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell: Callable[[float], None] = lambda _: None
-) -> Course:
+) -> Transient:
     """`rewards` is by (point, state, reward) and `times` rise. With no rewards: the distribution at one time."""
     fastest = float(chain.outflow.max())
     if not fastest * float(times.max()) < 1e200:
@@ -35,7 +36,9 @@ def course(
         rewards = np.broadcast_to(rewards, (chain.points, *rewards.shape[1:]))
     if fastest * float(times.max()) < 1e-290:
         start = observed(np.eye(1, chain.size)[None], rewards)
-        return Course(start + 0 * times[:, None], start * times[:, None], 0.0, "uniformization")
+        return Transient(
+            start + 0 * times[:, None], start * times[:, None], Accuracy.of_rounding("uniformization", 0.0)
+        )
     dense, one_by_one = costs(chain.size, len(chain.source), fastest, times, chain.points)
     pieces, done = [], 0
     for some in chain.batches(chain.size * (chain.size + len(times)) if dense < one_by_one else 10**9):
@@ -47,4 +50,4 @@ def course(
         own = None if own is None else own[0]
         most = 10**9 if one_by_one < _PATIENCE else _STEPS_TO_SETTLE
         pieces.append(uniformization.course(some, own, times, most, tell) or arnoldi.course(some, own, times, tell))
-    return Course.joined(pieces)
+    return Transient.joined(pieces)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from availsim.solvers.generator import EPSILON, Course, NotConverged, observed
+from availsim.solvers.accuracy import Accuracy, ErrorKind
+from availsim.solvers.generator import EPSILON, NotConverged, Transient, observed
 from availsim.solvers.transient.forward import Moment, slope
 
 # The method is stable for rate × step up to here, on the negative real axis.
@@ -15,14 +16,14 @@ _STABLE = 2.785
 _MOST_STEPS = 2_000_000
 
 
-def course(at: Moment, times: np.ndarray, step: float) -> Course:
+def course(at: Moment, times: np.ndarray, step: float) -> Transient:
     """The error comes from a second pass with half the step, which is 16 times as exact."""
     if times[-1] / step > _MOST_STEPS:
         raise NotConverged(f"rk4 would take more than {_MOST_STEPS:,} steps; take a larger step")
     values, integrals = _stepped(at, times, step, 1)
     finer, _ = _stepped(at, times, step, 2)
     error = np.abs(values - finer).max() * 16 / 15 + EPSILON * math.sqrt(1 + times[-1] / step)
-    return Course(values[None], integrals[None], float(error), f"rk4, step {step:g}")
+    return Transient(values[None], integrals[None], Accuracy(f"rk4, step {step:g}", ErrorKind.ESTIMATE, float(error)))
 
 
 def _stepped(at: Moment, times: np.ndarray, step: float, splits: int) -> tuple[np.ndarray, np.ndarray]:

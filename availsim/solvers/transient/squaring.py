@@ -10,16 +10,19 @@ import math
 
 import numpy as np
 
-from availsim.solvers.generator import EPSILON, Course, Generator, observed
+from availsim.solvers.accuracy import Accuracy, ErrorKind
+from availsim.solvers.generator import EPSILON, Generator, Transient, observed
 
 _TERMS = 18
+# Each squaring doubles the relative error of a chance that is dying away; 1e-300 has been halved 1,000 times.
+_RELATIVE = 1e-9
 
 
 def squarings(fastest: float, horizon: float) -> int:
     return max(math.ceil(math.log2(max(4 * fastest * horizon, 1))), 0) + 4
 
 
-def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray) -> Course:
+def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray) -> Transient:
     """`rewards` is by (point, state, reward)."""
     size, horizon = chain.size, float(times.max())
     rate = max(chain.outflow.max(), 1 / horizon)
@@ -53,7 +56,11 @@ def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray) -> C
             # Subnormal numbers would slow every later product.
             matrix[matrix < 1e-300] = 0
     error = 8 * EPSILON * (levels + _TERMS) * math.sqrt(size)
-    return Course(observed(vectors, rewards), integrals, error, "uniformization with squaring")
+    return Transient(
+        observed(vectors, rewards),
+        integrals,
+        Accuracy("uniformization with squaring", ErrorKind.ROUNDING, error, _RELATIVE),
+    )
 
 
 def _poisson(means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,11 +6,12 @@ import itertools
 
 import numpy as np
 
-from availsim.solvers.generator import EPSILON, Course, Generator, NotConverged, observed
+from availsim.solvers.accuracy import Accuracy, ErrorKind
+from availsim.solvers.generator import EPSILON, Generator, NotConverged, Transient, observed
 from availsim.solvers.transient.forward import slope
 
 
-def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, terms: int) -> Course:
+def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, terms: int) -> Transient:
     """The error is the sum of the terms left out, plus the rounding of the largest term."""
     horizon = times.max() or 1.0
     term, rounding = np.eye(1, chain.size)[0], 0.0
@@ -31,4 +32,6 @@ def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, term
     error = np.abs(left_out).max() + rounding
     if error >= 1:
         raise NotConverged(f"a series of {terms} terms says nothing at t = {horizon:g}; take more, or earlier times")
-    return Course(values[None], integrals[None], float(error), f"series, {terms} terms")
+    return Transient(
+        values[None], integrals[None], Accuracy(f"series, {terms} terms", ErrorKind.ESTIMATE, float(error))
+    )

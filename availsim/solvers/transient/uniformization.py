@@ -12,12 +12,15 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from scipy import sparse
 
-from availsim.solvers.generator import EPSILON, Course, Generator
+from availsim.solvers.accuracy import Accuracy, ErrorKind
+from availsim.solvers.generator import EPSILON, Generator, Transient
 from availsim.solvers.steady_state.gauss_seidel import row_blocks
 
 _CHECK_EVERY = 32
 _WORTH_A_THREAD = 400_000
 _TAILS = 2e-13
+# What the tails leave out of a tiny chance, as a share of it.
+_RELATIVE = 1e-7
 
 
 def steps_needed(mean: float) -> int:
@@ -31,7 +34,7 @@ def _spread(mean: float) -> float:
 
 def course(
     chain: Generator, rewards: np.ndarray | None, times: np.ndarray, most: int, tell: Callable[[float], None]
-) -> Course | None:
+) -> Transient | None:
     """None if it takes more than `most` steps. `rewards` is by (state, reward); with none, give one time."""
     # A little slack keeps the jump chain from being periodic, so that it can settle.
     rate = 1.02 * chain.outflow.max()
@@ -73,11 +76,12 @@ def course(
             if steps > most:
                 return None
     error = drift + 2 * _TAILS + 2 * EPSILON * len(seen)
+    accuracy = Accuracy("uniformization", ErrorKind.BOUND, error, error + _RELATIVE)
     if rewards is None:
         rest = weights[max(len(seen) - first, 0) :].sum() if len(weights) else 1.0
-        return Course((mixed + rest * x)[None, None], np.zeros(0), error, "uniformization")
+        return Transient((mixed + rest * x)[None, None], np.zeros(0), accuracy)
     values, integrals = _mixed(np.array(seen), rate * times)
-    return Course(values[None], integrals[None] / rate, error, "uniformization")
+    return Transient(values[None], integrals[None] / rate, accuracy)
 
 
 def _mixed(seen: np.ndarray, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

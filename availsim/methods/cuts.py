@@ -1,0 +1,5 @@
+"""Minimal cut sets and importance measures."""
+
+from availsim.methods.method import Method
+
+METHODS: list[Method] = []

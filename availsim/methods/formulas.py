@@ -1,0 +1,67 @@
+"""From the estimates of quantities to that of a measure, and how near that is to the precision asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from availsim.methods import estimates
+from availsim.methods.estimates import Estimate
+from availsim.methods.method import Context, Query
+from availsim.model.measures import ECONOMICS, Measure
+from availsim.model.plant import Plant
+from availsim.model.quantities import COMPLEMENTS, INTEGRALS, Quantity
+
+
+def quantities_for(measure: Measure, plant: Plant, query: Query) -> list[Quantity]:
+    quantities = [name for name in measure.quantities if name != "spending" or plant.has_event_costs]
+    if measure.is_mean and not query.spans.all():
+        # Over no time at all, a mean is the value at that instant.
+        quantities.append(INTEGRALS[str(quantities[0])])
+    return quantities + [COMPLEMENTS[name] for name in quantities if isinstance(name, str) and name in COMPLEMENTS]
+
+
+def estimate_of(measure: Measure, known: Mapping[Quantity, Estimate], context: Context) -> Estimate | None:
+    """None if one of its quantities is not known."""
+    plant, query = context.plant, context.query
+    needed = quantities_for(measure, plant, query)
+    if not all(name in known for name in needed):
+        return None
+    terms = {name: known[name] for name in needed}
+    for name, opposite in COMPLEMENTS.items():
+        if name in terms:
+            # So a chance near 1 is 1 only if its complement is too small to show.
+            terms[name] = estimates.where(terms[opposite].value < 0.5, terms[opposite].complement(), terms[name])
+    estimate = terms[needed[0]]
+    if formula := measure.formula:
+        constants = dict.fromkeys((*ECONOMICS, "spending"), 0.0)
+        constants |= {key: value.number for key, value in plant.economics.items()}
+        terms = {name: term for name, term in terms.items() if name in measure.quantities}
+        estimate = estimates.of_formula(lambda values: formula({**constants, **values}), terms)
+    elif measure.is_mean:
+        estimate = estimate.mapped(lambda totals: totals / np.maximum(query.spans, 1e-300))
+        if not query.spans.all():
+            estimate = estimates.where(query.spans > 0, estimate, terms[needed[1]])
+    # The papers' methods are shown as they come out, even where that is outside the possible range.
+    if measure.unit in ("probability", "time", "rate", "count") and not context.settings.is_papers_method:
+        estimate = estimate.clipped(0, 1 if measure.unit == "probability" else np.inf)
+    return estimate
+
+
+def reach(estimate: Estimate, is_chance: bool) -> np.ndarray:
+    """Half the width of the interval, as a share of the value; for a chance, of the smaller of x and 1 − x."""
+    size = np.minimum(estimate.value, 1 - estimate.value) if is_chance else np.abs(estimate.value)
+    with np.errstate(all="ignore"):
+        return np.where((estimate.margin == 0) | np.isnan(estimate.value), 0.0, estimate.margin / size)
+
+
+def widest_target(context: Context, new: Mapping[Quantity, Estimate]) -> float | None:
+    """The greatest reach among the targets that rest on these new estimates; None if none does."""
+    reaches = []
+    for measure in context.query.targets:
+        if any(name in new for name in measure.quantities):
+            estimate = estimate_of(measure, {**context.known, **new}, context)
+            if estimate is not None:
+                reaches.append(float(np.nan_to_num(reach(estimate, measure.unit == "probability"), nan=np.inf).max()))
+    return max(reaches, default=None)

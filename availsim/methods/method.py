@@ -1,0 +1,100 @@
+"""What every solution method offers, and what it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from availsim.methods.chain_cache import ChainCache
+from availsim.methods.estimates import Estimate
+from availsim.methods.settings import Family, Settings
+from availsim.model.features import Features
+from availsim.model.measures import Measure
+from availsim.model.plant import Plant
+from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Own, Quantity
+from availsim.solvers.accuracy import EXACT, Accuracy
+
+
+class NotApplicable(Exception):
+    """A method does not hold for this plant, or is not worth it. The message says why, and the next is tried."""
+
+
+class Query(NamedTuple):
+    """`times` rise, and are None for the long run. With `per_period`, an integral starts at the previous time.
+
+    The `targets` are the measures whose limits must meet the precision.
+    """
+
+    times: np.ndarray | None = None
+    per_period: bool = False
+    targets: tuple[Measure, ...] = ()
+
+    @property
+    def spans(self) -> np.ndarray:
+        """How long a time each integral covers."""
+        assert self.times is not None
+        return np.diff(self.times, prepend=0) if self.per_period else self.times
+
+
+@dataclass(eq=False)
+class Context:
+    """One question about one plant. A plant of a sweep holds several `points`. `known` has what is solved so far."""
+
+    plant: Plant
+    points: int
+    query: Query
+    settings: Settings
+    chains: ChainCache
+    known: dict[Quantity, Estimate] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def times(self) -> np.ndarray:
+        assert self.query.times is not None
+        return self.query.times
+
+    def estimates(self, values: Mapping[Any, np.ndarray], accuracy: Accuracy) -> dict[Quantity, Estimate]:
+        """For values by (point, time), where the accuracy is that of the probabilities behind them."""
+        estimates = {}
+        for quantity, value in values.items():
+            is_time = INTEGRALS.get(quantity) in OF_CAPACITY
+            estimates[quantity] = Estimate.within(value, accuracy, self.times if is_time else 1.0)
+        return estimates
+
+
+Answers = Mapping[Quantity, Estimate | NotApplicable]
+
+
+class Method(NamedTuple):
+    """`solve` answers each quantity that it is given, or says why not. It may also raise NotApplicable for all.
+
+    It is offered only plants whose features it `supports`, and only the quantities that it gives in the `long_run`
+    or `over_time`; a class there stands for all its instances. It gets a sweep's points together if it
+    `takes_batches`, and gives integrals from time 0 unless it `takes_periods`.
+    """
+
+    name: str
+    family: Family
+    supports: Features
+    solve: Callable[[Context, list[Quantity]], Answers]
+    long_run: Collection[Quantity | type] = ()
+    over_time: Collection[Quantity | type] = ()
+    takes_batches: bool = False
+    takes_periods: bool = False
+
+    def gives(self, quantity: Quantity, query: Query) -> bool:
+        given = self.long_run if query.times is None else self.over_time
+        return type(quantity) in given or (not isinstance(quantity, Own) and quantity in given)
+
+
+def by_parts(accuracies: Collection[Accuracy], factor: float = 1.0) -> Accuracy:
+    """Of a result that combines parts. Their errors add up, `factor` times over."""
+    total = EXACT
+    for accuracy in accuracies:
+        total = total.plus(accuracy)
+    names = ", ".join(sorted({accuracy.method for accuracy in accuracies} - {""}))
+    name = f"by parts ({names})" if names else "by parts"
+    return Accuracy(name, total.kind, factor * total.error, factor * total.relative)

@@ -1,0 +1,5 @@
+"""Answers by simulation."""
+
+from availsim.methods.method import Method
+
+METHODS: list[Method] = []

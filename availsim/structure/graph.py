@@ -1,0 +1,63 @@
+"""The plant's blocks as one graph. A subsystem or a named block is one node, however many places it stands in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from availsim.model.blocks import Condition, Member
+from availsim.model.plant import Plant
+
+
+class Node(NamedTuple):
+    """`rule` says how the capacities of the `members` combine. For a subsystem it is the id, and there are none."""
+
+    rule: Member | Condition
+    members: tuple[int, ...] = ()
+
+
+class Graph:
+    """The subsystems come first, in the order of the file; every node comes after its members; the root is last.
+
+    The members of an `up` condition are all subsystems, and the named blocks that it reads.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.nodes = [Node(subsystem.id) for subsystem in plant.subsystems]
+        self.subsystems = len(self.nodes)
+        self.numbers = {subsystem.id: number for number, subsystem in enumerate(plant.subsystems)}
+        for name, named in plant.blocks.items():
+            self.numbers[name] = self._add(named.block)
+        root = plant.structure
+        if isinstance(root, Condition):
+            read = [self.numbers[name] for value in root if value for name, _ in value.state_reads]
+            self.nodes.append(Node(root, tuple(dict.fromkeys([*range(self.subsystems), *read]))))
+        else:
+            self._add(root)
+        self.root = len(self.nodes) - 1
+
+    def _add(self, block: Member) -> int:
+        if isinstance(block, str):
+            return self.numbers[block]
+        node = Node(block, tuple(map(self._add, block.blocks)))
+        self.nodes.append(node)
+        return len(self.nodes) - 1
+
+    def within(self, tops: Iterable[int]) -> list[int]:
+        """These nodes and all below them, in order."""
+        reached = set(tops)
+        waiting = list(reached)
+        while waiting:
+            new = set(self.nodes[waiting.pop()].members) - reached
+            reached |= new
+            waiting += new
+        return sorted(reached)
+
+    def subsystems_within(self, node: int) -> list[str]:
+        return [str(self.nodes[number].rule) for number in self.within([node]) if number < self.subsystems]
+
+    @cached_property
+    def from_the_top(self) -> list[int]:
+        """The blocks of the structure, each before its members."""
+        return [number for number in reversed(self.within([self.root])) if number >= self.subsystems]

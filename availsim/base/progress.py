@@ -9,11 +9,27 @@ from contextvars import ContextVar
 # Takes what is being done, and the fraction done if that is known.
 Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_announcer: ContextVar[Callable[[str], None] | None] = ContextVar("announcer", default=None)
 
 
 def tell(task: str, fraction: float | None = None) -> None:
     if listener := _listener.get():
         listener(task, fraction)
+
+
+def announce(text: str) -> None:
+    """Explains a long wait. The command line prints it to standard error, even where it shows no progress bar."""
+    if announcer := _announcer.get():
+        announcer(text)
+
+
+@contextmanager
+def announcing(announcer: Callable[[str], None]) -> Iterator[None]:
+    token = _announcer.set(announcer)
+    try:
+        yield
+    finally:
+        _announcer.reset(token)
 
 
 @contextmanager

@@ -66,5 +66,12 @@ def progress_bar() -> Iterator[None]:
             bar.tasks[0].total = None if fraction is None else 1
             bar.update(bar.task_ids[0], description=task, completed=min(fraction or 0, 0.999))
 
-    with ExitStack() as stack, progress.listening(listener if sys.stderr.isatty() else None):
+    def announcer(text: str) -> None:
+        if bars:
+            bars[0].console.print(f"note: {text}", markup=False, highlight=False)
+        else:
+            tell(f"note: {text}")
+
+    with ExitStack() as stack, progress.announcing(announcer):
+        stack.enter_context(progress.listening(listener if sys.stderr.isatty() else None))
         yield

@@ -54,20 +54,28 @@ WARNINGS = {
     "large-capacity": "A capacity of 2 or more is written without a percent sign.",
     "lone-common-cause": "A subsystem of one unit has a `common_cause`, which changes nothing.",
     "hidden-pause": "A hidden failure would pause the rest of the plant, though nobody knows of it.",
+    "unused-column": "An equipment list has columns that are not read.",
 }
 _MOST_NAMES = 2_500
 
 
 class Place(NamedTuple):
-    """Where something was written. Lines and columns count from 1; line 0 is the file or option as a whole."""
+    """Where something was written. Lines and columns count from 1; line 0 is the file or option as a whole.
+
+    In a spreadsheet, `line` is the row, `cell` is such as "C7", and `text` shows the cell under its heading.
+    """
 
     file: str
     line: int = 0
     column: int = 0
     text: str = ""
     width: int = 1
+    sheet: str = ""
+    cell: str = ""
 
     def __str__(self) -> str:
+        if self.sheet or self.cell:
+            return f"{self.file}:{'!'.join(filter(None, (self.sheet, self.cell)))}"
         return f"{self.file}:{self.line}:{self.column}" if self.line else self.file
 
     @classmethod
@@ -78,9 +86,19 @@ class Place(NamedTuple):
     def is_option(self) -> bool:
         return self.line == 0 and self.column > 0
 
+    @property
+    def column_number(self) -> int:
+        """Of the character in its line, or of the cell in its row."""
+        if not self.cell:
+            return self.column
+        number = 0
+        for letter in self.cell.rstrip("0123456789"):
+            number = 26 * number + ord(letter) - ord("A") + 1
+        return number
+
     def within(self, offset: int, width: int) -> Place:
         """The place of a piece of this value, or the whole value if that piece is on a later line."""
-        if offset >= self.width or self.column + offset > len(self.text):
+        if self.cell or offset >= self.width or self.column + offset > len(self.text):
             return self
         return self._replace(column=self.column + offset, width=max(width, 1))
 
@@ -211,4 +229,9 @@ class Problems:
         return True
 
     def in_order(self) -> list[Diagnostic]:
-        return sorted(self.found, key=lambda found: (found.place.line, found.place.column))
+        """Those of the plant file, and then those of its list."""
+
+        def position(diagnostic: Diagnostic) -> tuple[bool, int, int]:
+            return bool(diagnostic.place.cell), diagnostic.place.line, diagnostic.place.column_number
+
+        return sorted(self.found, key=position)

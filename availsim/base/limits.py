@@ -13,6 +13,16 @@ TIME_POINTS = 100_000
 SWEEP_POINTS = 1_000_000
 RUNS = 10_000_000
 JOBS = 1024
+SAMPLES = 1_000_000
+
+# Equipment lists, life data and logs.
+TABLE_BYTES = 50_000_000
+UNZIPPED_BYTES = 200_000_000
+TABLE_ROWS = 1_000_000
+TABLE_COLUMNS = 1_000
+TABLE_CELLS = 20_000_000
+ROWS_ABOVE_HEADER = 50
+LIST_ROWS = 20_000
 
 # The defaults of --max-events and --precision. STATES is that of --max-states.
 EVENTS = 100_000_000

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=50_000)
 def keyword(text: str) -> str:
     """Keys and keywords ignore case, and `_`, `-` or space."""
     return re.sub(r"[\s_-]+", "", text).lower()
 
 
+@lru_cache(maxsize=50_000)
 def identifier(name: str) -> str:
     """A name as expressions spell it: spaces and hyphens are `_`, and the micro sign is mu."""
     return re.sub(r"[\s-]", "_", unicodedata.normalize("NFC", name).replace("\u00b5", "\u03bc"))

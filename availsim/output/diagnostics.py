@@ -40,7 +40,8 @@ def _excerpt(place: Place, margin: int, width: int, mark: str, colour: str) -> l
 
 def as_record(found: Diagnostic) -> dict[str, Any]:
     def where(place: Place) -> dict[str, Any]:
-        return {"file": place.file, "line": place.line or None, "column": place.column if place.line else None}
+        record = {"file": place.file, "line": place.line or None, "column": place.column_number if place.line else None}
+        return record | {"sheet": place.sheet or None, "cell": place.cell} if place.cell else record
 
     words = {"level": found.level, "code": found.code, "message": found.message, "hint": found.hint}
     return where(found.place) | words | {"related": found.related and where(found.related)}
@@ -54,9 +55,14 @@ def as_annotation(found: Diagnostic) -> str:
 
     place = found.place
     fields = [] if place.is_option else [f"file={escaped(place.file, ':,')}"]
-    if place.line:
+    if place.cell:
+        # A workbook has no lines to point at.
+        fields += [] if place.sheet else [f"line={place.line}"]
+    elif place.line:
         fields += [f"line={place.line}", f"col={place.column}", f"endColumn={place.column + max(place.width, 1) - 1}"]
     cause = f"{place.file} {place.text}: {found.message}" if place.is_option else found.message
+    if place.cell:
+        cause = f"{place}: {cause}"
     lines = filter(None, [cause, found.related and f"see also {found.related}", found.hint])
     message = "\n".join(map(printable, lines))
     return f"::{found.level} {','.join([*fields, f'title={found.code}'])}::{escaped(message)}"

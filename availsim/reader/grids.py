@@ -15,7 +15,7 @@ from availsim.expressions.kinds import INSTANT, MONEY
 from availsim.expressions.tokens import comma_problem
 from availsim.expressions.values import Value
 from availsim.reader import overrides
-from availsim.reader.keys import Either, Kind, Words
+from availsim.reader.keys import Either, Kind, Words, number_kind
 from availsim.reader.loading import LoadedPlant
 from availsim.reader.nodes import Scalar
 from availsim.reader.scope import Scope
@@ -72,7 +72,7 @@ def read_axis(name: str, grid: Grid, plant: LoadedPlant, ranges: bool = False) -
     place = Place.option("--vary", f"{name}={_text(grid)}")
     with as_usage_error():
         _, kind = overrides.apply(plant.origin.tree(), overrides.Override(Scalar(name, place), Scalar("", place)))
-        number = overrides.number_kind(kind)
+        number = number_kind(kind)
         items = _items(grid, place)
         if number is None or _are_names(items, kind, plant):
             if number is None and not isinstance(kind, Words) and kind not in ("flag", "text"):

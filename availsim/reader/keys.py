@@ -78,6 +78,19 @@ ALTERNATIVES = (
     ("first", "staggered"),
 )
 
+
+def rivals_of(key: str) -> tuple[str, ...]:
+    """The keys that setting this one replaces."""
+    groups = (*ALTERNATIVES, tuple(SECTIONS["distribution"]), ("structure", "up"), ("series", "parallel", "network"))
+    return tuple(other for group in groups if key in group for other in group if other != key)
+
+
+def number_kind(kind: Kind) -> Number | None:
+    """The kind of number that may stand where `kind` does."""
+    options = kind.kinds if isinstance(kind, Either) else (kind,)
+    return next((option for option in options if isinstance(option, Number)), None)
+
+
 _TIME = Either((MEAN_TIME, "distribution"))
 _PLAIN_TIME = Either((DURATION, "distribution"))
 _NAMES = Either((ListOf("text"), "text"))
@@ -97,6 +110,8 @@ _PRIORITY = Key(COUNT, "Urgency for a crew: 1 is the most urgent; ties go by ord
 _OWN_WHILE_DOWN = Key(_WHILE_DOWN, "What this subsystem does while the plant is down.", "the plant's")
 _CREWS = Key(Either((COUNT, "text")), "How many repairs go on at once, or a shared crew's name.", "no waiting")
 _DESCRIPTION = Key("text", "Free text, such as a tag number.")
+_SUBSYSTEMS = Named(Either(("units", "stages", "states")))
+_TYPE = Key("text", "One of the plant's `types`, whose keys it inherits.")
 _STANDBY_FAILURE = Key(CONSTANT_RATE, "Failure rate of a unit in warm standby.")
 _COMMON_CAUSE = Key(PROBABILITY, "β: the share of the failure rate that fails all units at once.", "0")
 # What a mode inherits, beside the repair and the common cause.
@@ -132,8 +147,10 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "source": Key("text", "Where the model and its data come from."),
         "time_unit": Key(Words(tuple(TIME_UNITS)), "What bare numbers and all results are in.", "hour"),
         "parameters": Key(Named(MONEY), "Name → value. They may refer to each other, in any order."),
-        "subsystems": Key(
-            Named(Either(("units", "stages", "states"))), "Name → subsystem, in one of three forms.", "", True
+        "types": Key(_SUBSYSTEMS, "Name → keys that the subsystems of this `type` inherit."),
+        "subsystems": Key(_SUBSYSTEMS, "Name → subsystem, in one of three forms; or give `equipment`.", required=True),
+        "equipment": Key(
+            Either(("text", "equipment")), "A .csv, .tsv or .xlsx list whose rows are added to `subsystems`."
         ),
         "while_down": Key(_WHILE_DOWN, "What subsystems do while the plant is down.", "pause"),
         "crews": Key(Named("crew"), "Name → a repair crew that subsystems share."),
@@ -153,10 +170,17 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "scenarios": Key(
             Named(Either((Named("anything"), ListOf("text"), "text"))), "Name → overrides, written as for `--set`."
         ),
+        "uncertain": Key(Named("distribution"), "Parameter or path → the distribution of its true value."),
         "require": Key(Either((ListOf("text"), "text")), "Conditions that `check` enforces."),
         "allow": Key(Either((ListOf("text"), "text")), "Codes of warnings that this file accepts."),
     },
+    "equipment": {
+        "file": Key("text", "The list's path, from the plant file's folder.", required=True),
+        "sheet": Key("text", "The workbook's sheet.", "the one that holds a list"),
+    },
     "units": {
+        "type": _TYPE,
+        "configuration": Key("text", "Shorthand for `units`, `running`, `needed` and `capacity`: `3x50%` or `2oo3`."),
         "units": Key(
             Either((COUNT, Named("unit"))), "A count of identical units, or name → unit in order of preference.", "1"
         ),
@@ -226,6 +250,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "lead_time": Key(_PLAIN_TIME, "Time for one order to arrive.", required=True),
     },
     "stages": {
+        "type": _TYPE,
         "description": _DESCRIPTION,
         "stages": Key(ListOf("stage"), "The working levels, from best to worst.", required=True),
         "crews": _CREWS,
@@ -234,6 +259,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
     },
     "stage": {"capacity": Key(CAPACITY, "Capacity at this level.", required=True), **_FAILURE_AND_REPAIR},
     "states": {
+        "type": _TYPE,
         "description": _DESCRIPTION,
         "states": Key(Named(Either((LEVEL, "state"))), "Name → capacity. The first is the initial one.", "", True),
         "transitions": Key(ListOf("transition"), "The moves between the states.", required=True),

@@ -23,10 +23,12 @@ from availsim.base.diagnostics import (
 from availsim.base.names import identifier
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
-from availsim.reader import nodes, overrides, source
+from availsim.reader import equipment, nodes, overrides, source
+from availsim.reader.equipment import EquipmentList
 from availsim.reader.nodes import Node, Scalar
 from availsim.reader.overrides import Override
 from availsim.reader.read_plant import read_plant
+from availsim.reader.read_uncertain import UncertainInput
 from availsim.reader.scope import Scope
 
 _SCENARIOS_TRIED = 20
@@ -34,17 +36,23 @@ _WRONG_CALL = ("number-format", "expression", "unknown-name", "ambiguous", "limi
 
 
 class Origin(NamedTuple):
-    """What a plant was read from, so that it can be read again with other values."""
+    """What a plant was read from, so that it can be read again with other values.
+
+    `root` holds the rows of its `equipment` list too, so no file is opened again.
+    """
 
     file: str
     text: str
     root: Node
     scenario: str = ""
     overrides: tuple[Override, ...] = ()
+    equipment: EquipmentList | None = None
 
     def read(self, problems: Problems | None = None) -> LoadedPlant:
         problems = problems or Problems()
         allowed: frozenset[str] = frozenset()
+        if self.equipment:
+            problems.found.update(dict.fromkeys(self.equipment.warnings))
         with problems:
             plant, notes = read_plant(self.tree(), self.root, Path(self.file).stem, problems)
             allowed = notes.allowed
@@ -93,21 +101,25 @@ class LoadedPlant(Plant):
     scenarios: Mapping[str, tuple[Override, ...]]
     allowed: frozenset[str]
     literals: Mapping[str, Value]
+    uncertain: tuple[UncertainInput, ...]
 
 
 def load(
     path: str | os.PathLike[str], *, overrides: Mapping[str, object] | None = None, scenario: str | None = None
 ) -> LoadedPlant:
-    """Reads a plant file (`-` is standard input). `scenario` applies first, then `overrides`, as `--set` does.
+    """Reads a plant file (`-` is standard input), or an equipment list as a plant of its rows in series.
 
+    `scenario` applies first, then `overrides`, as `--set` does.
     Raises PlantError for a bad plant, and UsageError for an override or scenario that it does not have.
     """
     path = os.fspath(path)
+    if path.lower().endswith(source.TABLE_ENDINGS):
+        return _load_tree(Origin(path, "", equipment.plant_of_list(path)), Problems(), overrides, scenario)
     return _load(source.read_text(path), source.STANDARD_INPUT if path == "-" else path, overrides, scenario)
 
 
 def loads(text: str, *, overrides: Mapping[str, object] | None = None, scenario: str | None = None) -> LoadedPlant:
-    """As `load`, from the text of a plant file."""
+    """As `load`, from the text of a plant file. The path of its list starts at the working folder."""
     if len(text) > limits.FILE_BYTES:
         raise problem("limit", f"the text is larger than the limit of {limits.FILE_BYTES:,} bytes", Place("<text>"))
     return _load(text, "<text>", overrides, scenario)
@@ -116,7 +128,30 @@ def loads(text: str, *, overrides: Mapping[str, object] | None = None, scenario:
 def _load(text: str, file: str, settings: Mapping[str, object] | None, scenario: str | None) -> LoadedPlant:
     text = source.clean(text)
     problems = Problems()
-    origin = Origin(file, text, nodes.parse(text, file, problems))
+    return _load_tree(Origin(file, text, nodes.parse(text, file, problems)), problems, settings, scenario)
+
+
+def _with_list(origin: Origin, settings: Mapping[str, object]) -> tuple[Origin, dict[str, object]]:
+    """The origin with the rows of its list, and the settings other than those that say which list."""
+    root, others = origin.root, {}
+    for name, value in settings.items():
+        edited = None
+        if isinstance(root, nodes.Mapping) and name.strip().lower().startswith("equipment"):
+            with as_usage_error():
+                edited = overrides.with_other_list(root, option(name, value))
+        if edited is None:
+            others[name] = value
+        else:
+            root = edited
+    root, listed = equipment.add_rows(root, os.path.dirname(origin.file))
+    text = origin.text or (listed.text if listed else "")
+    return origin._replace(root=root, text=text, equipment=listed), others
+
+
+def _load_tree(
+    origin: Origin, problems: Problems, settings: Mapping[str, object] | None, scenario: str | None
+) -> LoadedPlant:
+    origin, settings = _with_list(origin, settings or {})
     if scenario is not None:
         plant = origin.read(problems)
         spelt = {identifier(name): name for name in plant.scenarios}

@@ -13,11 +13,15 @@ _OTHER_FORMS = ("stages", "states", "transitions")
 _OTHER_WORDS = {
     "failure_rate": "lambda λ alpha α",
     "repair_rate": "mu μ µ",
-    "units": "n count number quantity qty",
+    "units": "n count number quantity qty numberofunits noofunits",
     "needed": "k required minimum",
     "standby": "redundancy",
+    "configuration": "config voting arrangement sparing",
+    "uncertain": "uncertainty uncertainties",
+    "mttf": "meantimetofailure meantimebetweenfailures",
+    "mttr": "meantimetorepair repairtime",
     "crews": "repairmen fitters",
-    "subsystems": "components equipment",
+    "subsystems": "components",
     "scale": "eta η",
     "shape": "beta β",
     "delay": "mobilisation mobilization mobilisationtime mobilizationtime logisticdelay logisticsdelay logistics mldt",
@@ -73,6 +77,11 @@ def advice(text: str, section: str) -> tuple[tuple[str, ...], str]:
         return (), nearest("", keys)
     # A subsystem of another form needs no failure or repair of its own.
     return (meant,) if meant in keys else (*FAILURE_KEYS, *REPAIR_KEYS), f"did you mean '{meant}'?"
+
+
+def key_meant(word: str) -> str | None:
+    """The key for a word of the trade."""
+    return _MEANT.get(word)
 
 
 def _home(key: str) -> str | None:

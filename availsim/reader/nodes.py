@@ -47,11 +47,21 @@ class Entry(NamedTuple):
 
 
 class Mapping(NamedTuple):
+    """One that a path made, such as `spares.stock`, `amends` what a type gives rather than replacing it."""
+
     entries: tuple[Entry, ...]
     place: Place
+    amends: bool = False
 
 
 Node = Scalar | Sequence | Mapping
+
+
+def entry_of(node: Node | None, key: str) -> Entry | None:
+    """The first entry of a mapping that spells this key."""
+    word = keyword(key)
+    entries = node.entries if isinstance(node, Mapping) else ()
+    return next((entry for entry in entries if keyword(entry.key.text) == word), None)
 
 
 def parse(text: str, file: str, problems: Problems) -> Node:

@@ -3,27 +3,36 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from availsim.base.diagnostics import Place, PlantError, Problems, closest, nearest, problem
 from availsim.base.names import identifier, keyword
-from availsim.expressions.kinds import MONEY, Number
+from availsim.expressions.kinds import MONEY
 from availsim.reader import nodes
 from availsim.reader.fields import Reading, one_or_more, scalar
-from availsim.reader.keys import ALTERNATIVES, SECTIONS, SPELLINGS, Either, Kind, ListOf, Named
-from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
+from availsim.reader.keys import FAILURE_KEYS, SECTIONS, SPELLINGS, Either, Kind, ListOf, Named, rivals_of
+from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence, entry_of
 from availsim.reader.read_subsystems import form_of
+from availsim.reader.shorthand import Types
 from availsim.reader.source import clean
 
 # A section that may be written as one value, and the key that the value stands for.
-_SHORT_FOR = {"state": "capacity", "test": "every"}
+_SHORT_FOR = {"state": "capacity", "test": "every", "equipment": "file"}
 
 
 class Override(NamedTuple):
     path: Scalar
     value: Node
+
+
+class Target(NamedTuple):
+    """Where an override leads: its whole path in one spelling, the kind of value there, and the entries it replaces."""
+
+    path: tuple[str, ...]
+    kind: Kind
+    replaces: list[Entry]
 
 
 def read_value(text: str, place: Place) -> Node:
@@ -89,20 +98,27 @@ def _words(node: Node) -> Iterator[str]:
 
 def apply(root: Node, override: Override) -> tuple[Node, Kind]:
     """The edited tree, and the kind of value that the path leads to."""
-    editor = _Editor(override)
-    return editor.edit(root, "plant", _full_path(root, override.path)), editor.kind
+    editor = _Editor(override, root)
+    return editor.edit(root, None, "plant", _full_path(root, override.path)), editor.kind
 
 
-def number_kind(kind: Kind) -> Number | None:
-    """The kind of number that may stand where `kind` does."""
-    options = kind.kinds if isinstance(kind, Either) else (kind,)
-    return next((option for option in options if isinstance(option, Number)), None)
+def with_other_list(root: Node, override: Override) -> Node | None:
+    """The tree as edited, if the override is of `equipment`. Such a one comes before the list is read."""
+    steps = identifier(override.path.text).split(".")
+    if keyword(steps[0]) != "equipment" or steps[0] in (*_children(root, "parameters"), *_children(root, "subsystems")):
+        return None
+    return _Editor(override, root).edit(root, None, "plant", steps)
+
+
+def target(root: Node, override: Override) -> Target:
+    editor = _Editor(override, root)
+    editor.edit(root, None, "plant", _full_path(root, override.path))
+    return Target(tuple(editor.path), editor.kind, editor.replaces)
 
 
 def _children(root: Node, key: str) -> list[str]:
-    entries = root.entries if isinstance(root, Mapping) else ()
-    found = [e.value for e in entries if keyword(e.key.text) == key and isinstance(e.value, Mapping)]
-    return [identifier(entry.key.text) for mapping in found for entry in mapping.entries]
+    group = entry_of(root, key)
+    return [identifier(entry.key.text) for entry in _entries(group.value if group else None)]
 
 
 def _full_path(root: Node, path: Scalar) -> list[str]:
@@ -115,13 +131,20 @@ def _full_path(root: Node, path: Scalar) -> list[str]:
     for count in range(len(steps), 0, -1):
         if (name := ".".join(steps[:count])) in subsystems:
             return ["subsystems", name, *steps[count:]]
+    if keyword(steps[0]) == "equipment":
+        hint = "give another list with --set equipment=FILE, or in a plant file of its own"
+        raise problem(
+            "conflict", "the list is already read, so a scenario or a sweep can't change it", path.place, hint
+        )
     if keyword(steps[0]) in SPELLINGS["plant"]:
         return steps
     if steps[0] in _children(root, "blocks"):
         return ["blocks", *steps]
     noun = "parameter" if len(steps) == 1 else "subsystem"
     names = parameters if len(steps) == 1 else subsystems
-    if group := next((key for key in ("crews", "shocks", "shutdowns") if steps[0] in _children(root, key)), None):
+    if group := next(
+        (key for key in ("crews", "shocks", "shutdowns", "types") if steps[0] in _children(root, key)), None
+    ):
         hint = f"did you mean '{group}.{text}'?"
     elif close := closest(steps[0], [*names, "while_down", "time_unit", "crews", "economics", "initial"]):
         hint = f"did you mean '{close}'?"
@@ -132,73 +155,90 @@ def _full_path(root: Node, path: Scalar) -> list[str]:
 
 
 class _Editor:
-    def __init__(self, override: Override) -> None:
+    """Follows a path through the tree and, beside it, through what a subsystem has `inherited` from its type."""
+
+    def __init__(self, override: Override, root: Node) -> None:
         self.value = override.value
         self.place = override.path.place
+        self.root = root
         self.kind: Kind = MONEY
+        self.path: list[str] = []
+        self.replaces: list[Entry] = []
 
-    def edit(self, node: Node | None, kind: Kind, steps: list[str], may_add: bool = False) -> Node:
+    def edit(
+        self, node: Node | None, inherited: Node | None, kind: Kind, steps: list[str], may_add: bool = False
+    ) -> Node:
+        present = inherited if node is None else node
         if not steps:
             self.kind = kind
             shifts = isinstance(self.value, Scalar) and self.value.varied and self.value.varied.shift
-            if shifts and isinstance(node, Scalar) and isinstance(self.value, Scalar):
-                return node._replace(varied=self.value.varied)
+            if shifts and isinstance(present, Scalar) and isinstance(self.value, Scalar):
+                return present._replace(varied=self.value.varied)
             return self.value
-        if isinstance(kind, Either):
-            kind = self.choose(node, kind)
-            if isinstance(kind, str) and kind in _SHORT_FOR and isinstance(node, Scalar):
-                node = Mapping((Entry(Scalar(_SHORT_FOR[kind], node.place), node),), node.place)
-        entries = node.entries if isinstance(node, Mapping) else ()
-        if isinstance(kind, ListOf) and isinstance(node, Sequence):
-            return self.edit_item(node, kind, steps)
+        if isinstance(kind, Either) and "stages" in kind.kinds and node is not None:
+            inherited = Types(self.root).inherited(node) if entry_of(node, "type") else None
+            kind = form_of(node) if form_of(node) != "units" or inherited is None else form_of(inherited)
+        elif isinstance(kind, Either):
+            kind = next((option for option in kind.kinds if isinstance(option, Named) or option in SECTIONS), kind)
+            if isinstance(kind, str) and kind in _SHORT_FOR and isinstance(present, Scalar):
+                node = Mapping((Entry(Scalar(_SHORT_FOR[kind], present.place), present),), present.place)
+        if isinstance(kind, ListOf) and isinstance(present, Sequence):
+            return self.edit_item(present, kind, steps)
         if isinstance(kind, Named):
-            names = [identifier(entry.key.text) for entry in entries]
-            if steps[0] not in names and not may_add:
+            names = [identifier(entry.key.text) for entry in (*_entries(node), *_entries(inherited))]
+            # A name may hold dots.
+            count = next((count for count in range(len(steps), 0, -1) if ".".join(steps[:count]) in names), 0)
+            if not count and not may_add:
                 raise problem("unknown-name", f"unknown name '{steps[0]}'", self.place, nearest(steps[0], names))
-            return self.put(entries, names, steps[0], kind.of, steps, ())
+            name = ".".join(steps[: count or 1])
+            return self.put(node, inherited, identifier, name, kind.of, steps[count or 1 :], ())
         if isinstance(kind, str) and kind in SECTIONS:
-            key = SPELLINGS[kind].get(keyword(steps[0]))
+            spellings = SPELLINGS[kind]
+            key = spellings.get(keyword(steps[0]))
             if key is None:
                 hint = nearest(steps[0], SECTIONS[kind])
                 raise problem("unknown-key", f"unknown key '{steps[0]}'", self.place, hint)
-            groups = [
-                *ALTERNATIVES,
-                tuple(SECTIONS["distribution"]),
-                ("structure", "up"),
-                ("series", "parallel", "network"),
-            ]
-            rivals = tuple(other for group in groups if key in group for other in group if other != key)
-            names = [SPELLINGS[kind].get(keyword(entry.key.text), "") for entry in entries]
-            return self.put(entries, names, key, SECTIONS[kind][key].kind, steps, rivals)
-        raise problem("unknown-key", f"there is no '{steps[0]}' to set here", self.place, "shorten the path")
 
-    def choose(self, node: Node | None, either: Either) -> Kind:
-        if "stages" in either.kinds and node is not None:
-            return form_of(node)
-        holders = [kind for kind in either.kinds if isinstance(kind, Named) or kind in SECTIONS]
-        return holders[0] if holders else either
+            def spelt(text: str) -> str:
+                return spellings.get(keyword(text), "")
+
+            return self.put(node, inherited, spelt, key, SECTIONS[kind][key].kind, steps[1:], rivals_of(key))
+        raise problem("unknown-key", f"there is no '{steps[0]}' to set here", self.place, "shorten the path")
 
     def edit_item(self, node: Sequence, kind: ListOf, steps: list[str]) -> Node:
         numbers = [str(index) for index in range(len(node.items))]
         if steps[0] not in numbers:
             hint = f"items are numbered from 0 to {len(numbers) - 1}"
             raise problem("unknown-name", f"the list has no item '{steps[0]}'", self.place, hint)
+        self.path.append(steps[0])
         items = list(node.items)
-        items[int(steps[0])] = self.edit(items[int(steps[0])], kind.of, steps[1:])
+        items[int(steps[0])] = self.edit(items[int(steps[0])], None, kind.of, steps[1:])
         return node._replace(items=tuple(items))
 
     def put(
         self,
-        entries: tuple[Entry, ...],
-        names: list[str],
+        node: Node | None,
+        inherited: Node | None,
+        spelt: Callable[[str], str],
         name: str,
         kind: Kind,
         steps: list[str],
         rivals: tuple[str, ...],
     ) -> Mapping:
-        old = entries[names.index(name)] if name in names else None
-        may_add = name in ("initial", "measures") or (name == "units" and len(steps) == 2 and bool(old))
-        value = self.edit(old.value if old else None, kind, steps[1:], may_add)
-        new = Entry(old.key if old else Scalar(name, self.place), value)
-        kept = [new if e is old else e for e, other in zip(entries, names, strict=True) if other not in rivals]
-        return Mapping((*kept, new) if old is None else tuple(kept), kept[0].key.place if kept else self.place)
+        """The mapping with its entry `name` edited along the remaining `steps`, and without the `rivals`."""
+        self.path.append(name)
+        old, above = (next((e for e in _entries(at) if spelt(e.key.text) == name), None) for at in (node, inherited))
+        if not steps:
+            displaced = (name, *rivals, "modes") if name in FAILURE_KEYS else (name, *rivals)
+            for mapping in (node, inherited):
+                self.replaces = self.replaces or [e for e in _entries(mapping) if spelt(e.key.text) in displaced]
+        may_add = name in ("initial", "measures") or (name == "units" and len(steps) == 1 and bool(old or above))
+        value = self.edit(old.value if old else None, above.value if above else None, kind, steps, may_add)
+        new = Entry(old.key if old else Scalar(above.key.text if above else name, self.place), value)
+        kept = [new if entry is old else entry for entry in _entries(node) if spelt(entry.key.text) not in rivals]
+        amends = node.amends if isinstance(node, Mapping) else node is None
+        return Mapping((*kept, new) if old is None else tuple(kept), kept[0].key.place if kept else self.place, amends)
+
+
+def _entries(node: Node | None) -> tuple[Entry, ...]:
+    return node.entries if isinstance(node, Mapping) else ()

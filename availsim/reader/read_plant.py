@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from availsim.base.diagnostics import ERRORS, WARNINGS, Problems, nearest, problem
 from availsim.base.names import keyword
 from availsim.base.time_units import TIME_UNITS, time_unit
 from availsim.expressions.kinds import OF_STATE
-from availsim.expressions.values import Value
+from availsim.expressions.values import ShapesChain, Value
 from availsim.model.blocks import Block, Condition
 from availsim.model.calendar import Shutdown
 from availsim.model.measures import MEASURES
 from availsim.model.plant import Crew, Plant
 from availsim.model.subsystems import Subsystem
 from availsim.reader.fields import Fields, Reading, is_empty, named, number, one_or_more, scalar
-from availsim.reader.keys import FORMAT, SECTIONS
+from availsim.reader.keys import FORMAT, SECTIONS, rivals_of
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar
 from availsim.reader.overrides import Override, read_scenario
 from availsim.reader.read_calendar import read_hours, read_shutdown
 from availsim.reader.read_shocks import read_shock
 from availsim.reader.read_structure import StructureReader
-from availsim.reader.read_subsystems import read_subsystem, readable
+from availsim.reader.read_subsystems import form_of, read_subsystem, readable
+from availsim.reader.read_uncertain import UncertainInput, read_uncertain
 from availsim.reader.requirements import read_requirement
 from availsim.reader.scope import Scope
+from availsim.reader.shorthand import Types
 from availsim.reader.spellings import Spellings
 
 _TAKEN = ("t", "age", "plant")
@@ -38,6 +41,7 @@ class Notes(NamedTuple):
     allowed: frozenset[str]
     # The rates and times that are written as plain numbers, by their path for `--set`.
     literals: dict[str, Value]
+    uncertain: tuple[UncertainInput, ...]
 
 
 def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems) -> tuple[Plant, Notes]:
@@ -49,11 +53,12 @@ def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems
         scope.time_unit = _time_unit(top)
     allowed = _allowed(top)
     names = {key: _named(top, key) for key in ("parameters", "subsystems", "blocks", "crews", "measures")}
+    refused = _write_out_shorthand(names["subsystems"], top, Types(root))
     _define_names(names, reading)
     top.count("format")
     while_down = top.word("while_down") or "pause"
     crews = _crews(names["crews"], reading)
-    subsystems = _subsystems(top, names["subsystems"], names["crews"], while_down)
+    subsystems = _subsystems(top, names["subsystems"], refused, names["crews"], while_down)
     blocks = StructureReader(names["subsystems"], names["blocks"], reading)
     structure: Block | Condition = Block(False, ())
     with problems:
@@ -88,13 +93,44 @@ def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems
     for entry in _named(top, "scenarios").values():
         with problems:
             scenarios[entry.key.text] = read_scenario(entry, unedited, reading)
+    uncertain = _uncertain(top, root)
     if "time_unit" not in top and "time_unit" not in top.misspelt and (mixed := scope.mixed_units()):
         with problems:
             raise mixed
     if not problems.failures:
         _warn_of_unused(names, scope, problems)
         _warn_of_hidden_pause(plant, problems)
-    return plant, Notes(scope, "time_unit" in top, scenarios, allowed, reading.literals)
+    return plant, Notes(scope, "time_unit" in top, scenarios, allowed, reading.literals, uncertain)
+
+
+def _write_out_shorthand(subsystems: dict[str, Entry], top: Fields, types: Types) -> set[str]:
+    """Edits `subsystems`, and returns the names of those for which that failed."""
+    refused = set(subsystems)
+    for name, entry in subsystems.items():
+        with top.problems:
+            subsystems[name] = entry._replace(value=types.written_out(entry.value))
+            refused.remove(name)
+    for name, (key, node, _) in _named(top, "types").items():
+        # The keys of a type that is in use are checked with its subsystems.
+        if name not in types.used and form_of(node) == "units" and not is_empty(node):
+            with top.problems:
+                Fields(node, "units", key, f"types.{name}", top.reading)
+    return refused
+
+
+def _uncertain(top: Fields, root: Node) -> tuple[UncertainInput, ...]:
+    inputs: dict[tuple[str, ...], UncertainInput] = {}
+    for entry in _named(top, "uncertain").values():
+        # A distribution may name a parameter that is being swept, and a sweep has no use for it.
+        with top.problems, suppress(ShapesChain):
+            uncertain = read_uncertain(entry, root, top.reading)
+            *above, key = uncertain.path
+            for other in (key, *rivals_of(key)) if above != ["parameters"] else (key,):
+                if earlier := inputs.get((*above, other)):
+                    message = f"'{earlier.name}' and '{uncertain.name}' are one input"
+                    raise problem("duplicate", message, entry.key.place, "keep one")
+            inputs[uncertain.path] = uncertain
+    return tuple(inputs.values())
 
 
 def _define_names(names: dict[str, dict[str, Entry]], reading: Reading) -> None:
@@ -212,7 +248,7 @@ def _crews(entries: dict[str, Entry], reading: Reading) -> dict[str, Crew]:
 
 
 def _subsystems(
-    top: Fields, entries: dict[str, Entry], crews: dict[str, Entry], while_down: str
+    top: Fields, entries: dict[str, Entry], refused: set[str], crews: dict[str, Entry], while_down: str
 ) -> tuple[Subsystem, ...]:
     initial = _named(top, "initial")
     for name, (key, _, _) in initial.items():
@@ -220,6 +256,8 @@ def _subsystems(
             top.problems.add("unknown-name", f"unknown subsystem '{key.text}'", key.place, nearest(name, entries))
     subsystems = []
     for name, entry in entries.items():
+        if name in refused:
+            continue
         with top.problems:
             start = initial[name].value if name in initial else None
             subsystems.append(read_subsystem(entry, start, while_down, crews, top.reading))

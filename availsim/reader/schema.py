@@ -17,6 +17,8 @@ def schema() -> dict[str, Any]:
     sections = {name: _section(name) for name in SECTIONS}
     code = {"enum": list(WARNINGS)}
     sections["plant"]["properties"]["allow"]["allOf"] = [{"anyOf": [{"type": "array", "items": code}, code]}]
+    sections["plant"]["required"].remove("subsystems")
+    sections["plant"]["anyOf"] = [{"required": ["subsystems"]}, {"required": ["equipment"]}]
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "availsim plant file",

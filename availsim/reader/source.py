@@ -1,4 +1,4 @@
-"""Bytes to text: the one place that decodes a plant file."""
+"""Bytes to text: the one place that decodes a file."""
 
 from __future__ import annotations
 
@@ -27,42 +27,49 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\xad", "")
     | {"\u2212": "-"}
 )
+_NOT_PLAIN = re.compile(f"[{''.join(map(chr, _PLAIN))}]")
 STANDARD_INPUT = "<stdin>"
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm")
 
 
 def read_text(path: str) -> str:
     """The text of a file, or of standard input for `-`."""
+    return decode(read_bytes(path, limits.FILE_BYTES), STANDARD_INPUT if path == "-" else path)
+
+
+def read_bytes(path: str, limit: int) -> bytes:
     place = Place(STANDARD_INPUT if path == "-" else path)
     try:
         if path == "-":
             if sys.stdin is None:
                 raise problem("unreadable", "standard input is closed", place)
-            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            data = sys.stdin.buffer.read(limit + 1)
         elif Path(path).is_dir():
             raise problem("unreadable", "this is a folder, not a plant file", place, "name a file inside it")
         else:
             with open(path, "rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)
+                data = file.read(limit + 1)
     except FileNotFoundError:
         raise problem("unreadable", "no such file", place, _similar_file(path)) from None
     except OSError as error:
         raise problem("unreadable", f"the file can't be read: {error.strerror}", place) from None
-    if len(data) > limits.FILE_BYTES:
-        raise problem("limit", f"the file is larger than the limit of {limits.FILE_BYTES:,} bytes", place)
-    return _decode(data, place.file)
+    if len(data) > limit:
+        raise problem("limit", f"the file is larger than the limit of {limit:,} bytes", place)
+    return data
 
 
 def _similar_file(path: str) -> str:
     folder, name = os.path.split(path)
+    endings = TABLE_ENDINGS if name.lower().endswith(TABLE_ENDINGS) else (".yaml", ".yml")
     with suppress(OSError):
-        plants = [each for each in sorted(os.listdir(folder or ".")) if each.lower().endswith((".yaml", ".yml"))]
-        stems = {Path(each).stem: each for each in plants}
+        stems = {Path(file).stem: file for file in sorted(os.listdir(folder or ".")) if file.lower().endswith(endings)}
         if close := closest(Path(name).stem, stems):
             return f"did you mean '{os.path.join(folder, stems[close])}'?"
     return "'availsim new FILE' writes a starter"
 
 
-def _decode(data: bytes, file: str) -> str:
+def decode(data: bytes, file: str, code_page: str = "") -> str:
+    """Text that is not Unicode is read in the `code_page`, if one is given."""
     if kind := _DOCUMENTS.get(data[:4]):
         raise problem("encoding", f"this is {kind}, not text", Place(file), "'availsim new FILE' writes a starter")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
@@ -71,6 +78,8 @@ def _decode(data: bytes, file: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
+        if code_page and encoding == "utf-8":
+            return data.decode(code_page, "replace")
         before = error.object[: error.start].decode(encoding, "replace").split("\n")
         shown = data.decode(encoding, "replace").split("\n")[len(before) - 1].rstrip("\r")
         raise problem(
@@ -90,4 +99,5 @@ def clean(text: str) -> str:
         with suppress(UnicodeError):
             text = text.encode("utf-8", "surrogateescape").decode("utf-8")
         text = unicodedata.normalize("NFC", text)
-    return re.sub(r"\r{1,2}\n|\r", "\n", text.rstrip("\x1a")).translate(_PLAIN)
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text.rstrip("\x1a"))
+    return _NOT_PLAIN.sub(lambda character: character[0].translate(_PLAIN), text)

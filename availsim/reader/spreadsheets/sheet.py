@@ -1,0 +1,103 @@
+"""One sheet of cells, and the table that stands in it under a row of headings."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from availsim.base.diagnostics import Place, PlantError, problem
+
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?( *[:(].*)?|(sum|summe|gesamt|average|mean):?", re.I)
+
+
+class Typed(str):
+    """A number or a date of a workbook. We wrote its text, so its point is a decimal point."""
+
+
+class Unusable(str):
+    """A cell of a workbook that has no value: an error such as #REF!, or a formula that was never worked out."""
+
+
+class Row(NamedTuple):
+    """`number` counts from 1, as the spreadsheet shows it. `cells` may end early."""
+
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Sheet(NamedTuple):
+    """The rows that are not empty. A workbook's sheet has a `name`, and a text file a `delimiter`."""
+
+    file: str
+    rows: list[Row]
+    name: str = ""
+    delimiter: str = ""
+
+    def place(self, number: int, column: int, text: str, heading: str = "") -> Place:
+        lead = f"{heading}: " if heading else ""
+        cell = f"{column_letters(column)}{number}"
+        return Place(self.file, number, len(lead) + 1, lead + text, len(text), self.name, cell)
+
+
+def column_letters(column: int) -> str:
+    """0 is A, and 26 is AA."""
+    before = column_letters(column // 26 - 1) if column >= 26 else ""
+    return before + chr(ord("A") + column % 26)
+
+
+def is_total(text: str) -> bool:
+    return _TOTAL.fullmatch(text) is not None
+
+
+@dataclass(frozen=True)
+class SheetTable:
+    """`header` has a heading for every column of the `rows` below it, though some may be empty."""
+
+    sheet: Sheet
+    header: Row
+    rows: list[Row]
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.cells
+
+    def heading_place(self, column: int) -> Place:
+        return self.sheet.place(self.header.number, column, self.headings[column])
+
+    def header_place(self) -> Place:
+        first = next(column for column, heading in enumerate(self.headings) if heading)
+        return self.sheet.place(self.header.number, first, " | ".join(filter(None, self.headings)))
+
+    def place(self, row: Row, column: int) -> Place:
+        return self.sheet.place(row.number, column, row.cell(column), self.headings[column])
+
+    def column(self, column: int) -> list[str]:
+        """The cells under one heading. Refuses one that has no value."""
+        cells = [cells[column] if column < len(cells) else "" for _, cells in self.rows]
+        if Unusable in set(map(type, cells)):
+            row = next(row for row in self.rows if isinstance(row.cell(column), Unusable))
+            raise _without_value(row.cell(column), self.place(row, column))
+        return cells
+
+    def unread(self, read: set[int]) -> Iterator[str]:
+        """The other columns that hold anything, in words."""
+        for column, heading in enumerate(self.headings):
+            if column not in read and any(row.cell(column) for row in self.rows):
+                yield f"'{heading}'" if heading else f"{column_letters(column)} (no heading)"
+
+    def refuse_total(self, row: Row, column: int) -> None:
+        if is_total(row.cell(column)):
+            message = "this is a row of totals, which would be counted as data"
+            raise problem("ambiguous", message, self.place(row, column), "delete the row")
+
+
+def _without_value(text: str, place: Place) -> PlantError:
+    if text.startswith("="):
+        hint = "open the workbook in a spreadsheet program and save it, or type the value"
+        return problem("empty-value", "this formula has no saved value", place, hint)
+    return problem("wrong-type", f"this cell holds the error {text}", place, "correct its formula, or type the value")

@@ -1,7 +1,152 @@
-"""Whether a chain is too large, found without building it."""
+"""Whether a chain is too large, found without building it.
+
+Independent walkers leave the initial state, each by ever more failures. In a small chain they keep meeting the same
+states, and in a large one they don't. If Q₁ states were seen by one walker and Q₂ by two, then
+
+    states ≥ E[Q₁]² / (2 E[Q₂])
+
+however unevenly the states are visited (Chao, 1987). Q₂ is raised well beyond what chance could have taken from it.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+
+import numpy as np
 
 from availsim.compiler.model import Model
+from availsim.compiler.rows import Rows
+from availsim.compiler.status import Status
+from availsim.statespace.explore import Terms, moves_from
+
+_QUICKER_TO_BUILD = 2_000
+_MOST_WALKERS = 10_000
+_MOST_CELLS = 12_000_000
+_MOST_STEPS = 40
+_EVENTS_A_STEP = 48
+# The walk ends when this many steps have not raised the bound by a tenth.
+_PATIENCE = 3
+# Two walkers that have met tend to meet again, so Q₂ varies more than a count of independent meetings would.
+_MARGIN = 1.3
+
+# Some walkers, and what is added to each column that changes.
+_Move = tuple[np.ndarray, dict[int, np.ndarray]]
 
 
 def surely_exceeds(model: Model, max_states: int, until_failure: bool) -> bool:
+    """False means only that the chain may fit. With `until_failure`, nothing leads out of a failed state."""
+    if max_states < _QUICKER_TO_BUILD or math.prod(model.layout.sizes) <= max_states:
+        return False
+    count = min(3 * math.isqrt(max_states), _MOST_WALKERS, max(_MOST_CELLS // len(model.layout.sizes), 100))
+    walkers = _Walkers(model, count, until_failure)
+    bounds = [0.0] * _PATIENCE
+    for _ in range(_MOST_STEPS):
+        walkers.step()
+        bounds.append(fewest_states(*np.concatenate(walkers.sightings, axis=1)))
+        if bounds[-1] > _MARGIN * max_states:
+            return True
+        if bounds[-1] <= 1.1 * bounds[-1 - _PATIENCE]:
+            break
     return False
+
+
+def fewest_states(states: np.ndarray, walkers: np.ndarray, depths: np.ndarray) -> float:
+    """From sightings: which state, by which walker, and after how many moves."""
+    if not len(states):
+        return 0.0
+    order = np.lexsort((walkers, states))
+    states, walkers, depths = states[order], walkers[order], depths[order]
+    is_new_state = np.append(True, states[1:] != states[:-1])
+    is_new_walker = np.append(True, walkers[1:] != walkers[:-1])
+    starts = np.flatnonzero(is_new_state)
+    seen_by = np.add.reduceat(is_new_state | is_new_walker, starts, dtype=int)
+    # The few states near the start are met most often, so the bound is also taken on those beyond each depth.
+    depth = np.minimum.reduceat(depths, starts)
+    once, twice = (np.bincount(depth, seen)[::-1].cumsum() for seen in (seen_by == 1, seen_by == 2))
+    return max(len(starts), float(np.max(once**2 / (2 * (twice + 4 * np.sqrt(twice) + 10)))))
+
+
+class _Walkers:
+    """A walker only takes moves that raise the sum of its columns. From a dead end it goes back one move."""
+
+    def __init__(self, model: Model, count: int, until_failure: bool) -> None:
+        self.until_failure = until_failure
+        self.rng = np.random.default_rng(0)
+        self.events = list(model.events)
+        # Its list of events is replaced, so that each event is fired only for the walkers that chose it.
+        self.model = copy.copy(model)
+        self.states = np.repeat(model.initial()[:, None], count, axis=1)
+        self.multipliers = self.rng.integers(1 << 62, size=len(self.states))
+        self.hashes, self.depths = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        # For each column that has changed, what each walker's last move added to it.
+        self.last_move: dict[int, np.ndarray] = {}
+        self.sightings = [np.zeros((3, 0), np.int64)]
+
+    def step(self) -> None:
+        status = Status(self.model, Rows(self.states))
+        choices = self._choose_events(status)
+        moves: list[_Move] = []
+        has_moved = np.zeros(len(choices), bool)
+        for number in np.unique(choices[choices >= 0])[::-1].tolist():
+            self.model.events = [self.events[number]]
+            outcomes = self._outcomes(status, choices == number)
+            if not outcomes:
+                del self.events[number]
+            for movers, _ in outcomes:
+                has_moved[movers] = True
+            moves += outcomes
+        self._go_back(np.flatnonzero(choices < 0), has_moved)
+        for movers, changes in moves:
+            for column, change in changes.items():
+                self._add(column, movers, change)
+                if column not in self.last_move:
+                    self.last_move[column] = np.zeros_like(self.states[column])
+                self.last_move[column][movers] = change
+        self.depths += has_moved
+        self.sightings.append(np.array([self.hashes, np.arange(len(choices)), self.depths])[:, has_moved])
+
+    def _outcomes(self, status: Status, active: np.ndarray) -> list[_Move]:
+        """Each active walker takes one of the outcomes that lead onwards, at random."""
+        candidates = []
+        best = np.zeros(len(active))
+        for rows, _ in moves_from(status, active, Terms()):
+            changes = {column: values - rows.original(column) for column, values in rows.changed.items()}
+            leads_on = sum(changes.values(), np.zeros(len(rows))) > 0
+            draws = np.where(leads_on, self.rng.random(len(rows)), -1.0)
+            best[rows.positions] = np.maximum(best[rows.positions], draws)
+            candidates.append((rows.positions, changes, draws))
+        moves = []
+        for walkers, changes, draws in candidates:
+            if (taken := draws == best[walkers]).any():
+                moves.append((walkers[taken], {column: change[taken] for column, change in changes.items()}))
+        return moves
+
+    def _choose_events(self, status: Status) -> np.ndarray:
+        """For each walker the number of an event that is enabled, or -1."""
+        count = len(self.hashes)
+        choices, best = np.full(count, -1), np.zeros(count, np.float32)
+        offered = 0
+        for number in self.rng.permutation(len(self.events)).tolist():
+            is_enabled = self.events[number].count(status) > 0
+            if is_enabled.any():
+                draw = self.rng.random(count, np.float32) * is_enabled
+                np.putmask(choices, draw > best, number)
+                np.maximum(best, draw, out=best)
+                offered += 1
+            if offered == _EVENTS_A_STEP:
+                break
+        return np.where(status.failed, -1, choices) if self.until_failure else choices
+
+    def _go_back(self, stuck: np.ndarray, has_moved: np.ndarray) -> None:
+        could_go_back = np.zeros(len(stuck), bool)
+        for column, change in self.last_move.items():
+            could_go_back |= change[stuck] != 0
+            self._add(column, stuck, -change[stuck])
+            change[stuck] = 0
+            change *= ~has_moved
+        self.depths[stuck] -= could_go_back
+
+    def _add(self, column: int, walkers: np.ndarray, change: np.ndarray) -> None:
+        self.states[column, walkers] += change
+        self.hashes[walkers] += change.astype(np.int64) * self.multipliers[column]

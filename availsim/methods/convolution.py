@@ -5,7 +5,8 @@ A part that spans several branches keeps the joint distribution of its subsystem
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from availsim.methods.method import NotApplicable
 from availsim.methods.process import lumping
 from availsim.methods.rewards import levels_of
 from availsim.model.blocks import Block, Member
+from availsim.model.plant import Plant
+from availsim.model.quantities import LEVELS, OF_CAPACITY, Quantity
 from availsim.statespace.chain import Chain
 from availsim.structure import capacities
 
@@ -61,6 +64,41 @@ class PartLevels:
         if flows is None:
             return Levels(self.names, self.views, self.table, shares, self.pairs[:, :0], shares[:0])
         return Levels(self.names, self.views, self.table, shares, self.pairs, flows)
+
+
+def combine(plant: Plant, parts: list[Levels], quantities: Iterable[Quantity]) -> dict[Quantity, Any]:
+    """What follows from the plant's structure, with a number for each column (a time or a point) of the parts.
+
+    The quantities are those of `OF_CAPACITY`; "alive", the chance of not being failed; "failing", which needs the
+    parts' flows; and `LEVELS`, given as the capacities and their shares by (capacity, column).
+    """
+    if not isinstance(plant.structure, Block):
+        raise NotApplicable("the plant has an up condition")
+    columns, step = parts[0].shares.shape[1], 256 if sum(len(part.flows) for part in parts) else 4096
+    slices = [slice(start, start + step) for start in range(0, columns, step)]
+    pieces = [
+        _figures(
+            plant.structure, [part._replace(shares=part.shares[:, some], flows=part.flows[:, some]) for part in parts]
+        )
+        for some in slices
+    ]
+    return {
+        name: (pieces[0][name][0], np.hstack([piece[name][1] for piece in pieces]))
+        if name == LEVELS
+        else np.concatenate([piece[name] for piece in pieces])
+        for name in quantities
+    }
+
+
+def _figures(root: Block, parts: list[Levels]) -> dict[Quantity, Any]:
+    plant = fold(root, parts)
+    capacity = plant.table[:, 0]
+    failed = plant.table.max(axis=1) == 0
+    kinds = {name: meaning(capacity, failed) for name, meaning in OF_CAPACITY.items()} | {"alive": ~failed}
+    figures: dict[Quantity, Any] = {name: states @ plant.shares for name, states in kinds.items()}
+    figures["failing"] = (failed[plant.pairs[1]] & ~failed[plant.pairs[0]]) @ plant.flows
+    levels, groups = np.unique(levels_of(capacity), return_inverse=True)
+    return figures | {LEVELS: (levels, lumping(groups, len(levels)) @ plant.shares)}
 
 
 def fold(root: Block, parts: list[Levels]) -> Levels:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from availsim.methods import rewards
-from availsim.methods.convolution import Levels, PartLevels, fold
+from availsim.methods.convolution import PartLevels, combine
 from availsim.methods.decomposition import parts_of, require_mixing
 from availsim.methods.full_chain import by_level
 from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
@@ -15,7 +15,7 @@ from availsim.methods.process import Process, lumping
 from availsim.methods.settings import Family
 from availsim.model import features, quantities
 from availsim.model.blocks import Block
-from availsim.model.quantities import INTEGRALS, LEVELS, OF_CAPACITY, Own, Quantity
+from availsim.model.quantities import INTEGRALS, LEVELS, Own, Quantity
 from availsim.solvers import extrapolation
 from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.generator import NotConverged
@@ -31,30 +31,6 @@ def _parts(context: Context, wanted: list[Quantity], over_time: bool = False) ->
     found = [context.chains.process(part, over_time=over_time) for part in parts_of(context, False, wanted)]
     flows = not {"failing", "failures"}.isdisjoint(wanted)
     return [(process, PartLevels(process.chain, context.plant.has_planned_stops, flows)) for process in found]
-
-
-def _figures(context: Context, parts: list[Levels]) -> dict[Quantity, Any]:
-    """What follows from the structure, for each column of the parts' numbers."""
-    assert isinstance(context.plant.structure, Block)
-    plant = fold(context.plant.structure, parts)
-    capacity = plant.table[:, 0]
-    failed = plant.table.max(axis=1) == 0
-    kinds = {name: meaning(capacity, failed) for name, meaning in OF_CAPACITY.items()} | {"alive": ~failed}
-    figures: dict[Quantity, Any] = {name: states @ plant.shares for name, states in kinds.items()}
-    figures["failing"] = (failed[plant.pairs[1]] & ~failed[plant.pairs[0]]) @ plant.flows
-    levels, groups = np.unique(rewards.levels_of(capacity), return_inverse=True)
-    return figures | {LEVELS: (levels, lumping(groups, len(levels)) @ plant.shares)}
-
-
-def _in_slices(context: Context, parts: list[Levels], names: list[Quantity]) -> dict[Quantity, np.ndarray]:
-    """As `_figures`, a few columns at a time, to bound the memory."""
-    columns, step = parts[0].shares.shape[1], 256 if sum(len(part.flows) for part in parts) else 4096
-    slices = [slice(start, start + step) for start in range(0, columns, step)]
-    each = [
-        _figures(context, [part._replace(shares=part.shares[:, some], flows=part.flows[:, some]) for part in parts])
-        for some in slices
-    ]
-    return {name: np.concatenate([figures[name] for figures in each]) for name in names}
 
 
 def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
@@ -77,13 +53,13 @@ def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
         idle = idle * (shares @ ~chain.busy)
         for name in own:
             sums[name] += (shares * rewards.share_of_own(chain, name, context.plant)).sum(axis=1)
-    sums |= _in_slices(context, parts, ["alive", *(name for name in wanted if name not in (*sums, "stuck", LEVELS))])
+    sums |= combine(context.plant, parts, ["alive", *(name for name in wanted if name not in (*sums, "stuck", LEVELS))])
     sums["stuck"] = (sums["alive"] == 0).astype(float)
     figures = {name: sums[name][:, None] for name in wanted if name != LEVELS}
     accuracy = by_parts([process.limit.accuracy for process, _ in found])
     answers = context.estimates(figures, accuracy)
     if LEVELS in wanted:
-        levels_reached, shares = _figures(context, parts)[LEVELS]
+        levels_reached, shares = combine(context.plant, parts, [LEVELS])[LEVELS]
         answers[LEVELS] = by_level(levels_reached, shares, accuracy)
     return answers
 
@@ -103,7 +79,7 @@ def _over_time(context: Context, wanted: list[Quantity]) -> Answers:
             figures[name] += values[:, :, column]
         parts.append(levels.holding(values[:, :, len(own) :].reshape(-1, len(levels.table)).T))
         accuracies.append(accuracy)
-    now = _in_slices(context, parts, [name for name in wanted if name not in (*own, *INTEGRALS)])
+    now = combine(context.plant, parts, [name for name in wanted if name not in (*own, *INTEGRALS)])
     figures |= {name: values.reshape(context.points, -1) for name, values in now.items()}
     accuracy = by_parts(accuracies)
     answers = context.estimates(figures, accuracy)
@@ -134,7 +110,7 @@ def _integrals(
         for (_, levels), totals in zip(found, (each.integrals[:, :: finest // cells] for each in courses), strict=True):
             means = (np.diff(totals, axis=1) / widths[:, None]).reshape(-1, totals.shape[2]).T
             parts.append(levels.holding(means[: len(levels.table)], means[len(levels.table) :]))
-        joined = np.array(list(_in_slices(context, parts, names).values())).reshape(len(names), context.points, -1)
+        joined = np.array(list(combine(context.plant, parts, names).values())).reshape(len(names), context.points, -1)
         running = np.pad(np.cumsum(joined * widths, axis=2), ((0, 0), (0, 0), (1, 0)))
         steps.append(cells**-2.0)
         sums.append(running[:, :, np.searchsorted(edges, times) * cells])

@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench always
 .PRECIOUS: .venv/%.installed
 
 demo: .venv/plot.installed
@@ -25,9 +25,19 @@ docs: .venv/test.installed
 bench: .venv/peers.installed
 	$(BIN)/python -m tests.benchmarks.run
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+IDENTITY := -c 'import sys; print(sys.base_prefix, sys.version)'
+# An environment is kept unless its Python is gone or too old, or PYTHON was set and names another.
+KEEP := $(BIN)/python $(IS_RECENT) 2>/dev/null
+ifneq ($(origin PYTHON),file)
+KEEP += && [ "$$($(BIN)/python $(IDENTITY))" = "$$($(PYTHON) $(IDENTITY))" ]
+endif
 
-.venv/%.installed: pyproject.toml | $(BIN)/python
+.venv/pyvenv.cfg: always
+	@if $(KEEP); then :; \
+	elif $(PYTHON) $(IS_RECENT); then $(PYTHON) -m venv --clear .venv || { rm -rf .venv; exit 1; }; \
+	else echo "availsim needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.13" >&2; exit 1; fi
+
+.venv/%.installed: pyproject.toml .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import os
 import signal
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import ExitStack
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from availsim.base import limits, progress
 from availsim.base.arguments import whole_number
 from availsim.base.diagnostics import SolveError, UsageError
 
+if TYPE_CHECKING:
+    from availsim.base.cluster import Cluster
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-_SECONDS_TO_CONNECT, _SECONDS_A_LOOK = 10, 0.01
+_SECONDS_BETWEEN_LOOKS = 0.01
+_MOST_PROCESSES_ON_WINDOWS = 61
 
 
 class Workers(ExitStack):
-    """Use it in a `with` block. Processes start when they are first needed."""
+    """Use it in a `with` block. Processes start, or the cluster is called, when they are first needed."""
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
         super().__init__()
@@ -37,62 +44,66 @@ class Workers(ExitStack):
                     result = function(task)
                 yield result
             return
-        futures = [self._pool(function, task) for task in tasks]
+        futures = [self._pool.submit(function, task) for task in tasks]
         for done, future in enumerate(futures):
             while not future.done():
                 progress.tell(doing, done / len(tasks))
-                time.sleep(_SECONDS_A_LOOK)
-            yield self._result(future)
-
-    def _result(self, future: Any) -> Any:
-        lost: tuple[type[BaseException], ...] = (BrokenExecutor,)
-        if self.scheduler is not None:
-            from concurrent.futures import CancelledError
-
-            from distributed import KilledWorker
-
-            lost = (KilledWorker, CancelledError, OSError, ImportError)
-        try:
-            return future.result()
-        except lost as error:
-            raise SolveError(f"a worker was lost, out of memory perhaps, or lacks availsim: {error}") from None
+                if not isinstance(self._pool, _Processes):
+                    self._pool.require_workers()
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+            yield self._pool.result(future)
 
     @cached_property
-    def _pool(self) -> Callable[..., Any]:
-        """Submits one task."""
+    def _pool(self) -> _Processes | Cluster:
         if self.scheduler is None:
-            from concurrent.futures import ProcessPoolExecutor
-            from multiprocessing import active_children, get_context
+            processes = _Processes(self.jobs)
+            self.push(processes.close)
+            return processes
+        from availsim.base.cluster import Cluster
 
-            # Forking is not safe beside the threads of BLAS and of the progress bar.
-            pool = ProcessPoolExecutor(self.jobs, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN))
-            others = set(active_children())
+        cluster = Cluster(self.scheduler)
+        self.callback(cluster.close)
+        return cluster
 
-            def close(error: type[BaseException] | None, *_: object) -> None:
-                # After an error or Ctrl-C, nobody waits for the tasks in hand.
-                for process in set(active_children()) - others if error else ():
-                    process.terminate()
-                pool.shutdown(wait=True, cancel_futures=True)
 
-            self.push(close)
-            return pool.submit
+class _Processes:
+    def __init__(self, jobs: int) -> None:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import active_children, get_context
+
+        if sys.platform == "win32":
+            jobs = min(jobs, _MOST_PROCESSES_ON_WINDOWS)
+        self._not_ours = set(active_children())
+        # Forking is not safe beside the threads of BLAS and of the progress bar.
+        self._executor = ProcessPoolExecutor(jobs, get_context("spawn"), _prepare_worker)
+
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future[Any]:
+        return self._executor.submit(function, task)
+
+    def result(self, future: Future[Any]) -> Any:
         try:
-            from distributed import Client
-        except ImportError:
-            raise UsageError('--scheduler needs Dask: in a checkout, run pip install ".[cluster]"') from None
-        try:
-            client = self.enter_context(Client(self.scheduler, timeout=_SECONDS_TO_CONNECT))
-        except (OSError, ValueError) as error:
-            raise UsageError(f"no Dask scheduler answers at {self.scheduler}: {error}") from None
-        return lambda function, task: client.submit(_call, _Call(function, task), pure=False)
+            return future.result()
+        except BrokenExecutor as error:
+            raise SolveError(f"a worker was lost, out of memory perhaps: {error}") from None
+
+    def close(self, error: type[BaseException] | None, *_: object) -> None:
+        from multiprocessing import active_children
+
+        if error:
+            # After an error or Ctrl-C, nobody waits for the tasks in hand.
+            for process in set(active_children()) - self._not_ours:
+                process.terminate()
+        self._executor.shutdown(wait=True, cancel_futures=True)
 
 
-class _Call:
-    """Keeps Dask from looking inside a task for its own keys and futures."""
+def _prepare_worker() -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it even if the parent is killed outright."""
+    from multiprocessing import parent_process
 
-    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
-        self.function, self.task = function, task
+    def end_with_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
 
-
-def _call(call: _Call) -> Any:
-    return call.function(call.task)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()

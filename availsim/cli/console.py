@@ -25,7 +25,7 @@ def width() -> int:
 def tell(text: str) -> None:
     try:
         click.echo(text, err=True, color=False if os.environ.get("NO_COLOR") else None)
-    except BrokenPipeError:
+    except OSError:
         discard(sys.stderr)
 
 
@@ -39,11 +39,11 @@ def problem(level: str, message: str) -> None:
     tell(f"{click.style(level, 'red' if level == 'error' else 'yellow', bold=True)}: {shown}")
 
 
-def diagnostics(found: Iterable[Diagnostic]) -> None:
+def diagnostics(problems: Iterable[Diagnostic]) -> None:
     from availsim.output.diagnostics import as_text
 
-    for each in found:
-        tell(as_text(each, width()) + "\n")
+    for diagnostic in problems:
+        tell(as_text(diagnostic, width()) + "\n")
 
 
 @contextmanager

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 import atexit
 import gc
+import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -16,10 +21,35 @@ from availsim.cli import console
 from availsim.cli.commands import COMMANDS
 from availsim.cli.console import BAD_PLANT, NO_ANSWER
 
-_INTERRUPTED = 130
+_INTERRUPTED, _TERMINATED = 130, 143
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM. It unwinds as Ctrl-C does, so that workers are stopped and drafts of files removed."""
+
+
+@contextmanager
+def _raising_on_sigterm() -> Iterator[None]:
+    def terminate(*_: object) -> None:
+        raise _Terminated
+
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        if sys.stderr is None:
+            # It was closed, as by 2>&-. Messages are lost, but the result is still wanted.
+            sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -36,7 +66,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with _raising_on_sigterm():
+                return super().invoke(ctx)
         except PlantError as error:
             console.diagnostics(error.diagnostics)
             ctx.exit(BAD_PLANT)
@@ -50,6 +81,8 @@ class _Commands(click.Group):
         except BrokenPipeError:
             console.discard(sys.stdout)
             ctx.exit(0)
+        except _Terminated:
+            ctx.exit(_TERMINATED)
         except KeyboardInterrupt:
             ctx.exit(_INTERRUPTED)
 

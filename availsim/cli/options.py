@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from availsim.reader.loading import LoadedPlant
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
+FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex", "xlsx": ".xlsx"}
 PATH = click.Path(allow_dash=True, readable=False)
 
 
@@ -30,12 +30,16 @@ def several(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return apply
 
 
-def _only_once(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+def _only_once(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
     if len(values) > 1:
         raise click.UsageError(f"{option.opts[0]} is given more than once")
-    if option.name == "output" and values:
+    if option.name == "output" and values and not (values[0].lower().endswith(".xlsx") and _gives_tables(context)):
         files.require_text_ending(values[0])
     return values[0] if values else None
+
+
+def _gives_tables(context: click.Context) -> bool:
+    return any("xlsx" in getattr(option.type, "choices", ()) for option in context.command.params)
 
 
 def single(*names: str, **details: Any) -> Callable[[Command], Command]:
@@ -140,30 +144,37 @@ def measures(default: str) -> Callable[[Command], Command]:
 
 def measure_list(long_run: bool, over_time: bool) -> str:
     """For the end of a command's help."""
-    steady = ", ".join(name for name, each in MEASURES.items() if each.in_steady)
-    run = ", ".join(name for name, each in MEASURES.items() if each.in_run)
+    steady = ", ".join(name for name, measure in MEASURES.items() if measure.in_steady)
+    run = ", ".join(name for name, measure in MEASURES.items() if measure.in_run)
     if long_run and over_time:
         return f"Measures in the long run: {steady}.\n\nMeasures with --t: {run}."
     return f"Measures: {steady if long_run else run}."
 
 
 def assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
             example = "pumps.mttr=8h" if option == "--set" else "pumps.units=2:4:1"
             raise UsageError(f"{option} {text}: this is not NAME=VALUE; write it as in {example}")
-        if name in found:
+        if name in values:
             raise UsageError(f"{option} {text}: '{name}' is given twice")
-        found[name] = value
-    return found
+        values[name] = value
+    return values
 
 
 def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlant:
     """Reads the plant, and tells its warnings."""
     from availsim.reader import loading
 
-    found = loading.load(path, overrides=assignments("--set", settings), scenario=scenario)
-    console.diagnostics(found.warnings)
-    return found
+    plant = loading.load(path, overrides=assignments("--set", settings), scenario=scenario)
+    context = click.get_current_context()
+    files.require_writable([context.params.get("output"), context.params.get("plot")], lists_of(plant))
+    console.diagnostics(plant.warnings)
+    return plant
+
+
+def lists_of(plant: LoadedPlant) -> list[str]:
+    """The files that a plant reads beside its own, and that no result may replace."""
+    return [plant.origin.equipment.file] if plant.origin.equipment else []

@@ -8,9 +8,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import click
+
 from availsim.base.diagnostics import UsageError
-from availsim.cli import console, files
-from availsim.cli.options import FORMATS
+from availsim.cli import console, files, options
 
 if TYPE_CHECKING:
     from availsim.analyses.table import Table
@@ -22,6 +23,7 @@ def deliver(
     ask: Callable[[], Table], plants: Sequence[str], form: str | None, output: str | None, plot: str | None = None
 ) -> None:
     files.require_writable([output, plot], plants)
+    form = table_format(form, output)
     picture = None if plot is None else Path(plot).suffix.lower().removeprefix(".")
     if picture is not None:
         if picture not in _PLOT_FORMATS:
@@ -33,9 +35,7 @@ def deliver(
         console.problem("warning", warning)
     contents: dict[str | None, str | bytes] = {output: rendered(table, form, output)}
     if picture is not None:
-        from availsim.output.plots import plots
-
-        contents[plot] = plots.render(table, picture)
+        contents[plot] = _drawn(table, picture)
     files.write(contents)
 
 
@@ -46,14 +46,46 @@ def require_plotting(purpose: str) -> None:
         )
 
 
-def rendered(table: Table, form: str | None, output: str | None) -> str:
-    from availsim.output.tables import data, markup, text
-
+def table_format(form: str | None, output: str | None) -> str:
+    """That of --format, or else of the ending of --output."""
     ending = Path(output or "").suffix.lower()
-    form = form or next((name for name, own in FORMATS.items() if own == ending), "table")
+    implied = next((name for name, usual in options.FORMATS.items() if usual == ending), "table")
+    if form == "xlsx" and output in (None, "-"):
+        raise UsageError("a workbook is no text: name a file for it, as in --output results.xlsx")
+    if implied == "xlsx" and form not in (None, "xlsx"):
+        raise UsageError(f"--format {form} is text, and {output} would be taken for a workbook")
+    return form or implied
+
+
+def rendered(table: Table, form: str | None, output: str | None) -> str | bytes:
+    from availsim.output import presentation
+    from availsim.output.tables import data, latex, markup, text
+
+    form = table_format(form, output)
+    if form == "xlsx":
+        from availsim.output.tables.workbook import as_workbook
+
+        return as_workbook(table)
+    if form in ("json", "csv"):
+        return data.as_json(table) if form == "json" else data.as_csv(table)
+    table = presentation.for_people(table, _typed())
     if form != "table":
-        return {"json": data.as_json, "csv": data.as_csv, "markdown": markup.markdown, "latex": markup.latex}[form](
-            table
-        )
-    is_unicode = output is not None or "utf" in (sys.stdout.encoding or "").lower()
+        return markup.markdown(table) if form == "markdown" else latex.latex(table)
+    is_unicode = output is not None or "utf" in (getattr(sys.stdout, "encoding", None) or "").lower()
     return text.render(table, console.width(), "█" if is_unicode else "#")
+
+
+def _typed() -> dict[str, str]:
+    """The text that the command was given for `t` and for each varied name."""
+    given = click.get_current_context().params
+    typed = options.assignments("--vary", given.get("vary", ()))
+    if times := given.get("times") or given.get("time"):
+        typed["t"] = times
+    return typed
+
+
+def _drawn(table: Table, picture: str) -> bytes:
+    from availsim.output import presentation
+    from availsim.output.plots import plots
+
+    return plots.render(presentation.for_people(table, _typed(), on_axes=True), picture)

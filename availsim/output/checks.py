@@ -11,21 +11,21 @@ from availsim.analyses import wording
 from availsim.analyses.check import Findings, Requirement
 from availsim.base.diagnostics import Diagnostic
 from availsim.base.words import plural
-from availsim.model.plant import Plant
 from availsim.output import diagnostics
 from availsim.output.tables.text import wrap
+from availsim.reader.loading import LoadedPlant
 
 _OUTCOMES = {True: "holds", False: "FAILS", None: "unknown"}
 
 
 class Checked(NamedTuple):
     path: str
-    plant: Plant | None
+    plant: LoadedPlant | None
     findings: Findings
 
 
 def requirement_in_words(requirement: Requirement) -> str:
-    where = f" in '{requirement.scenario}'" * bool(requirement.scenario)
+    where = f" in '{requirement.scenario}'" if requirement.scenario else ""
     seen = f" ({requirement.values})" if requirement.values and requirement.holds is not None else ""
     return f"{requirement.condition}{where}: {_OUTCOMES[requirement.holds]}{seen}"
 
@@ -35,7 +35,7 @@ def reading(checked: Checked, width: int) -> str:
     if checked.plant is None:
         return ""
     told = wording.reading(checked.plant)
-    told += [("require", requirement_in_words(each)) for each in checked.findings.requirements]
+    told += [("require", requirement_in_words(requirement)) for requirement in checked.findings.requirements]
     told += [("note", remark) for remark in checked.findings.remarks]
     lines = wrap(f"{checked.path}: {checked.plant.name} (time in {checked.plant.time_unit}s)", width, "  ")
     lines += [f"  {line}" for name, words in told for line in wrap(f"{name}: {words}", width - 2, "    ")]
@@ -43,11 +43,11 @@ def reading(checked: Checked, width: int) -> str:
 
 
 def _all(results: list[Checked]) -> list[Diagnostic]:
-    return [each for result in results for each in result.findings.diagnostics]
+    return [problem for result in results for problem in result.findings.diagnostics]
 
 
 def _counts(results: list[Checked]) -> tuple[int, int]:
-    levels = [each.level for each in _all(results)]
+    levels = [problem.level for problem in _all(results)]
     return levels.count("error"), levels.count("warning")
 
 
@@ -60,13 +60,15 @@ def closing(results: list[Checked]) -> str:
 def as_text(results: list[Checked], quiet: bool, width: int) -> str:
     pieces = []
     for result in results:
-        pieces += [] if quiet else [reading(result, width)]
-        pieces += [click.unstyle(diagnostics.as_text(each, width)) + "\n\n" for each in result.findings.diagnostics]
+        if not quiet:
+            pieces.append(reading(result, width))
+        for problem in result.findings.diagnostics:
+            pieces.append(click.unstyle(diagnostics.as_text(problem, width)) + "\n\n")
     return "".join(pieces)
 
 
 def as_annotations(results: list[Checked]) -> str:
-    return "".join(diagnostics.as_annotation(each) + "\n" for each in _all(results)) + closing(results)
+    return "".join(diagnostics.as_annotation(problem) + "\n" for problem in _all(results)) + closing(results)
 
 
 def _requirement_record(requirement: Requirement) -> dict[str, object]:
@@ -79,11 +81,12 @@ def as_json(results: list[Checked]) -> str:
         {
             "file": result.path,
             "plant": result.plant and result.plant.name,
-            "requirements": [_requirement_record(each) for each in result.findings.requirements],
+            "requirements": list(map(_requirement_record, result.findings.requirements)),
             "notes": result.findings.remarks,
         }
         for result in results
     ]
     errors, warnings = _counts(results)
-    found = [diagnostics.as_record(each) for each in _all(results)]
-    return json.dumps({"errors": errors, "warnings": warnings, "diagnostics": found, "files": files}, indent=2) + "\n"
+    records = list(map(diagnostics.as_record, _all(results)))
+    report = {"errors": errors, "warnings": warnings, "diagnostics": records, "files": files}
+    return json.dumps(report, indent=2) + "\n"

@@ -29,7 +29,7 @@ def test_the_mend_is_named(text, mend):
     assert "fails to start" not in result.stdout
 
 
-@pytest.mark.parametrize(("command", "name"), [("steady", "out.xlsx"), ("report", "out.PDF"), ("show", "out.png")])
+@pytest.mark.parametrize(("command", "name"), [("steady", "out.xls"), ("report", "out.PDF"), ("show", "out.png")])
 def test_text_is_not_passed_off_as_another_kind_of_file(command, name, tmp_path):
     result = call(command, "-", "--output", tmp_path / name, stdin=f"subsystems: {{a: {{{UNIT}}}}}")
     assert result.exit_code == 2 and not list(tmp_path.iterdir())

@@ -1,6 +1,8 @@
 """What the commands write: whole files or none, quiet pipes, and names that stay text."""
 
+import contextlib
 import csv
+import errno
 import io
 import json
 import os
@@ -11,6 +13,9 @@ from pathlib import Path
 
 import pytest
 
+from availsim.base import progress
+from availsim.base.diagnostics import UsageError
+from availsim.cli import console, files
 from tests.support import ROOT, call
 
 PLANT = "name: Kühler\nparameters: {λ: 0.001}\nsubsystems:\n  pump: {failure_rate: λ, mttr: 10}\n"
@@ -92,6 +97,59 @@ def test_nor_when_it_is_standard_input():
     assert untouched()
 
 
+@pytest.mark.parametrize("words", ["check -o plant.yaml other.yaml", "steady - -o plant.yaml"])
+def test_nor_when_the_command_does_not_read_it(words):
+    result = call(*words.split(), stdin=PLANT)
+    assert result.exit_code == 2 and "won't write over the plant file" in result.stderr and untouched()
+
+
+@pytest.mark.parametrize("command", ["steady", "check", "show", "export", "report"])
+def test_nor_is_its_equipment_list(command):
+    Path("list.csv").write_text("name,mttf,mttr\npump,90,10\n")
+    Path("listed.yaml").write_text("equipment: list.csv\n")
+    result = call(command, "listed.yaml", "--output", "list.csv")
+    assert result.exit_code == 2 and "won't write over" in result.stderr
+    assert Path("list.csv").read_text() == "name,mttf,mttr\npump,90,10\n"
+
+
+@pytest.mark.parametrize("locked", ["q.tra", "q.sta", "q.states.csv"])
+def test_a_locked_file_leaves_the_whole_of_an_old_export(locked, monkeypatch):
+    """Windows refuses to move or replace a file that another program has open."""
+    old = ["q.tra", "q.sta", "q.states.csv"]
+    for name in old:
+        Path(name).write_text("old")
+    replace = Path.replace
+
+    def unless_locked(source, target):
+        if locked in (source.name, Path(target).name):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", unless_locked)
+    result = call("export", "plant.yaml", "-o", "q.tra")
+    assert result.exit_code == 2 and f"can't write {locked}" in result.stderr and "another program" in result.stderr
+    assert sorted(os.listdir()) == sorted([*old, "old.csv", "plant.yaml"])
+    assert [Path(name).read_text() for name in old] == ["old"] * 3
+
+
+@posix
+def test_a_new_file_that_cannot_be_written_whole_is_not_left_behind():
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+    try:
+        with pytest.raises(UsageError, match=r"can't write new\.yaml"):
+            files.create("new.yaml", PLANT)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert untouched()
+    files.create("new.yaml", PLANT)
+    with pytest.raises(UsageError, match="already there"):
+        files.create("new.yaml", "other")
+    assert Path("new.yaml").read_text("utf-8") == PLANT
+
+
 @pytest.mark.parametrize("target", [".", "new/", "no/such.csv", "old.csv/x", "x" * 300])
 def test_a_target_that_cannot_be_written_is_a_wrong_call(target):
     result = call("steady", "plant.yaml", "--output", target)
@@ -118,11 +176,57 @@ def test_a_closed_pipe_ends_quietly_with_the_status_it_would_have(words, status)
     assert (done.returncode, done.stderr) == (status, b"")
 
 
+@pytest.mark.parametrize(("platform", "is_quiet"), [("win32", True), ("linux", False)])
+def test_windows_tells_of_a_closed_pipe_as_an_invalid_argument(platform, is_quiet, monkeypatch):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    discarded = []
+    with monkeypatch.context() as patch, contextlib.nullcontext() if is_quiet else pytest.raises(UsageError):
+        patch.setattr(console, "discard", discarded.append)
+        patch.setattr(sys, "stdout", Closed())
+        patch.setattr(sys, "platform", platform)
+        files.show("text")
+    assert len(discarded) == 1
+
+
+@posix
+def test_with_standard_output_closed_it_says_so_or_writes_its_file():
+    closed = {"stdout": None, "preexec_fn": lambda: os.close(1)}
+    done = process("steady", "plant.yaml", **closed)
+    assert (done.returncode, done.stderr) == (2, b"error: can't write to standard output: it is closed\n")
+    assert process("steady", "plant.yaml", "-o", "new.txt", **closed).returncode == 0
+    assert "0.990099" in Path("new.txt").read_text("utf-8")
+
+
+@posix
+def test_with_standard_error_closed_the_result_still_comes():
+    closed = {"stderr": None, "preexec_fn": lambda: os.close(2)}
+    done = process("steady", "plant.yaml", "--set", "λ=0.9", "--format", "json", **closed)
+    assert done.returncode == 0 and json.loads(done.stdout)["rows"][0]["availability"] == pytest.approx(0.1)
+    assert process("steady", "nothing.yaml", **closed).returncode == 1
+
+
+@pytest.mark.parametrize("words", ["show plant.yaml diagram", "sweep plant.yaml --vary λ=0.1 --format csv"])
+def test_a_pipe_gets_what_a_file_gets_whatever_the_code_page(words):
+    piped = process(*words.split(), env={"PYTHONIOENCODING": "cp1252"}).stdout
+    call(*words.split(), "-o", "new.txt")
+    assert "λ".encode() in piped and piped == Path("new.txt").read_bytes()
+
+
+def test_a_long_wait_is_explained_though_there_is_no_terminal(capsys):
+    progress.announce("Nobody hears this.")
+    with console.progress_bar():
+        progress.announce("Compiling.")
+    assert tuple(capsys.readouterr()) == ("", "note: Compiling.\n")
+
+
 @posix
 def test_an_ascii_locale_reads_and_writes_the_same():
     env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
     done = process("steady", "plant.yaml", "--set", "λ=0.1".encode(), env=env)
-    assert done.returncode == 0 and b"K\\xfchler" in done.stdout and b"0.500000" in done.stdout
+    assert done.returncode == 0 and "Kühler".encode() in done.stdout and b"0.500000" in done.stdout
     assert process("sweep", "plant.yaml", "--vary", "λ=0.1".encode(), "-o", "new.csv", env=env).returncode == 0
     assert Path("new.csv").read_text("utf-8").startswith("λ,availability\n0.1,0.5")
 

@@ -54,13 +54,15 @@ def command(
     from availsim.methods.settings import Settings
     from availsim.output import checks
 
-    found = list({os.path.abspath(file): file for path in paths for file in _plant_files(path)}.values())
-    files.require_writable([output], found)
+    plant_files = list({os.path.abspath(file): file for path in paths for file in _plant_files(path)}.values())
+    files.require_writable([output], plant_files)
     overrides, solving = options.assignments("--set", settings), Settings.of(**solving_options)
     results = []
-    for path in found:
+    for path in plant_files:
         with console.progress_bar():
             results.append(_check(path, overrides, scenario, solving))
+        if plant := results[-1].plant:
+            files.require_writable([output], options.lists_of(plant))
         if form == "text" and output is None:
             files.show("" if quiet else checks.reading(results[-1], console.width()))
             console.diagnostics(results[-1].findings.diagnostics)
@@ -69,18 +71,20 @@ def command(
         files.write({output: told + checks.closing(results)})
     else:
         files.write({output: checks.as_json(results) if form == "json" else checks.as_annotations(results)})
-    codes = [each.code for result in results for each in result.findings.diagnostics if strict or each.level == "error"]
-    ctx.exit(console.BAD_PLANT if set(codes) - {"requirement-unknown"} else console.NO_ANSWER if codes else 0)
+    diagnostics = [diagnostic for result in results for diagnostic in result.findings.diagnostics]
+    codes = {diagnostic.code for diagnostic in diagnostics if strict or diagnostic.level == "error"}
+    if codes:
+        ctx.exit(console.NO_ANSWER if codes == {"requirement-unknown"} else console.BAD_PLANT)
 
 
 def _plant_files(path: str) -> Iterator[str]:
     """A folder with none stands for itself, and is then reported."""
-    found: list[str] = []
-    for folder, inner, names in os.walk(path, onerror=lambda error: found.append(error.filename)):
+    paths: list[str] = []
+    for folder, inner, names in os.walk(path, onerror=lambda error: paths.append(error.filename)):
         inner[:] = sorted(name for name in inner if not name.startswith("."))
         plants = [name for name in sorted(names) if name.lower().endswith((".yaml", ".yml")) and name[0] != "."]
-        found.extend(os.path.join(folder, name) for name in plants)
-    yield from found if found and path != "-" else [path]
+        paths.extend(os.path.join(folder, name) for name in plants)
+    yield from paths if paths and path != "-" else [path]
 
 
 def _check(path: str, overrides: dict[str, str], scenario: str | None, solving: Settings) -> Checked:

@@ -59,6 +59,7 @@ def command(
     writers = _writers(form, output)
     files.require_writable(writers, [path])
     plant = options.load(path, settings, scenario)
+    files.require_writable(writers, options.lists_of(plant))
     require_markov(plant, "export")
     if plant.reads_time:
         raise SolveError("this plant's rates read t, so it has no one generator to export")
@@ -73,16 +74,16 @@ def command(
 def _writers(form: str | None, output: str) -> dict[str, str]:
     """By the name of the file that each writes."""
     ending = Path(output).suffix
-    mains = {next(iter(own)): name for name, own in _FILES.items()}
+    mains = {next(iter(endings)): name for name, endings in _FILES.items()}
     form = form or mains.get(ending.lower())
     if form is None:
         raise UsageError(f"give --format ({', '.join(_FILES)}), or end --output in one of {', '.join(mains)}")
-    (own_ending, main), *others = _FILES[form].items()
+    (main_ending, main), *others = _FILES[form].items()
     if not others:
         return {output: main}
     if output == "-" or not os.path.basename(output) or (os.path.exists(output) and not os.path.isfile(output)):
-        raise UsageError(f"{form} takes several files, so --output must name a plain file, such as chain{own_ending}")
+        raise UsageError(f"{form} takes several files, so --output must name a plain file, such as chain{main_ending}")
     if ending.lower() in dict(others):
-        raise UsageError(f"{ending} is another of the files of {form}; name the main one, such as chain{own_ending}")
-    stem = output.removesuffix(ending) if ending.lower() == own_ending else output
-    return {output if ending else stem + own_ending: main} | {stem + suffix: writer for suffix, writer in others}
+        raise UsageError(f"{ending} is another of the files of {form}; name the main one, such as chain{main_ending}")
+    stem = output.removesuffix(ending) if ending.lower() == main_ending else output
+    return {output if ending else stem + main_ending: main} | {stem + suffix: writer for suffix, writer in others}

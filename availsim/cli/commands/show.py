@@ -58,7 +58,7 @@ def command(
     \b
     VIEW         shows                             formats
     states       each with its probability         table, json, csv,
-                 (the default)                     markdown, latex
+                 (the default)                     markdown, latex, xlsx
     transitions  rates by parameter name           the same
     equations    the Chapman–Kolmogorov equations  text, latex
     diagram      the transition diagram            dot, mermaid
@@ -74,6 +74,7 @@ def command(
         raise UsageError("--t and --top choose among states, and the block diagram has none")
     files.require_writable([output], [path])
     plant = options.load(path, settings, scenario)
+    shown: str | bytes
     if view == "blocks":
         from availsim.output.diagrams import blocks
 
@@ -85,17 +86,17 @@ def command(
 
 
 def _format(view: str, form: str | None, output: str | None) -> str:
-    own, implied = _VIEWS[view], _ENDINGS.get(Path(output or "").suffix.lower())
-    chosen = form or implied or own[0]
-    if chosen not in own:
+    formats, implied = _VIEWS[view], _ENDINGS.get(Path(output or "").suffix.lower())
+    chosen = form or implied or formats[0]
+    if chosen not in formats:
         cause = f"--format {form}" if form else f"--output {output} asks for {implied}, which"
-        raise UsageError(f"{cause} doesn't go with {view}; its formats are {', '.join(own)}")
-    return chosen
+        raise UsageError(f"{cause} doesn't go with {view}; its formats are {', '.join(formats)}")
+    return results.table_format(chosen, output)
 
 
 def _of_chain(
     plant: LoadedPlant, view: str, time: str | None, top: int, form: str, output: str | None, **solving: Any
-) -> str:
+) -> str | bytes:
     from availsim.analyses.chain_view import ChainView, require_markov
     from availsim.base.arguments import whole_number
     from availsim.methods.settings import Settings
@@ -108,21 +109,21 @@ def _of_chain(
     if view == "equations":
         require_markov(plant, "write equations for")
         equations.require_formulas(plant)
-    listing = ChainView(plant, settings)
+    chain = ChainView(plant, settings)
     if view in ("states", "transitions"):
-        table = listing.states_table(at, top) if view == "states" else listing.transitions_table(at, top)
+        table = chain.states_table(at, top) if view == "states" else chain.transitions_table(at, top)
         if table.remarks and form in ("json", "csv"):
             # These formats have no place for remarks, and must not pass for the whole chain.
             console.problem("warning", " ".join([*table.remarks, _MORE]))
         elif table.remarks and form == "table":
             table = replace(table, remarks=[*table.remarks, _MORE])
         return results.rendered(table, form, output)
-    states, remarks = listing.shown(at, top)
+    states, remarks = chain.shown(at, top)
     if view == "diagram":
-        return _drawn(transitions.transition_diagram(listing, states, remarks), form)
+        return _drawn(transitions.transition_diagram(chain, states, remarks), form)
     if form == "latex":
-        return equations.as_latex(listing, states, remarks)
-    return equations.as_text(listing, states, remarks and [*remarks, _MORE], console.width())
+        return equations.as_latex(chain, states, remarks)
+    return equations.as_text(chain, states, remarks and [*remarks, _MORE], console.width())
 
 
 def _drawn(graph: Graph, form: str) -> str:

@@ -18,7 +18,7 @@ class Export:
     """Each public method gives the text of one file."""
 
     def __init__(self, view: ChainView) -> None:
-        self._listing, self._size = view, len(view)
+        self._view, self._size = view, len(view)
         self._rates = view.rates()
         self._outflow = self._rates.sum(axis=1)
         self._capacity = view.chain.capacity
@@ -57,12 +57,14 @@ class Export:
 
     def states_csv(self) -> str:
         flags = [label.astype(int).tolist() for label in self._labels.values()]
-        words = self._listing.labels(np.arange(self._size))
+        words = self._view.labels(np.arange(self._size))
         rows = zip(range(self._size), words, self._capacity.tolist(), *flags, strict=True)
         return csv_rows([("state", "description", "capacity", *self._labels), *rows])
 
     def prism_transitions(self) -> str:
-        return f"{self._size} {self._moves.nnz}\n" + "".join(_entries(self._moves, " "))
+        # Without the first line, PRISM takes a chain whose first rates are below 1 for a discrete-time one.
+        head = ["# Transitions (CTMC)", f"{self._size} {self._moves.nnz}"]
+        return _lines(head) + "".join(_entries(self._moves, " "))
 
     def prism_states(self) -> str:
         return _lines(["(s)", *(f"{state}:({state})" for state in range(self._size))])
@@ -85,7 +87,7 @@ class Export:
             lines.append(f"  [] s={state} -> " + " + ".join(f"{rate}:(s'={target})" for target, rate in row) + ";")
         lines += ["endmodule", ""]
         # The language has "init" built in.
-        lines += [f'label "{name}" = {_among(own)};' for name, own in self._labels.items() if name != "init"]
+        lines += [f'label "{name}" = {_among(states)};' for name, states in self._labels.items() if name != "init"]
         lines += ["", 'rewards "capacity"']
         lines += [f"  s={state} : {capacity!r};" for state, capacity in enumerate(self._capacity.tolist())]
         return _lines([*lines, "endrewards"])
@@ -93,7 +95,7 @@ class Export:
     def drn(self) -> str:
         lines = [f"// {self._title}", "@type: CTMC", "@parameters", "", "@reward_models", "capacity"]
         lines += ["@nr_states", str(self._size), "@nr_choices", str(self._size), "@model"]
-        words = self._listing.labels(np.arange(self._size))
+        words = self._view.labels(np.arange(self._size))
         facts = self._moves.sum(axis=1).tolist(), self._capacity.tolist(), _held(self._labels), words
         for state, (outflow, capacity, labels, told, row) in enumerate(zip(*facts, _rows(self._moves), strict=True)):
             moves = "".join(f"\n\t\t{target} : {rate}" for target, rate in row)

@@ -26,7 +26,7 @@ def as_json(table: Table) -> str:
 def as_csv(table: Table) -> str:
     """Details that were asked for follow after an empty line. A figure that is not finite is left empty."""
     tables = [table, *(detail for detail in table.details.values() if detail.question != "runners up")]
-    return "\n".join(csv_rows([own.columns, *(row.values() for row in own.to_records())]) for own in tables)
+    return "\n".join(csv_rows([part.columns, *(row.values() for row in part.to_records())]) for part in tables)
 
 
 def csv_rows(rows: Iterable[Iterable[Any]]) -> str:

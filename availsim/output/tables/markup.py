@@ -1,16 +1,24 @@
-"""A Table as Markdown or LaTeX, ready to paste into a document."""
+"""Names as plain text in Markdown and in LaTeX, whatever they hold; and a Table as Markdown."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from itertools import groupby
 
 from availsim.analyses.table import Table
-from availsim.output.tables.table_layout import Sheet, footing, heading, printable, sheets, split
+from availsim.output.tables.table_layout import footing, heading, printable, sheets
 
-_LATEX = {
+_MATHEMATICS = {
+    **{"≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "≈": r"\approx", "±": r"\pm", "×": r"\times", "·": r"\cdot"},
+    **{"−": "-", "→": r"\rightarrow", "←": r"\leftarrow", "∞": r"\infty", "°": r"^\circ"},
+    **{sign: f"^{digit}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{sign: f"_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+}
+_SIGNS = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},
+    **{sign: f"${command}$" for sign, command in _MATHEMATICS.items()},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -18,10 +26,10 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+# What pdflatex sets with no package: these, and Latin letters with these accents.
+_BUILT_IN = "ßæÆœŒøØłŁı–—‘’“”…§£€©®"
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
-_NUMBER = re.compile(r"([-+]?[0-9][0-9,.]*)(?:e([-+][0-9]+))?")
-# Roughly the characters that fit across a page.
-_PAGE = 68
 
 
 def markdown_text(text: str) -> str:
@@ -41,48 +49,39 @@ def markdown(table: Table) -> str:
 
 def greek(letter: str) -> str:
     """The command for a Greek letter in mathematics; empty for any other character."""
-    words = unicodedata.name(letter.replace("\u00b5", "\u03bc"), "").replace("LAMDA", "LAMBDA").split()
-    if len(words) != 4 or words[0] != "GREEK" or words[3] == "OMICRON":
+    letter = letter.replace("\u00b5", "\u03bc")
+    words = unicodedata.name(letter, "").replace("LAMDA", "LAMBDA").split()
+    if not "Α" <= letter <= "ω" or len(words) != 4 or words[3] == "OMICRON":
         return ""
     name = words[3].lower() if words[1] == "SMALL" else words[3].title()
     return f"\\{name}" if name.islower() or name in _CAPITALS else ""
 
 
 def latex_text(text: str) -> str:
-    signs = (_LATEX.get(c) or (f"${greek(c)}$" if not c.isascii() and greek(c) else c) for c in printable(text))
-    return "".join(signs).replace("--", "-{}-")
+    pieces = []
+    for is_known, run in groupby(printable(text), lambda character: _sign(character) is not None):
+        characters = "".join(run)
+        if is_known:
+            pieces += [_sign(character) or "" for character in characters]
+        else:
+            # XeLaTeX and LuaLaTeX take any character. For pdflatex there is a plain letter, or the character's number.
+            pieces.append(rf"\ifdefined\Umathchar {characters}\else {''.join(map(_stand_in, characters))}\fi{{}}")
+    return "".join(pieces).replace("--", "-{}-")
 
 
-def _latex_cell(word: str, is_text: bool) -> str:
-    if is_text or not (found := _NUMBER.fullmatch(word)):
-        return r"$\approx 1$" if word == "~1" else latex_text(word)
-    return f"${found[1].replace(',', '{,}')}" + (rf" \times 10^{{{int(found[2])}}}$" if found[2] else "$")
+def _sign(character: str) -> str | None:
+    """None if pdflatex may not know it."""
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if character.isascii() or character in _BUILT_IN:
+        return character
+    if command := greek(character):
+        return f"${command}$"
+    letter, *accents = unicodedata.normalize("NFD", character)
+    is_accented = letter.isascii() and len(accents) == 1 and accents[0] in _ACCENTS
+    return character if is_accented and character < "\u0180" else None
 
 
-def latex(table: Table) -> str:
-    """One float for each sheet, with no need of any package."""
-    floats = []
-    for sheet in sheets(table):
-        caption = ". ".join(filter(None, [heading(table)[0], sheet.caption, heading(table)[1]]))
-        widths = [max(map(len, [cells.header, *cells.words])) for cells in sheet.columns]
-        floats += [_float(sheet, piece, caption) for piece in split(sheet, widths, _PAGE, 2)]
-    return "\n\n".join([*floats, *map(latex_text, footing(table))]) + "\n"
-
-
-def _float(sheet: Sheet, piece: list[int], caption: str) -> str:
-    columns = [sheet.columns[k] for k in piece]
-    rows = zip(*([_latex_cell(word, cells.left) for word in cells.words] for cells in columns), strict=True)
-    lines = [
-        r"\begin{table}[ht]",
-        r"\centering",
-        rf"\caption{{{latex_text(caption)}.}}",
-        rf"\begin{{tabular}}{{{''.join('l' if cells.left else 'r' for cells in columns)}}}",
-        r"\hline",
-        " & ".join(latex_text(cells.header) for cells in columns) + r" \\",
-        r"\hline",
-        *(" & ".join(row) + r" \\" for row in rows),
-        r"\hline",
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines)
+def _stand_in(character: str) -> str:
+    letter = unicodedata.normalize("NFKD", character)[0]
+    return letter if letter.isascii() and letter.isalpha() else f"(U+{ord(character):04X})"

@@ -66,6 +66,14 @@ def _supported(word: str, number: float, margin: float, kind: str, outward: int)
     return f"{rounded:{sign},.{max(-place, 0)}f}{written['percent']}"
 
 
+def only_limit(value: float, low: float, high: float, kind: str) -> str:
+    """The sign "<" if only the upper limit says anything, ">" if only the lower one does, and else nothing."""
+    if low == 0 < high < math.inf and not value > 0:
+        return "<"
+    ceiling = 1 if kind in ("probability", "share") else math.inf
+    return ">" if 0 < low < high == ceiling and not value < ceiling else ""
+
+
 def one(value: float, kind: str = "number") -> str:
     return column(np.array([value], float), kind)[0]
 

@@ -4,23 +4,29 @@ from __future__ import annotations
 
 import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from availsim.analyses.table import Column, Role, Table
+from availsim.output.columns import Series, covers_period, series_of
 from availsim.output.tables import numbers
 
 
 class Cells(NamedTuple):
-    """One column. A `key` is repeated when a sheet is split, and one that `follows` stays with the one before."""
+    """One column. A `key` is repeated when a sheet is split, and one that `follows` stays with the one before.
+
+    The numbers of one that `is_ragged` may differ in their decimal places.
+    """
 
     header: str
     words: list[str]
     left: bool = False
     key: bool = False
     follows: bool = False
+    is_ragged: bool = False
 
 
 class Sheet(NamedTuple):
@@ -40,7 +46,9 @@ def printable(text: str) -> str:
 
 
 def heading(table: Table) -> list[str]:
-    states = [] if table.states is None else [f"{numbers.count(table.states)} state{'s' * (table.states != 1)}"]
+    states = []
+    if table.states is not None:
+        states.append("1 state" if table.states == 1 else f"{numbers.count(table.states)} states")
     facts = "; ".join([*states, f"time in {table.time_unit}s", table.assumption])
     return [f"{table.plant}: {table.title[0].lower()}{table.title[1:]}", facts[0].upper() + facts[1:]]
 
@@ -67,20 +75,24 @@ def title(column: Column) -> str:
 def sheets(table: Table) -> list[Sheet]:
     """The table's own, then those of its details."""
     shown = [column for column in table.fields if not column.quiet]
-    shown = shown if any(not column.key for column in shown) else list(table.fields)
-    keys, figures = [c for c in shown if c.key], [c for c in shown if not c.key]
+    if all(column.key for column in shown):
+        shown = list(table.fields)
+    keys = [column for column in shown if column.key]
+    measures = series_of(column for column in shown if not column.key)
     if table.question == "steady":
-        found = [_listed(table, figures)]
+        laid_out = [_listed(table, measures)]
     elif table.question == "sweep each":
-        found = list(_each(table, keys, figures))
+        laid_out = list(_each(table, keys, measures))
     elif table.question == "sweep":
-        found = _swept(keys, figures)
+        laid_out = _swept(keys, measures)
+    elif _mixes_instants_and_means(measures):
+        laid_out = _instants_then_periods(keys, measures)
     else:
-        found = [Sheet("", [_cells(column) for column in shown], _bars(table, figures))]
+        laid_out = [Sheet("", _cells_of(series_of(shown)), _bars(table, measures))]
     for detail in filter(len, table.details.values()):
         first, *more = sheets(detail)
-        found += [first._replace(caption=detail.title), *more]
-    return found
+        laid_out += [first._replace(caption=". ".join(filter(None, [detail.title, first.caption]))), *more]
+    return laid_out
 
 
 def _cells(column: Column) -> Cells:
@@ -89,59 +101,93 @@ def _cells(column: Column) -> Cells:
     return Cells(title(column), words, column.kind == "text", column.key, column.role is not Role.VALUE)
 
 
-def _listed(table: Table, figures: list[Column]) -> Sheet:
+def cells_with_limits(series: Series) -> list[Cells]:
+    """Where nothing was seen on one side of a value, as with no outage in any history, it has only the other limit."""
+    cells = [_cells(column) for column in series.columns]
+    if len(series.limits) != 2:
+        return cells
+    value_words, low_words, high_words = (column.words for column in cells)
+    for row, numbers_of_row in enumerate(zip(*(column.values.tolist() for column in series.columns), strict=True)):
+        if side := numbers.only_limit(*numbers_of_row, series.value.kind):
+            value_words[row] = side + (high_words if side == "<" else low_words)[row]
+            low_words[row] = high_words[row] = ""
+    return [column._replace(is_ragged=True) for column in cells]
+
+
+def _cells_of(series: Iterable[Series]) -> list[Cells]:
+    return [cells for one in series for cells in cells_with_limits(one)]
+
+
+def _mixes_instants_and_means(measures: list[Series]) -> bool:
+    """A value at t and a mean up to t look alike, where a time or a count is plainly something else."""
+    return len({covers_period(series.value) for series in measures if series.value.kind == "probability"}) > 1
+
+
+def _instants_then_periods(keys: list[Column], measures: list[Series]) -> list[Sheet]:
+    instants: list[Series] = []
+    periods: list[Series] = []
+    for series in measures:
+        if series.value.role is Role.VALUE:
+            group = periods if covers_period(series.value) else instants
+        group.append(series)
+    key_cells = [_cells(key) for key in keys]
+    return [
+        Sheet("At the instant t", key_cells + _cells_of(instants)),
+        Sheet("Over the period up to t", key_cells + _cells_of(periods)),
+    ]
+
+
+def _listed(table: Table, measures: list[Series]) -> Sheet:
     """A row for each measure, with its limits beside it."""
     if table.downtime:
-        first = next(k for k, column in enumerate(figures) if column.name in ("availability", "unavailability"))
-        after = next((k for k in range(first + 1, len(figures)) if figures[k].role is Role.VALUE), len(figures))
-        figures = [*figures[:after], *table.downtime, *figures[after:]]
-    measures = [column for column in figures if column.role is Role.VALUE]
-    words = {column.name: _cells(column).words[0] for column in figures}
-    columns = [
-        Cells("Measure", [column.label for column in measures], True, True),
-        Cells("Value", [words[column.name] for column in measures]),
-    ]
-    if len(figures) > len(measures):
-        for header, ending in (("from", "low"), ("to", "high")):
-            columns.append(Cells(header, [words.get(f"{c.name}_{ending}", "") for c in measures], follows=True))
-    if any(column.unit for column in measures):
-        columns.append(Cells("Unit", [column.unit for column in measures], True, follows=True))
+        names = [series.value.name for series in measures]
+        after = 1 + next(k for k, name in enumerate(names) if name in ("availability", "unavailability"))
+        measures = [*measures[:after], *series_of(table.downtime), *measures[after:]]
+    rows = [[cells.words[0] for cells in cells_with_limits(series)] for series in measures]
+    columns = [Cells("Measure", [series.value.label for series in measures], left=True, key=True)]
+    for header, words in zip(("Value", "from", "to"), zip_longest(*rows, fillvalue=""), strict=False):
+        columns.append(Cells(header, list(words), follows=header != "Value"))
+    if any(series.value.unit for series in measures):
+        columns.append(Cells("Unit", [series.value.unit for series in measures], left=True, follows=True))
     return Sheet("", columns)
 
 
-def _bars(table: Table, figures: list[Column]) -> list[float] | None:
+def _bars(table: Table, measures: list[Series]) -> list[float] | None:
     if table.question not in ("rank", "levels") or not len(table):
         return None
-    values = np.nan_to_num(next((c for c in figures if c.name == "elasticity"), figures[0]).values)
+    values = np.nan_to_num(table["elasticity"] if "elasticity" in table.columns else measures[0].value.values)
     return (values / (np.abs(values).max() or 1)).tolist()
 
 
-def _swept(keys: list[Column], figures: list[Column]) -> list[Sheet]:
+def _swept(keys: list[Column], measures: list[Series]) -> list[Sheet]:
     varying = [key for key in keys if len(set(key.values.tolist())) > 1]
-    if len(varying) != 2 or any(figure.role is not Role.VALUE for figure in figures):
-        return [Sheet("", [_cells(column) for column in (*keys, *figures)])]
+    if len(varying) != 2 or any(series.limits for series in measures):
+        if _mixes_instants_and_means(measures):
+            return _instants_then_periods(keys, measures)
+        return [Sheet("", [*map(_cells, keys), *_cells_of(measures)])]
     down, across = varying[::-1] if varying[1].name == "t" else varying
-    fixed = "".join(f", at {title(key)} = {_cells(key).words[0]}" for key in keys if not any(key is v for v in varying))
+    fixed = [key for key in keys if key is not down and key is not across]
+    where = "".join(f", at {title(key)} = {_cells(key).words[0]}" for key in fixed)
     return [
-        _grid(f"{title(figure)} by {title(down)} and {title(across)}{fixed}", down, across, figure)
-        for figure in figures
+        _grid(f"{title(series.value)} by {title(down)} and {title(across)}{where}", down, across, series.value)
+        for series in measures
     ]
 
 
-def _grid(caption: str, down: Column, across: Column, figure: Column) -> Sheet:
+def _grid(caption: str, down: Column, across: Column, measure: Column) -> Sheet:
     rows, columns = _cells(down).words, _cells(across).words
-    cells = dict(zip(zip(rows, columns, strict=True), _cells(figure).words, strict=True))
+    cells = dict(zip(zip(rows, columns, strict=True), _cells(measure).words, strict=True))
     labels = list(dict.fromkeys(rows))
     body = [Cells(column, [cells[row, column] for row in labels]) for column in dict.fromkeys(columns)]
     return Sheet(caption, [Cells(f"{down.label} \\ {across.label}", labels, down.kind == "text", True), *body])
 
 
-def _each(table: Table, keys: list[Column], figures: list[Column]) -> Iterator[Sheet]:
+def _each(table: Table, keys: list[Column], measures: list[Series]) -> Iterator[Sheet]:
     for name in dict.fromkeys(table["varied"]):
         rows = table["varied"] == name
-        own = [column.rows(rows) for column in keys if column.name in (name, "t")]
-        found = _swept(own, [column.rows(rows) for column in figures])
-        yield from (sheet._replace(beside=not sheet.caption) for sheet in found)
+        varied = [column.rows(rows) for column in keys if column.name in (name, "t")]
+        for sheet in _swept(varied, [series.rows(rows) for series in measures]):
+            yield sheet._replace(beside=not sheet.caption)
 
 
 def split(sheet: Sheet, widths: list[int], room: float, gap: int) -> list[list[int]]:
@@ -150,7 +196,8 @@ def split(sheet: Sheet, widths: list[int], room: float, gap: int) -> list[list[i
     groups: list[list[int]] = []
     for k, cells in enumerate(sheet.columns):
         if not cells.key:
-            groups += [] if cells.follows and groups else [[]]
+            if not (cells.follows and groups):
+                groups.append([])
             groups[-1].append(k)
     pieces, used = [list(keys)], -math.inf
     for group in groups:

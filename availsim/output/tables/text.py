@@ -65,31 +65,43 @@ def _width(cells: Cells, most: int) -> int:
 
 def _header(text: str, width: int) -> list[str]:
     """A unit, or the name of a grid's columns, stays in one piece."""
-    found = re.fullmatch(r"(.+) (\(.+\)|\\ .+)", text)
-    return [*wrap(found[1], width), printable(found[2])] if found and length(text) > width else wrap(text, width)
+    parts = re.fullmatch(r"(.+) (\(.+\)|\\ .+)", text)
+    return [*wrap(parts[1], width), printable(parts[2])] if parts and length(text) > width else wrap(text, width)
+
+
+def _aligned(cells: Cells) -> Cells:
+    """Where intervals leave each number its sizes count of places, their decimal points go below each other."""
+    if not cells.is_ragged:
+        return cells
+    tails = [len(re.sub(r"^[<>~+-]*[0-9,]*", "", word)) for word in cells.words]
+    longest = max(tails, default=0)
+    return cells._replace(words=[word + " " * (longest - tail) for word, tail in zip(cells.words, tails, strict=True)])
 
 
 def _pieces(sheet: Sheet, width: int, block: str) -> list[list[str]]:
+    sheet = sheet._replace(columns=[_aligned(cells) for cells in sheet.columns])
     widths = [_width(cells, 10**6) for cells in sheet.columns]
     if texts := [k for k, cells in enumerate(sheet.columns) if cells.left and widths[k] > _NARROWEST_TEXT]:
         widest = max(texts, key=widths.__getitem__)
         others = sum(widths) - widths[widest] + _GAP * (len(widths) - 1)
         widths[widest] = _width(sheet.columns[widest], max(width - others, _NARROWEST_TEXT + 8))
-    found: list[list[str]] = []
+    pieces: list[list[str]] = []
     for piece in split(sheet, widths, width, _GAP):
-        columns, own = [sheet.columns[k] for k in piece], [widths[k] for k in piece]
-        headers = [_header(cells.header, size) for cells, size in zip(columns, own, strict=True)]
+        columns, sizes = [sheet.columns[k] for k in piece], [widths[k] for k in piece]
+        headers = [_header(cells.header, size) for cells, size in zip(columns, sizes, strict=True)]
         headers = [[""] * (max(map(len, headers)) - len(lines)) + lines for lines in headers]
-        lines = [*_row(headers, columns, own), (" " * _GAP).join("-" * size for size in own)]
-        room = min(width - sum(own) - _GAP * len(own), _BAR)
+        lines = [*_row(headers, columns, sizes), (" " * _GAP).join("-" * size for size in sizes)]
+        room = min(width - sum(sizes) - _GAP * len(sizes), _BAR)
         for number, row in enumerate(zip(*(cells.words for cells in columns), strict=True)):
-            parts = [wrap(word, size) if c.left else [word] for word, c, size in zip(row, columns, own, strict=True)]
-            first, *more = _row(parts, columns, own)
-            if sheet.bars and room >= 4 and not found:
-                first = _padded(first, sum(own) + _GAP * len(own), True) + block * round(abs(sheet.bars[number]) * room)
+            cells_of_row = zip(row, columns, sizes, strict=True)
+            parts = [wrap(word, size) if cells.left else [word] for word, cells, size in cells_of_row]
+            first, *more = _row(parts, columns, sizes)
+            if sheet.bars and room >= 4 and not pieces:
+                bar = block * round(abs(sheet.bars[number]) * room)
+                first = _padded(first, sum(sizes) + _GAP * len(sizes), True) + bar
             lines += [first.rstrip(), *more]
-        found.append(lines if found or not sheet.caption else [*wrap(sheet.caption, width), "", *lines])
-    return found
+        pieces.append(lines if pieces or not sheet.caption else [*wrap(sheet.caption, width), "", *lines])
+    return pieces
 
 
 def _row(cells: list[list[str]], columns: list[Cells], widths: list[int]) -> list[str]:

@@ -1,0 +1,97 @@
+"""Puts a Table into the terms that people asked in. JSON, CSV and workbooks keep it as the analysis gave it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from availsim.analyses.table import Column, Role, Table, unit_words
+from availsim.base.time_units import TIME_UNITS, time_unit
+from availsim.output.columns import series_of
+
+_GAINS = {
+    "gain_if_perfect": "Hours a year gained if it never failed",
+    "production_if_perfect": "Full-output hours a year gained if it never failed",
+}
+_YEARLY = ("hours_down_per_year", "hours_down_per_year_change", "planned_hours_per_year")
+# An axis is in the longest unit that was named, if it holds this many of them.
+_UNITS_ON_AN_AXIS = 3
+
+
+def for_people(table: Table, typed: Mapping[str, str], on_axes: bool = False) -> Table:
+    """`typed` has the text that was given for `t` and for each varied name, such as {"t": "0:1yr:1mo"}.
+
+    A table is in the shortest unit that was named, so that its times are round.
+    """
+    units = {name: unit for name, text in typed.items() if (unit := _unit_for(table, name, text, on_axes))}
+    table = in_units(table, units)
+    return _of_an_instant(table) if "t" in typed else _with_gains_in_hours(table)
+
+
+def units_named(text: str) -> list[str]:
+    """From the shortest to the longest."""
+    named = {time_unit(word) for word in re.findall(r"(?<![^\W\d])[A-Za-z]+(?!\w)", text)}
+    return [unit for unit in TIME_UNITS if unit in named]
+
+
+def _unit_for(table: Table, name: str, text: str, on_axes: bool) -> str | None:
+    units = units_named(text)
+    key = next((column for column in table.fields if column.key and column.name == name), None)
+    if on_axes and key is not None and _power(key, table) == 1:
+        hours = key.values.max() * TIME_UNITS[table.time_unit]
+        units = [unit for unit in units if hours >= _UNITS_ON_AN_AXIS * TIME_UNITS[unit]][-1:] or units
+    return units[0] if units else None
+
+
+def in_units(table: Table, units: Mapping[str, str]) -> Table:
+    """`units` has a time unit for `t` and for varied names. Times that are read beside `t`, as uptime is, follow it."""
+    has_t = "t" in table.columns
+    fields = []
+    for column in table.fields:
+        power = _power(column, table)
+        unit = None
+        if column.key:
+            unit = units.get(column.name)
+        elif has_t and power == 1:
+            unit = units.get("t")
+        if unit and power:
+            factor = (TIME_UNITS[table.time_unit] / TIME_UNITS[unit]) ** power
+            column = scaled(column, factor)._replace(unit=unit_words(power, unit))
+        fields.append(column)
+    details = {name: in_units(detail, units) for name, detail in table.details.items()}
+    # The heading tells the unit of bare numbers, which a varied name may be.
+    is_only_t = has_t and all(column.name == "t" for column in table.fields if column.key)
+    heading_unit = units.get("t", table.time_unit) if is_only_t else table.time_unit
+    return replace(table, fields=fields, details=details, time_unit=heading_unit)
+
+
+def _power(column: Column, table: Table) -> int:
+    """1 for a time, -1 for a rate, and 0 for anything else."""
+    return next((power for power in (1, -1) if column.unit == unit_words(power, table.time_unit)), 0)
+
+
+def scaled(column: Column, factor: float) -> Column:
+    margin = None if column.margin is None else column.margin * factor
+    return column._replace(values=column.values * factor, margin=margin)
+
+
+def _with_gains_in_hours(table: Table) -> Table:
+    fields = []
+    for series in series_of(table.fields):
+        label = _GAINS.get(series.value.name) if table.question == "rank" else None
+        for column in series.columns:
+            if label:
+                column = scaled(column, TIME_UNITS["year"])
+                column = column._replace(label=label) if column.role is Role.VALUE else column
+            fields.append(column)
+    return replace(table, fields=fields)
+
+
+def _of_an_instant(table: Table) -> Table:
+    """The chance of being down at one instant says nothing about the hours down in a year."""
+    fields = []
+    for series in series_of(table.fields):
+        is_yearly = table.question in ("rank", "compare") and series.value.name in _YEARLY
+        fields += [column._replace(quiet=column.quiet or is_yearly) for column in series.columns]
+    return replace(table, fields=fields)

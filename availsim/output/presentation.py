@@ -6,7 +6,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from availsim.analyses.table import Column, Role, Table, unit_words
+import numpy as np
+
+from availsim.analyses.table import Column, Table, unit_words
 from availsim.base.time_units import TIME_UNITS, time_unit
 from availsim.output.columns import series_of
 
@@ -77,15 +79,23 @@ def scaled(column: Column, factor: float) -> Column:
 
 
 def _with_gains_in_hours(table: Table) -> Table:
+    if table.question != "rank":
+        return table
     fields = []
     for series in series_of(table.fields):
-        label = _GAINS.get(series.value.name) if table.question == "rank" else None
-        for column in series.columns:
-            if label:
-                column = scaled(column, TIME_UNITS["year"])
-                column = column._replace(label=label) if column.role is Role.VALUE else column
-            fields.append(column)
+        columns = series.columns
+        if label := _GAINS.get(series.value.name):
+            columns = [scaled(column, TIME_UNITS["year"]) for column in columns]
+            columns[0] = columns[0]._replace(label=label)
+        if series.value.name in (*_GAINS, *_YEARLY):
+            columns = list(map(to_four_digits, columns))
+        fields += columns
     return replace(table, fields=fields)
+
+
+def to_four_digits(column: Column) -> Column:
+    """At most. The rows of a ranking differ so much in size that equal places would give the first far too many."""
+    return column._replace(margin=np.fmax(0 if column.margin is None else column.margin, np.abs(column.values) / 1000))
 
 
 def _of_an_instant(table: Table) -> Table:

@@ -111,7 +111,7 @@ def test_each_bad_scenario_is_told_and_the_plants_own_warning_once():
     [(LARGE, "simulate"), ("subsystems:\n  p: {failure_rate: 1e-3 * t, mttr: 1}\nrequire: availability > 0", "long")],
 )
 def test_a_requirement_that_cannot_be_evaluated_exits_with_3(text, why):
-    result = check(text, "--max-states", 10)
+    result = check(text, "--max-states", 10, "--method", "exact")
     assert result.exit_code == 3 and "error[requirement-unknown]" in result.stderr and why in result.stderr
 
 

@@ -22,7 +22,7 @@ _MOST_FLOATS_WAITING = 12
 
 def latex(table: Table) -> str:
     """One float for each piece of a sheet that fits a page."""
-    floats = []
+    floats: list[str] = []
     title, facts = heading(table)
     for sheet in sheets(table):
         caption = ". ".join(filter(None, [title, sheet.caption, facts]))

@@ -77,8 +77,8 @@ def _sign(character: str) -> str | None:
         return character
     if command := greek(character):
         return f"${command}$"
-    letter, *accents = unicodedata.normalize("NFD", character)
-    is_accented = letter.isascii() and len(accents) == 1 and accents[0] in _ACCENTS
+    parts = unicodedata.normalize("NFD", character)
+    is_accented = len(parts) == 2 and parts[0].isascii() and parts[1] in _ACCENTS
     return character if is_accented and character < "\u0180" else None
 
 

@@ -98,7 +98,8 @@ def sheets(table: Table) -> list[Sheet]:
 def _cells(column: Column) -> Cells:
     outward = {Role.LOW: -1, Role.HIGH: 1}.get(column.role, 0)
     words = numbers.column(column.values, column.kind, column.key, column.margin, outward)
-    return Cells(title(column), words, column.kind == "text", column.key, column.role is not Role.VALUE)
+    is_ragged = column.margin is not None and words != numbers.column(column.values, column.kind, column.key)
+    return Cells(title(column), words, column.kind == "text", column.key, column.role is not Role.VALUE, is_ragged)
 
 
 def cells_with_limits(series: Series) -> list[Cells]:
@@ -107,11 +108,11 @@ def cells_with_limits(series: Series) -> list[Cells]:
     if len(series.limits) != 2:
         return cells
     value_words, low_words, high_words = (column.words for column in cells)
-    for row, numbers_of_row in enumerate(zip(*(column.values.tolist() for column in series.columns), strict=True)):
-        if side := numbers.only_limit(*numbers_of_row, series.value.kind):
+    for row, (value, low, high) in enumerate(zip(*(column.values.tolist() for column in series.columns), strict=True)):
+        if side := numbers.only_limit(value, low, high, series.value.kind):
             value_words[row] = side + (high_words if side == "<" else low_words)[row]
             low_words[row] = high_words[row] = ""
-    return [column._replace(is_ragged=True) for column in cells]
+    return cells
 
 
 def _cells_of(series: Iterable[Series]) -> list[Cells]:

@@ -21,7 +21,7 @@ def closed_classes(rates):
     count, label = csgraph.connected_components(graph, connection="strong")
     sources, targets = graph.nonzero()
     leaking = set(label[sources[label[sources] != label[targets]]])
-    return [np.flatnonzero(label == each) for each in range(count) if each not in leaking]
+    return [np.flatnonzero(label == number) for number in range(count) if number not in leaking]
 
 
 def stationary(rates):
@@ -57,11 +57,12 @@ def absorption(rates, ends):
 
 
 def long_run(rates):
+    result, kept = np.zeros(len(rates)), reachable(rates)
+    rates = rates[np.ix_(kept, kept)]
     classes = closed_classes(rates)
     chances = absorption(rates, classes)[0] if len(classes) > 1 else [1]
-    result = np.zeros(len(rates))
     for chance, members in zip(chances, classes, strict=True):
-        result[members] = chance * stationary(rates[np.ix_(members, members)])
+        result[kept[members]] = chance * stationary(rates[np.ix_(members, members)])
     return result
 
 
@@ -96,18 +97,31 @@ def uniformize(step, columns, jumps):
     return final, integral
 
 
-def at_time(rates, time):
-    """The distribution at `time`, and the expected time spent in each state until then."""
+def at_time(rates, time, start=None):
+    """The distribution at `time`, and the expected time spent in each state until then.
+
+    `start` is the distribution at time 0, or a matrix with one in each column.
+    """
+    if start is None:
+        start = np.eye(1, len(rates))[0]
     leaving = rates.sum(axis=1)
     pace = 1.05 * leaving.max() or 1.0
     step = ((sparse.csr_array(rates) + sparse.diags_array(pace - leaving)) / pace).T.tocsr()
     jumps = pace * time
     if jumps <= MOST_STEPS:
-        final, integral = uniformize(step, np.eye(1, len(rates))[0], jumps)
+        final, integral = uniformize(step, start, jumps)
         return final, integral / pace
     doublings = math.ceil(math.log2(jumps))
     final, integral = uniformize(step, np.eye(len(rates)), jumps / 2**doublings)
     for _ in range(doublings):
         final, integral = final @ final, integral + final @ integral
         final /= final.sum(axis=0)
-    return final[:, 0], integral[:, 0] / pace
+    return final @ start, integral @ start / pace
+
+
+def entered_by(chances, rates):
+    """The chain with one more state in front, which is left at rate 1 for the distribution `chances`."""
+    whole = np.zeros((len(rates) + 1,) * 2)
+    whole[0, 1:], whole[1:, 1:] = chances, rates
+    np.fill_diagonal(whole, 0)
+    return whole

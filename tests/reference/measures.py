@@ -1,141 +1,116 @@
-"""Walk through a plant's states and compute the format's measures on them."""
+"""The format's measures, computed on a plant's states."""
 
-import math
-from collections import defaultdict
+from collections import Counter
 
 import numpy as np
 
-from tests.reference import markov
-from tests.reference.events import events
+from tests.reference.calendar import exact
+from tests.reference.chain import Chain, explore
+from tests.reference.losses import shares_of_loss
 from tests.reference.plant import Plant
-from tests.reference.state import initial_state
-from tests.reference.status import Status
 from tests.reference.values import evaluate
 
 
-def explore(plant, limit=math.inf):
-    """The status of each reachable state and the moves (from, to, rate), or None above `limit` states.
-
-    The rate of an event that ages is NaN.
-    """
-    states = [initial_state(plant)]
-    numbers = {states[0]: 0}
-    statuses, moves = [], []
-    for source, state in enumerate(states):
-        if len(states) > limit:
-            return None
-        status = Status(plant, state)
-        statuses.append(status)
-        for event in events(plant, status):
-            rate = event.share * event.law.at(status.names) if event.law.is_constant else math.nan
-            if rate < 0:
-                raise ValueError(f"a negative rate: {event.law}")
-            for chance, after in event.outcomes:
-                if rate == 0 or chance <= 0 or after == state:
-                    continue
-                if after not in numbers:
-                    numbers[after] = len(states)
-                    states.append(after)
-                moves.append((source, numbers[after], rate * chance))
-    return statuses, moves
+def chains(doc):
+    """The plant's chain, and the one that stops at the first plant failure."""
+    plant = Plant(doc)
+    explored = explore(plant)
+    return Chain(plant, explored), Chain(plant, explored, until_failure=True)
 
 
-class Chain:
-    def __init__(self, doc):
-        self.plant = Plant(doc)
-        self.statuses, moves = explore(self.plant)
-        self.rates = np.zeros((len(self.statuses),) * 2)
-        for source, target, rate in moves:
-            if math.isnan(rate):
-                raise ValueError("this plant ages: simulate it")
-            self.rates[source, target] += rate
-        self.failed = np.array([status.failed for status in self.statuses])
-        self.busy = np.array([status.busy for status in self.statuses])
-        capacity = np.array([status.capacity for status in self.statuses])
-        self.values = {
-            "availability": capacity > 0,
-            "unavailability": capacity == 0,
-            "planned_unavailability": np.array([status.planned for status in self.statuses]),
-            "full_capacity": capacity == 1,
-            "reduced_capacity": (capacity > 0) & (capacity < 1),
-            "production": capacity,
-        }
-        for name, expression in doc.get("measures", {}).items():
-            self.values[name] = np.array([evaluate(expression, status.names) for status in self.statuses])
-
-    def means(self, chances):
-        return {name: float(chances @ values) for name, values in self.values.items()}
-
-    def entries(self, weights, inside):
-        """How often the states of the mask `inside` are entered from outside."""
-        return float(weights[~inside] @ (self.rates @ inside)[~inside])
+def means(chain, chances):
+    capacity = np.array([status.capacity for status in chain.statuses])
+    values = {
+        "availability": capacity > 0,
+        "unavailability": capacity == 0,
+        "planned_unavailability": [status.planned for status in chain.statuses],
+        "full_capacity": capacity == 1,
+        "reduced_capacity": (capacity > 0) & (capacity < 1),
+        "production": capacity,
+    }
+    return {name: float(chances @ column) for name, column in values.items()}
 
 
-def size(doc, limit):
-    """The number of reachable states, each unit an individual, or None if above `limit`."""
-    explored = explore(Plant(doc), limit)
-    return len(explored[0]) if explored else None
+def own_measures(chain, chances):
+    return {
+        name: float(chances @ [evaluate(expression, status.names) for status in chain.statuses])
+        for name, expression in chain.plant.doc.get("measures", {}).items()
+    }
 
 
-def profit(plant, result):
-    def price(key):
-        return plant.number(plant.doc.get("economics", {}).get(key, 0))
+def price(plant, key):
+    return plant.number(plant.doc.get("economics", {}).get(key, 0))
 
-    return (
-        price("revenue") * result["production"]
-        - price("downtime_cost") * result["unavailability"]
-        - price("busy_cost") * result["busy"]
-        - price("visit_cost") * result["visits"]
-        - price("fixed_cost")
-    )
+
+def breakdowns(chain, chances, unavailability):
+    causes = [*chain.plant.names, *chain.plant.calendar.shutdowns]
+    levels, by_mode = Counter(), Counter()
+    downtime, lost = dict.fromkeys(causes, 0.0), dict.fromkeys(causes, 0.0)
+    for chance, status in zip(chances.tolist(), chain.statuses, strict=True):
+        if chance == 0:
+            continue
+        levels[round(status.capacity, 9)] += chance
+        for (name, mode), share in shares_of_loss(status).items():
+            lost[name] += chance * share * (1 - status.capacity)
+            if not status.up:
+                downtime[name] += chance * share
+                by_mode[name, mode] += chance * share / unavailability
+    return {
+        "levels": dict(sorted(levels.items())),
+        "downtime_share": {name: part / unavailability if unavailability else None for name, part in downtime.items()},
+        "downtime_share_by_mode": dict(by_mode),
+        "lost_production": lost,
+    }
 
 
 def steady(doc):
-    """Every `steady` measure, None where infinite or undefined, and two breakdowns.
+    """Every `steady` measure, None where infinite or undefined, and four breakdowns.
 
-    "levels" maps each capacity with a long-run chance above 0 to that chance. "downtime_share" splits the
-    unavailability equally among the subsystems that hold the plant down; time that none holds is left out.
+    "levels" maps each capacity with a long-run chance above 0 to that chance. "downtime_share" and "lost_production"
+    map the names of subsystems and shutdowns; what none of them causes is left out. "downtime_share_by_mode" maps
+    (name, mode), as `losses.shares_of_loss` does.
     """
-    chain = Chain(doc)
-    chances = markov.long_run(chain.rates)
-    result = chain.means(chances)
-    frequency = chain.entries(chances, chain.failed)
-    failed_for_good = any(chain.failed[members].all() for members in markov.closed_classes(chain.rates))
+    chain, until_failure = chains(doc)
+    chances, gains, failed_for_good = chain.long_run()
+    frequency, visits, cost_of_events = gains.tolist()
+    result, plant, busy = means(chain, chances), chain.plant, float(chances @ chain.busy)
+    cost = (
+        cost_of_events
+        + price(plant, "downtime_cost") * result["unavailability"]
+        + price(plant, "busy_cost") * busy
+        + price(plant, "visit_cost") * visits
+        + price(plant, "fixed_cost")
+    )
     result |= {
-        "mttf": markov.mean_time_to(chain.rates, chain.failed),
+        "mttf": until_failure.mean_time_to_failure(),
         "failure_frequency": frequency,
         "mtbf": result["availability"] / frequency if frequency else None,
         "mdt": float(chances @ chain.failed) / frequency if frequency and not failed_for_good else None,
-        "busy": float(chances @ chain.busy),
-        "visits": chain.entries(chances, chain.busy),
+        "busy": busy,
+        "visits": visits,
+        "cost": cost,
+        "profit": price(plant, "revenue") * result["production"] - cost,
     }
-    result["profit"] = profit(chain.plant, result)
-
-    levels, downtime = defaultdict(float), dict.fromkeys(chain.plant.names, 0.0)
-    for chance, status in zip(chances.tolist(), chain.statuses, strict=True):
-        if chance > 0:
-            levels[round(status.capacity, 9)] += chance
-        for name in status.holders:
-            downtime[name] += chance / len(status.holders)
-    down = result["unavailability"]
-    result["levels"] = dict(sorted(levels.items()))
-    result["downtime_share"] = {name: part / down if down else None for name, part in downtime.items()}
-    return result
+    return result | breakdowns(chain, chances, result["unavailability"]) | own_measures(chain, chances)
 
 
 def transient(doc, times):
-    """For each time, `t` and every `run` measure. At 0, `mean_availability` is the availability."""
-    chain = Chain(doc)
-    until_failure = markov.stopped_at(chain.rates, chain.failed)
+    """For each time, `t`, every `run` measure, and `cost_of_events` in [0, t]. At 0, a mean is the value at 0."""
+    chain, until_failure = chains(doc)
     rows = []
     for time in times:
-        chances, spent = markov.at_time(chain.rates, time)
-        stopped, _ = markov.at_time(until_failure, time)
-        row = {"t": time} | chain.means(chances)
-        row["reliability"] = float(stopped @ ~chain.failed)
-        row["unreliability"] = float(stopped @ chain.failed)
-        row["uptime"] = float(spent @ chain.values["availability"])
-        row["mean_availability"] = row["uptime"] / time if time else row["availability"]
-        row["failures"] = chain.entries(spent, chain.failed)
-        rows.append(row)
+        end = exact(time) if chain.steps else time
+        chances, spent, (failures, _, cost_of_events) = chain.walk(chain.start, None, end)
+        stopped, _, _ = until_failure.walk(chain.start, None, end)
+        row = {"t": time} | means(chain, chances)
+        average = means(chain, spent / time if time else chances)
+        row |= {f"mean_{name}": average[name] for name in ("availability", "unavailability", "production")}
+        row |= {
+            "reliability": float(stopped @ ~chain.failed),
+            "unreliability": float(stopped @ chain.failed),
+            "uptime": average["availability"] * time,
+            "failures": float(failures),
+            "cost_of_events": float(cost_of_events),
+        }
+        rows.append(row | own_measures(chain, chances))
     return rows

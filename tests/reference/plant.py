@@ -3,7 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from tests.reference.values import Rate, evaluate, read_distribution, read_law, read_parameters, read_time
+from tests.reference.blocks import Blocks
+from tests.reference.calendar import Calendar, read_test
+from tests.reference.values import Rate, evaluate, listed, read_distribution, read_law, read_parameters, read_time
+
+FAILURE_KEYS = ("failure_rate", "mttf", "mtbf", "time_to_failure")
 
 
 @dataclass(frozen=True)
@@ -13,14 +17,29 @@ class Crew:
 
 
 @dataclass(frozen=True)
+class Mode:
+    name: str | None  # None for the one failure of a unit without `modes`
+    failure: object
+    standby_failure: Rate
+    repair: object
+    common_cause: float
+    delay: object
+    test: object  # the dates at which this unit is tested for it, or None
+    restoration: float
+    cost: float
+    capacity: float
+    uses_spare: bool
+
+
+@dataclass(frozen=True)
 class Unit:
     name: str
     capacity: float
-    failure: object
-    repair: object
+    modes: list
     standby: str
-    standby_failure: Rate
+    standby_test: object
     priority: float
+    initial_age: float
 
 
 @dataclass(frozen=True)
@@ -29,6 +48,14 @@ class Maintenance:
     duration: object
     success: float
     capacity: float
+    restoration: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Shock:
+    law: Rate
+    targets: dict  # subsystem -> the name of a mode, or "" for the first
 
 
 @dataclass(frozen=True)
@@ -38,7 +65,6 @@ class Units:
     places: int
     needed: int
     start_failure: float
-    common_cause: float
     one_rate: bool  # rates_per: subsystem
     maintenance: Maintenance | None
     stock: int
@@ -76,6 +102,10 @@ class Written:
     transitions: list
 
 
+def modes_of(written):
+    return written.get("modes") or written.get("failure_modes")
+
+
 class Plant:
     """Subsystems go by their position in the file. So do their own crews; shared crews go by name."""
 
@@ -83,7 +113,7 @@ class Plant:
         self.doc = doc
         self.parameters = read_parameters(doc.get("parameters", {}))
         self.names = list(doc["subsystems"])
-        self.structure = doc.get("structure", {"series": self.names})
+        self.blocks = Blocks(doc, self.number)
         self.crews = {
             name: Crew(self.count(crew["size"]), crew["discipline"]) for name, crew in doc.get("crews", {}).items()
         }
@@ -97,6 +127,8 @@ class Plant:
                 self.subsystems.append(self._stages(written, self._crew(index, written)))
             else:
                 self.subsystems.append(self._units(written, self._crew(index, written)))
+        self.shocks = [self._shock(written) for written in doc.get("shocks", {}).values()]
+        self.calendar = Calendar(self)
 
     def number(self, value):
         return evaluate(value, self.parameters)
@@ -105,7 +137,7 @@ class Plant:
         return round(self.number(value))
 
     def _failure(self, written):
-        return read_law(written, "failure_rate", ("mttf", "mtbf", "time_to_failure"), self.parameters)
+        return read_law(written, FAILURE_KEYS[0], FAILURE_KEYS[1:], self.parameters)
 
     def _repair(self, written):
         return read_law(written, "repair_rate", ("mttr", "time_to_repair"), self.parameters)
@@ -120,19 +152,21 @@ class Plant:
         return index
 
     def _units(self, written, crew):
-        listed = written.get("units", 1)
-        identical = not isinstance(listed, dict)
+        units = written.get("units", 1)
+        identical = not isinstance(units, dict)
         if identical:
-            listed = {str(number): {} for number in range(self.count(listed))}
+            units = {str(number): {} for number in range(self.count(units))}
         needed = self.count(written.get("needed", 1))
         spares = written.get("spares")
         return Units(
-            units=[self._unit(name, own or {}, written, needed) for name, own in listed.items()],
+            units=[
+                self._unit(name, unit or {}, written, (number, len(units)))
+                for number, (name, unit) in enumerate(units.items(), start=1)
+            ],
             identical=identical,
-            places=self.count(written.get("running", len(listed))),
+            places=self.count(written.get("running", len(units))),
             needed=needed,
             start_failure=self.number(written.get("start_failure", 0)),
-            common_cause=self.number(written.get("common_cause", 0)),
             one_rate=written.get("rates_per") == "subsystem",
             maintenance=self._maintenance(written["maintenance"]) if "maintenance" in written else None,
             stock=self.count(spares["stock"]) if spares else 0,
@@ -140,17 +174,43 @@ class Plant:
             crew=crew,
         )
 
-    def _unit(self, name, own, inherited, needed):
-        both = inherited | own
+    def _unit(self, name, unit, subsystem, k_of_n):
+        both = subsystem | unit
+        source = unit if self._failure(unit) or modes_of(unit) else subsystem
+        modes = modes_of(source)
+        if not modes:
+            failure = {key: source[key] for key in FAILURE_KEYS if key in source}
+            modes = {None: failure | {key: both[key] for key in ["standby_failure_rate"] if key in both}}
+        is_warm = any("standby_failure_rate" in mode for mode in modes.values())
         return Unit(
             name=name,
-            capacity=self.number(both.get("capacity", 1 / needed)),
-            failure=self._failure(own) or self._failure(inherited),
-            repair=self._repair(own) or self._repair(inherited),
-            standby=both.get("standby", "warm" if "standby_failure_rate" in both else "cold"),
-            standby_failure=Rate(both.get("standby_failure_rate", 0)),
+            capacity=self.number(both.get("capacity", 1 / self.count(subsystem.get("needed", 1)))),
+            modes=[self._mode(label, mode, unit, subsystem, k_of_n) for label, mode in modes.items()],
+            standby=both.get("standby", "warm" if is_warm else "cold"),
+            standby_test=read_test(both.get("standby_test"), k_of_n, self.number),
             priority=self.number(both.get("priority", math.inf)),
+            initial_age=self.number(both.get("initial_age", 0)),
         )
+
+    def _mode(self, name, mode, unit, subsystem, k_of_n):
+        inherited = subsystem | unit | mode
+        return Mode(
+            name=name,
+            failure=self._failure(mode),
+            standby_failure=Rate(mode.get("standby_failure_rate", 0)),
+            repair=self._repair(mode) or self._repair(unit) or self._repair(subsystem),
+            common_cause=self.number(inherited.get("common_cause", 0)),
+            delay=read_time(inherited["delay"], self.parameters) if inherited.get("delay") else None,
+            test=read_test(inherited.get("test"), k_of_n, self.number),
+            restoration=self.number(inherited.get("restoration", 1)),
+            cost=self.number(inherited.get("failure_cost", 0)),
+            capacity=self.number(mode.get("capacity", 0)),
+            uses_spare=mode.get("uses_spare", True),
+        )
+
+    def _shock(self, written):
+        targets = [target.partition(".") for target in listed(written["fails"])]
+        return Shock(Rate(written["rate"]), {self.names.index(name): mode for name, _, mode in targets})
 
     def _maintenance(self, written):
         scheduled = "every" in written
@@ -159,6 +219,8 @@ class Plant:
             duration=read_time(written["duration"], self.parameters),
             success=self.number(written.get("success", 1)),
             capacity=self.number(written.get("capacity", 0)),
+            restoration=self.number(written.get("restoration", 1)),
+            cost=self.number(written.get("cost", 0)),
         )
 
     def _stages(self, written, crew):
@@ -174,7 +236,7 @@ class Plant:
             state = state if isinstance(state, dict) else {"capacity": state}
             capacity[name] = self.number(state["capacity"])
             busy[name] = state.get("busy", capacity[name] == 0)
-        return Written(capacity, busy, [self._transition(each) for each in written.get("transitions", [])])
+        return Written(capacity, busy, list(map(self._transition, written.get("transitions", []))))
 
     def _transition(self, written):
         targets = written["to"] if isinstance(written["to"], dict) else {written["to"]: 1}

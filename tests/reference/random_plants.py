@@ -1,11 +1,13 @@
 """Seeded random plants that mix every feature of the format and stay small enough for the reference."""
 
+import json
 import math
 
-from tests.reference.measures import size
+from tests.reference.chain import size
 from tests.reference.plant import Plant
+from tests.reference.random_extras import EXTRAS, add_extras
 from tests.reference.random_subsystems import Dice, maintenance, random_subsystem, short, units
-from tests.reference.state import initial_state
+from tests.reference.state import new_state
 from tests.reference.status import Status
 
 MOST_STATES = 300
@@ -13,16 +15,19 @@ NAMES = ["pumps", "mill", "kiln", "fans", "dryer", "press"]
 RULES = ["pause", "repair", "continue"]
 
 
-def random_plant(seed, ageing=False, shape="any"):
+def random_plant(seed, ageing=False, shape="any", extras=()):
     """A valid plant with at most MOST_STATES states, each unit an individual.
 
     shape "paused": two to four subsystems or parallel blocks in series, all under `pause`.
     shape "independent": everything under `continue`, with any structure.
     In both, a shared crew or an expression now and then ties some subsystems together.
     A plant that ages has one or two subsystems of up to three units, and some rate that isn't constant.
+    `extras` names the later parts of the format that it is to use, out of `random_extras.EXTRAS`.
     """
     if shape not in ("any", "paused", "independent"):
         raise ValueError(f"unknown shape {shape!r}")
+    if extras:
+        return plant_with_extras(seed, ageing, shape, set(extras))
     dice = Dice(f"{seed} {ageing} {shape}")
     dice.ageing = ageing
     if ageing:
@@ -37,26 +42,38 @@ def random_plant(seed, ageing=False, shape="any"):
             return doc
 
 
+def plant_with_extras(seed, ageing, shape, extras):
+    """The shape then only sets `while_down`, and how often subsystems are tied together."""
+    if not extras <= set(EXTRAS):
+        raise ValueError(f"unknown extras {extras - set(EXTRAS)}")
+    dice = Dice(f"{seed} {ageing} {shape} {sorted(extras)}")
+    dice.ageing = ageing
+    count = dice.choice([2, 2, 3, 3, 4] if extras & {"structure", "trains"} else [1, 1, 2, 2, 3])
+    shares_crew = count > 1 and dice.chance(0.4 if shape == "any" else 0.2)
+    while True:
+        doc = {"name": f"Random plant {seed}"} | draft(dice, NAMES[:count], shape, shares_crew, room=40)
+        add_extras(dice, doc, extras)
+        if (not ageing or ages(doc["subsystems"])) and is_up_as_new(doc) and size(doc, MOST_STATES):
+            return json.loads(json.dumps(doc))  # no part is shared, so YAML needs no anchors
+
+
 def is_up_as_new(doc):
     """Whether the plant and each of its blocks are up while everything is new."""
-    plant = Plant(doc | {"initial": {}})
-    status, blocks = Status(plant, initial_state(plant)), [plant.structure]
-    for each in blocks:
-        if isinstance(each, dict):
-            blocks += each.get("series") or each["parallel"]
-    return status.up and all(map(status.capacity_of, blocks))
+    plant = Plant(doc)
+    status = Status(plant, new_state(plant))
+    return status.up and all(map(status.capacity_of, plant.blocks.all))
 
 
 def ages(written):
     if isinstance(written, dict):
-        keys = {"weibull", "lognormal", "gamma", "erlang", "uniform", "fixed", "every"}
-        return bool(keys & set(written)) or ages(list(written.values()))
+        keys = {"weibull", "lognormal", "gamma", "erlang", "uniform", "triangular", "fixed", "every"}
+        return bool(keys & set(written)) or ages([value for key, value in written.items() if "test" not in key])
     if isinstance(written, list):
         return any(map(ages, written))
     return isinstance(written, str) and "age /" in written
 
 
-def draft(dice, names, shape, shares_crew):
+def draft(dice, names, shape, shares_crew, room=MOST_STATES):
     doc = {}
     if shape == "independent":
         doc["while_down"] = "continue"
@@ -71,7 +88,7 @@ def draft(dice, names, shape, shares_crew):
             }
             for crew in sorted(set(crew_of.values()))
         }
-    subsystems = doc["subsystems"] = draw_subsystems(dice, names, crew_of)
+    subsystems = doc["subsystems"] = draw_subsystems(dice, names, crew_of, room)
     for subsystem in subsystems.values():
         if shape == "any" and dice.chance(0.2):
             subsystem["while_down"] = dice.choice(RULES)
@@ -100,9 +117,9 @@ def crew_members(dice, names, shape):
     return dict.fromkeys(dice.sample(names, dice.randint(2, len(names))), "fitters")
 
 
-def draw_subsystems(dice, names, crew_of):
+def draw_subsystems(dice, names, crew_of, room):
     """Share the room for states out among the subsystems, so that few drafts turn out too large."""
-    room, drawn = MOST_STATES, {}
+    drawn = {}
     for left, name in zip(range(len(names) - 1, -1, -1), dice.sample(names, len(names)), strict=True):
         most = max(2, math.floor(room / 2.5**left))
         largest = 1 if most < 4 else 2 if most < 12 else 3 if most < 60 or dice.ageing else 4

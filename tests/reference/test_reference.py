@@ -9,13 +9,14 @@ import yaml
 from tests.reference import size, steady, transient
 from tests.reference.random_plants import MOST_STATES, random_plant
 from tests.reference.simulation import MEASURES, simulate
+from tests.reference.values import in_hours
 
 CASES = Path(__file__).parent.parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
 
 
 def load(name):
-    return yaml.safe_load((CASES / name).read_text(encoding="utf-8"))
+    return in_hours(yaml.safe_load((CASES / name).read_text(encoding="utf-8")))
 
 
 def plant_of(command):
@@ -80,7 +81,7 @@ def test_random_plants_are_small_and_repeatable(shape, ageing):
 
 def assert_within_sampling_error(rows, expected_rows, runs):
     for got, expected in zip(rows, expected_rows, strict=True):
-        for name in set(MEASURES) & set(expected):
+        for name in {*MEASURES, "cost_of_events"} & set(expected):
             # An outcome too rare to turn up leaves a standard error of 0.
             slack = 4 * got[f"{name}_se"] + 4 / runs * max(1, expected[name])
             assert got[name] == pytest.approx(expected[name], abs=slack), (name, got["t"])

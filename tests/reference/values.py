@@ -6,6 +6,21 @@ from dataclasses import dataclass
 from functools import cache
 
 FUNCTIONS = {"__builtins__": {}, "min": min, "max": max, "exp": math.exp, "log": math.log, "sqrt": math.sqrt}
+HOURS = {"h": 1, "d": 24, "year": 8760, "years": 8760, "yr": 8760, "months": 730}
+
+
+def in_hours(written):
+    """A plant, or a part of one, with plain durations such as `30 d` turned into hours."""
+    if isinstance(written, dict):
+        return {key: in_hours(value) for key, value in written.items()}
+    if isinstance(written, list):
+        return [in_hours(value) for value in written]
+    match = isinstance(written, str) and re.fullmatch(r"([\d.]+) ?(\w+)", written)
+    return float(match[1]) * HOURS[match[2]] if match and match[2] in HOURS else written
+
+
+def listed(written):
+    return written if isinstance(written, list) else [written]
 
 
 def identifier(name):
@@ -69,7 +84,8 @@ def read_distribution(written, parameters):
     [(family, arguments)] = written.items()
     if family == "fixed":
         arguments = {"value": arguments}
-    return Distribution(family, {key: evaluate(value, parameters) for key, value in arguments.items()})
+    names = {"beta": "shape", "eta": "scale"}
+    return Distribution(family, {names.get(key, key): evaluate(value, parameters) for key, value in arguments.items()})
 
 
 def read_time(written, parameters):

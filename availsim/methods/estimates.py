@@ -69,7 +69,7 @@ class Estimate:
         picked = self.mapped(lambda numbers: numbers[..., np.asarray(chosen, int), :])
         return replace(picked, labels=tuple(self.labels[row] for row in chosen)) if self.labels else picked
 
-    def clipped(self, least: float, most: float) -> Estimate:
+    def clipped(self, least: Any, most: Any) -> Estimate:
         return replace(self.mapped(lambda numbers: np.clip(numbers, least, most)), replicates=self.replicates)
 
     def complement(self) -> Estimate:

@@ -1,0 +1,118 @@
+"""A growing sample of histories of one plant."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from availsim.base.diagnostics import problem
+from availsim.base.workers import Workers
+from availsim.simulation import histories, records, time_scales
+from availsim.simulation.histories import Block, Outcome
+from availsim.simulation.kernel.distributions import FASTEST
+from availsim.simulation.memory import history_words, packed
+from availsim.simulation.primitives import mixed
+from availsim.simulation.summaries import Summary
+from availsim.simulation.tables import branching
+from availsim.simulation.tables.plant import Tables
+from availsim.simulation.tally import GROUPS, Tally
+from availsim.structure.capacities import ROUNDING, zero_while_up
+
+_CELLS_A_BLOCK, _EVENTS_A_BLOCK = 1_000_000, 2_000_000
+
+
+class CannotSimulate(Exception):
+    """The message says why."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is the same in all histories. `task` holds the switches."""
+
+    tables: Tables
+    times: np.ndarray
+    task: records.Task
+    summary: Summary
+
+
+class Experiment:
+    """With `all_branch`, every failure branches, so that rare outages are seen."""
+
+    def __init__(self, design: Design, all_branch: bool, jobs: int | None, cluster: Workers | None) -> None:
+        self.design, self.all_branch, self._jobs, self._cluster = design, all_branch, jobs, cluster
+        tables, horizon = design.tables, float(design.times[-1])
+        self._contents = {**tables.contents, "times": packed("times", design.times.tolist())}
+        boosts = branching.usual_boosts(tables.draft, horizon, all_branch, history_words(self._contents))
+        if design.task.ends_at_failure and not all_branch:
+            # How long an outage lasts does not matter then.
+            boosts[:] = 0
+        self._contents["usual_boosts"] = boosts.tobytes()
+        self._task = replace(
+            design.task,
+            seed=mixed(1, design.task.seed),
+            stride=GROUPS,
+            periods=len(design.times),
+            branches=all_branch or bool(boosts.any()),
+            plans_from_the_start=all_branch,
+        )
+        self._events_expected = 1 + tables.draft.sizes.units + horizon * time_scales.event_rate(tables.draft.plant)
+        self.histories = self.events = 0
+        self.groups: dict[int, Tally] = {}
+        # By (group, cause, column), and for each capacity by group.
+        self.losses = np.zeros((GROUPS, len(tables.causes), records.LOSS_COLUMNS))
+        self.levels: dict[float, np.ndarray] = defaultdict(lambda: np.zeros(GROUPS))
+        self.kept: list[np.ndarray] = []
+        # The plant failures in all histories, weighted.
+        self.outages = 0.0
+
+    @cached_property
+    def tally(self) -> Tally:
+        return reduce(Tally.plus, self.groups.values())
+
+    def grow_to(self, total: int) -> None:
+        """History n belongs to group n mod GROUPS, and has the same random numbers in every experiment."""
+        measures, periods = self.design.tables.draft.sizes.measures, len(self.design.times)
+        events = self.events / self.histories if self.histories else self._events_expected
+        size = max(int(min(_CELLS_A_BLOCK / periods / (records.FIXED_COLUMNS + measures), _EVENTS_A_BLOCK / events)), 1)
+        blocks = []
+        for first in range(self.histories, total, size * GROUPS):
+            for number in range(first, min(first + GROUPS, total)):
+                task = replace(
+                    self._task, first_history=number, histories=min(math.ceil((total - number) / GROUPS), size)
+                )
+                blocks.append(Block(self._contents, task, measures, self.design.summary))
+        with closing(histories.run_blocks(blocks, self._jobs, self._cluster)) as outcomes:
+            for outcome in outcomes:
+                self._add(outcome)
+        self.histories = total
+
+    def _add(self, outcome: Outcome) -> None:
+        self._raise_any_fault(outcome.task)
+        group = outcome.task.first_history % GROUPS
+        self.groups[group] = self.groups[group].plus(outcome.tally) if group in self.groups else outcome.tally
+        self.events += outcome.task.events
+        self.losses[group] += outcome.losses
+        for capacity, time in outcome.levels.tolist():
+            self.levels[round(capacity * ROUNDING, 9)][group] += time
+        self.kept.append(outcome.kept)
+        self.outages += outcome.outages
+        self.__dict__.pop("tally", None)
+
+    def _raise_any_fault(self, task: records.Task) -> None:
+        if task.fault == records.TOO_MANY_EVENTS:
+            raise CannotSimulate(f"one simulated history would take more than {task.most_events:,} events")
+        if task.fault == records.BUFFER_CHATTERS:
+            cause = "while it is empty the flow stops, which lets it fill and starts the flow again"
+            raise CannotSimulate(f"a buffer would empty and fill without end at one instant: {cause}")
+        if task.fault == records.NO_FAULT:
+            return
+        value = self.design.tables.draft.values[task.faulty_expression]
+        if task.fault == records.ZERO_WHILE_UP:
+            raise zero_while_up(value)
+        value.checked(task.fault_value)
+        raise problem("range", f"this rate is above {FASTEST:g}, and sums of such rates overflow", value.place)

@@ -1,0 +1,146 @@
+"""The event loop: takes the earliest clock, lets time pass until then, and makes its event happen."""
+
+from __future__ import annotations
+
+import math
+
+from availsim.model.timing import SAME_INSTANT
+from availsim.simulation import records
+from availsim.simulation.kernel import (
+    buffers,
+    changes,
+    clocks,
+    failures,
+    maintenance,
+    rare,
+    recording,
+    settling,
+    shutdowns,
+    starting,
+    states,
+)
+from availsim.simulation.primitives import mixed
+from availsim.simulation.records import NONE, Simulation
+
+
+def run_task(sim: Simulation) -> None:
+    task = sim.task
+    starting.prepare(sim)
+    rare.save(sim, 0)
+    for index in range(task.histories):
+        rare.put_back(sim, 0)
+        task.row, task.branch_count = index * task.periods * (records.FIXED_COLUMNS + sim.sizes.measures), 0
+        sim.path.salt = mixed(task.first_history + index * task.stride, task.seed)
+        starting.begin_history(sim)
+        _run_history(sim)
+        if task.fault != records.NO_FAULT:
+            return
+
+
+def _run_history(sim: Simulation) -> None:
+    path, task = sim.path, sim.task
+    last_event = task.events + task.most_events
+    number, happens = NONE, False
+    while task.fault == records.NO_FAULT:
+        _finish_event(sim, number, happens)
+        task.events += 1
+        if task.events > last_event:
+            task.fault = records.TOO_MANY_EVENTS
+        number = NONE if rare.is_over(sim) or (task.ends_at_failure and path.has_failed) else _next_to_fire(sim)
+        if number != NONE:
+            clock = sim.clocks[number]
+            happens = not clock.only_looks and (clock.boost == 0 or rare.open_branch(sim, number))
+            clock.only_looks = False
+        elif path.depth > 0:
+            happens = rare.close_branch(sim)
+            number = path.branched_clock
+        else:
+            return
+
+
+def _next_to_fire(sim: Simulation) -> int:
+    """Lets time pass until then, and stops that clock. NONE if the last period ends first."""
+    number = clocks.earliest(sim)
+    if not recording.pass_time(sim, math.inf if number == NONE else clocks.due(sim, number)):
+        return NONE
+    clock = sim.clocks[number]
+    clocks.stop(sim, number)
+    clock.age, clock.ends_at = clock.ends_at, clocks.UNDRAWN
+    return number
+
+
+def _finish_event(sim: Simulation, number: int, happens: bool) -> None:
+    """With NONE, the event is the start of the history."""
+    if number != NONE:
+        _restart_later(sim, number)
+    if happens:
+        _happen(sim, number)
+        # All dates of one instant are one event.
+        while sim.clocks[number].kind <= records.SHIFT and _is_date_due(sim):
+            number = clocks.earliest(sim)
+            clocks.stop(sim, number)
+            _happen(sim, number)
+    settling.settle(sim)
+    if sim.task.branches:
+        is_local = number != NONE and sim.clocks[number].kind > records.SHIFT
+        rare.after_event(sim, sim.clocks[number].module if is_local else NONE)
+    if not rare.is_over(sim):
+        recording.note_event(sim)
+
+
+def _is_date_due(sim: Simulation) -> bool:
+    number = clocks.earliest(sim)
+    if number == NONE or sim.clocks[number].kind > records.SHIFT:
+        return False
+    return clocks.due(sim, number) <= sim.path.now * (1 + SAME_INSTANT)
+
+
+def _restart_later(sim: Simulation, number: int) -> None:
+    """A clock that has fired runs again if its guard still holds once the event has settled."""
+    clock = sim.clocks[number]
+    kind = clock.kind
+    if kind == records.LIFE or kind == records.WORK or kind == records.SCHEDULE:
+        changes.touch_unit(sim, clock.owner)
+    elif kind == records.SHOCK:
+        clocks.start(sim, number, sim.shocks[clock.owner].base)
+    elif records.COMMON_CAUSE <= kind <= records.TRANSITION:
+        changes.touch_all_clocks(sim, clock.owner)
+
+
+def _happen(sim: Simulation, number: int) -> None:
+    clock = sim.clocks[number]
+    kind, owner = clock.kind, clock.owner
+    if kind == records.LIFE:
+        failures.fail(sim, owner, clock.detail, True)
+        failures.call_standby(sim, sim.units[owner].subsystem, True)
+    elif kind == records.WORK:
+        condition = sim.units[owner].condition
+        if condition == records.JOB:
+            failures.end_repair(sim, owner)
+        elif condition == records.WAITING:
+            failures.end_delay(sim, owner)
+        else:
+            maintenance.end(sim, owner)
+    elif kind == records.SCHEDULE:
+        maintenance.fall_due(sim, owner)
+    elif kind == records.TRANSITION:
+        states.take(sim, number)
+    elif kind == records.COMMON_CAUSE:
+        failures.common_cause(sim, owner, clock.detail)
+    elif kind == records.SHARED_LIFE:
+        failures.fail_any_running(sim, number)
+    elif kind == records.DELIVERY:
+        failures.deliver(sim, number)
+    elif kind == records.SHOCK:
+        failures.shock(sim, owner)
+    elif kind == records.BUFFER_LIMIT:
+        buffers.reach_limit(sim, owner)
+    elif kind == records.TEST:
+        failures.discover(sim, owner)
+        failures.call_standby(sim, sim.units[owner].subsystem, True)
+    elif kind == records.SHUTDOWN_START:
+        shutdowns.begin(sim, owner)
+    elif kind == records.SHUTDOWN_END:
+        shutdowns.end(sim, owner)
+    else:
+        changes.change_crew(sim, owner)

@@ -1,0 +1,156 @@
+"""Evaluates an expression over a window of time, by interval arithmetic. A window of 0 gives its value.
+
+What is undefined has the range from −∞ to ∞.
+"""
+
+from __future__ import annotations
+
+import math
+
+from availsim.simulation import records
+from availsim.simulation.records import Range, Simulation
+
+# Capacities are sums of fractions: 0.7 + 0.1 must count as 0.8.
+_ROUNDING = 1e-11
+_LARGEST_EXPONENT = 709.0
+
+
+def bound(sim: Simulation, number: int, view: int, time: float, age: float, window: float) -> Range:
+    """The operations work on a stack of ranges. `view` is added to the number of each node that is read."""
+    expression = sim.expressions[number]
+    height = 0
+    for position in range(expression.first, expression.first + expression.count):
+        operation = sim.operations[position]
+        code = operation.code
+        if code <= records.RUNNING:
+            top = sim.ranges[height]
+            height += 1
+            if code == records.TIME:
+                top.low, top.high = time, time + window
+            elif code == records.AGE:
+                top.low, top.high = age, age + window
+            else:
+                top.low = top.high = _read(sim, position, view)
+        elif code <= records.NOT:
+            _apply_to_one(code, sim.ranges[height - 1])
+        elif code == records.CHOOSE:
+            height -= 2
+            _choose(sim.ranges[height - 1], sim.ranges[height], sim.ranges[height + 1])
+        else:
+            height -= 1
+            _apply_to_two(code, sim.ranges[height - 1], sim.ranges[height])
+    return sim.ranges[0]
+
+
+def value_or_nan(sim: Simulation, number: int, view: int, time: float, age: float) -> float:
+    result = bound(sim, number, view, time, age, 0.0)
+    return result.low if result.low == result.high else math.nan
+
+
+def value(sim: Simulation, number: int, view: int) -> float:
+    """Of an expression of the state alone."""
+    result = value_or_nan(sim, number, view, 0.0, 0.0)
+    if math.isnan(result):
+        refuse(sim, records.BAD_VALUE, number, result)
+        return 0.0
+    return result
+
+
+def refuse(sim: Simulation, fault: int, number: int, result: float) -> None:
+    task = sim.task
+    if task.fault == records.NO_FAULT:
+        task.fault, task.faulty_expression, task.fault_value = fault, number, result
+
+
+def _read(sim: Simulation, position: int, view: int) -> float:
+    operation = sim.operations[position]
+    if operation.code == records.CONSTANT:
+        return operation.value
+    if operation.code == records.CAPACITY:
+        return sim.nodes[operation.index + view].capacity
+    subsystem = sim.subsystems[operation.index]
+    if operation.code == records.FAILED:
+        return float(subsystem.failed)
+    return float(subsystem.in_places_renewed if view else subsystem.in_places)
+
+
+def _set(result: Range, low: float, high: float) -> None:
+    if low <= high and low < math.inf and high > -math.inf:
+        result.low, result.high = low, high
+    else:
+        result.low, result.high = -math.inf, math.inf
+
+
+def _exp(x: float) -> float:
+    return math.exp(x) if x < _LARGEST_EXPONENT else math.inf
+
+
+def _log(x: float) -> float:
+    return math.log(x) if x > 0 else -math.inf
+
+
+def _apply_to_one(code: int, x: Range) -> None:
+    if code == records.NEGATE:
+        _set(x, -x.high, -x.low)
+    elif code == records.EXP:
+        _set(x, _exp(x.low), _exp(x.high))
+    elif code == records.LOG:
+        _set(x, _log(x.low), _log(x.high))
+    elif code == records.SQRT:
+        _set(x, math.sqrt(x.low) if x.low >= 0 else -math.inf, math.sqrt(x.high) if x.high >= 0 else math.inf)
+    else:
+        _set(x, 1.0 if x.low == 0 and x.high == 0 else 0.0, 1.0 if x.low <= 0 <= x.high else 0.0)
+
+
+def _choose(condition: Range, if_so: Range, if_not: Range) -> None:
+    if condition.low > 0 or condition.high < 0:
+        _set(condition, if_so.low, if_so.high)
+    elif condition.low == 0 and condition.high == 0:
+        _set(condition, if_not.low, if_not.high)
+    else:
+        _set(condition, min(if_so.low, if_not.low), max(if_so.high, if_not.high))
+
+
+def _is_less(a: float, b: float) -> bool:
+    return a < b and not b - a <= _ROUNDING * min(abs(a), abs(b), 1e300)
+
+
+def _apply_to_two(code: int, x: Range, y: Range) -> None:
+    """The result takes the place of x."""
+    if code == records.ADD:
+        _set(x, x.low + y.low, x.high + y.high)
+    elif code == records.LEAST:
+        _set(x, min(x.low, y.low), min(x.high, y.high))
+    elif code == records.GREATEST:
+        _set(x, max(x.low, y.low), max(x.high, y.high))
+    elif code == records.LESS:
+        _set(x, 1.0 if _is_less(x.high, y.low) else 0.0, 1.0 if _is_less(x.low, y.high) else 0.0)
+    elif code == records.EQUAL:
+        surely = not (_is_less(x.low, y.high) or _is_less(y.low, x.high))
+        never = _is_less(x.high, y.low) or _is_less(y.high, x.low)
+        _set(x, 1.0 if surely else 0.0, 0.0 if never else 1.0)
+    elif code == records.DIVIDE and y.low <= 0 <= y.high:
+        _set(x, -math.inf, math.inf)
+    else:
+        # These take their extremes at the corners; a power may also do so where its base passes 0.
+        low, high = math.inf, -math.inf
+        for corner in range(6 if code == records.POWER and x.low < 0 < x.high else 4):
+            a = x.low if corner < 2 else x.high if corner < 4 else 0.0
+            result = _arithmetic(code, a, y.high if corner % 2 else y.low)
+            if math.isnan(result):
+                low, high = -math.inf, math.inf
+            else:
+                low, high = min(low, result), max(high, result)
+        _set(x, low, high)
+
+
+def _arithmetic(code: int, a: float, b: float) -> float:
+    if code == records.MULTIPLY:
+        return a * b
+    if code == records.DIVIDE:
+        return a / b
+    if math.isinf(b) or (a < 0 and b % 1 != 0) or (a == 0 and b < 0):
+        return math.nan
+    if a != 0 and b * math.log(abs(a)) > _LARGEST_EXPONENT:
+        return math.nan if a < 0 else math.inf
+    return math.pow(a, b)

@@ -1,0 +1,98 @@
+"""The state in which every history starts."""
+
+from __future__ import annotations
+
+import math
+
+from availsim.simulation import records
+from availsim.simulation.kernel import (
+    changes,
+    clocks,
+    crews,
+    distributions,
+    failures,
+    places,
+    randomness,
+    recording,
+    settling,
+    states,
+    trains,
+)
+from availsim.simulation.records import NONE, Simulation
+
+# A worn start draws the ages that each life has after this many mean lives, and up to twice as many.
+_LIVES_BEFORE_THE_START = 12
+
+
+def prepare(sim: Simulation) -> None:
+    """What all histories start from: the plant as new, whose capacities are noted, and then its initial failures."""
+    sizes = sim.sizes
+    for number in range(sizes.subsystems):
+        subsystem = sim.subsystems[number]
+        if subsystem.first_state != NONE:
+            states.enter(sim, number, 0)
+        else:
+            for unit in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
+                places.become(sim, unit, records.WELL, 1.0)
+    settling.update_capacities(sim)
+    for number in range(sizes.nodes):
+        sim.nodes[number].as_new = sim.nodes[number].capacity
+    for index in range(sizes.starts):
+        start = sim.starts[index]
+        number = sim.units[start.unit].subsystem
+        if start.state != NONE:
+            states.enter(sim, number, start.state)
+        else:
+            sim.units[start.unit].mode = 0
+            failures.discover(sim, start.unit)
+            failures.call_standby(sim, number, False)
+        crews.admit_jobs(sim)
+    settling.update_capacities(sim)
+    trains.update(sim, False)
+    settling.update_capacities(sim)
+    for number in range(sizes.shutdowns):
+        clocks.set_date(sim, sim.shutdowns[number].start, sim.shutdowns[number].first)
+    for number in range(sizes.clocks):
+        sim.clocks[number].boost = sim.usual_boosts[number]
+    # These lists lie outside the memory that is saved, so each history makes them again.
+    for number in range(sizes.units):
+        sim.units[number].touched = False
+    for number in range(sizes.subsystems):
+        sim.subsystems[number].touched = False
+    for number in range(sizes.crews):
+        sim.crews[number].changed = False
+    sim.path.touched_units = sim.path.touched_subsystems = sim.path.changed_crews = 0
+
+
+def begin_history(sim: Simulation) -> None:
+    path, task, sizes = sim.path, sim.task, sim.sizes
+    path.shift = task.jitter * randomness.of_path(sim)
+    path.period_end = sim.times[0] + path.shift
+    if task.starts_worn:
+        for index in range(sizes.worn_clocks):
+            _wear(sim, sim.worn_clocks[index].clock, sim.worn_clocks[index].mean)
+    for number in range(sizes.subsystems):
+        changes.touch_all_clocks(sim, number)
+    for number in range(sizes.crews):
+        changes.change_crew(sim, number)
+    for number in range(sizes.shocks):
+        clocks.start(sim, sim.shocks[number].clock, sim.shocks[number].base)
+    task.events += sizes.units + task.periods
+    # A plant that starts failed has had its first failure, but that is not counted among the failures.
+    path.failed = path.capacity == 0 and sim.nodes[sizes.root + sizes.renewed].capacity == 0
+    path.was_busy, path.blocks_changed = path.busy > 0, True
+    if path.failed:
+        recording.note_first_failure(sim)
+
+
+def _wear(sim: Simulation, number: int, mean: float) -> None:
+    """Gives a life the age that it would have at a random late time, so that the warm-up can be short."""
+    clock = sim.clocks[number]
+    timing = sim.timings[clock.timing]
+    age = mean * _LIVES_BEFORE_THE_START * (1 + randomness.of_clock(sim, number))
+    while True:
+        life = distributions.age_at(sim, timing, -math.log(randomness.of_clock(sim, number)))
+        if life > age:
+            break
+        age -= life
+    clock.age = age

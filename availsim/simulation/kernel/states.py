@@ -1,0 +1,38 @@
+"""Stages and written states. Both are a set of states, each left by the first of its transitions to fire."""
+
+from __future__ import annotations
+
+from availsim.simulation.kernel import changes, clocks, crews, randomness
+from availsim.simulation.records import JOB, WELL, Simulation
+
+
+def enter(sim: Simulation, number: int, state_number: int) -> None:
+    """The clocks of the state that is left start afresh, also if it is entered again."""
+    subsystem = sim.subsystems[number]
+    left, state = sim.states[subsystem.first_state + subsystem.failed], sim.states[subsystem.first_state + state_number]
+    for transition in range(left.first_transition, left.first_transition + left.transitions):
+        clocks.restore(sim, sim.transitions[transition].clock, 1.0)
+    subsystem.failed, subsystem.troubles, subsystem.jobs = state_number, state.depth, 1 if state.busy else 0
+    subsystem.offered, subsystem.working = state.capacity, 1
+    unit = sim.units[subsystem.first_unit]
+    if state.is_job and unit.condition == WELL:
+        unit.condition = JOB
+        crews.report_job(sim, subsystem.first_unit)
+    elif unit.condition == JOB and not state.is_job:
+        unit.condition = WELL
+        crews.finish_job(sim, subsystem.first_unit)
+    changes.touch_unit(sim, subsystem.first_unit)
+    changes.change_subsystem(sim, number)
+
+
+def take(sim: Simulation, clock: int) -> None:
+    """The transition that this clock times."""
+    number, transition = sim.clocks[clock].owner, sim.transitions[sim.clocks[clock].detail]
+    target, last = transition.first_target, transition.first_target + transition.targets - 1
+    if target < last:
+        draw = randomness.of_clock(sim, clock)
+        while target < last and draw >= sim.targets[target].chance:
+            draw -= sim.targets[target].chance
+            target += 1
+    if sim.targets[target].state != sim.subsystems[number].failed:
+        enter(sim, number, sim.targets[target].state)

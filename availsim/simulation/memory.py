@@ -1,0 +1,101 @@
+"""Lays the tables of a Simulation out in one block of memory, which begins with the position of each table."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Mapping, Sequence
+from functools import cache
+from types import SimpleNamespace
+from typing import Any, NamedTuple, cast, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from availsim.simulation.records import MOST_BRANCHES, History, Long, Simulation
+
+WORD = 8
+_SCALARS: dict[Any, Any] = {int: ctypes.c_int32, Long: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
+
+
+@cache
+def c_type(kind: Any) -> Any:
+    """Of a number or a record."""
+    if kind in _SCALARS:
+        return _SCALARS[kind]
+    fields = [(name, _SCALARS[hint]) for name, hint in get_type_hints(kind, include_extras=True).items()]
+    return type(kind.__name__, (ctypes.Structure,), {"_fields_": fields})
+
+
+class Table(NamedTuple):
+    """One of a Simulation's tables, in their order. One that is not a list holds a single record."""
+
+    position: int
+    row: Any
+    is_list: bool
+
+
+TABLES = {
+    name: Table(position, c_type(get_args(hint)[0] if get_origin(hint) else hint), get_origin(hint) is list)
+    for position, (name, hint) in enumerate(get_type_hints(Simulation, include_extras=True).items())
+}
+_OF_HISTORY = list(get_type_hints(History))
+
+
+def packed(name: str, rows: Sequence[Any]) -> bytes:
+    """The records or numbers of one table."""
+    row = TABLES[name].row
+    if issubclass(row, ctypes.Structure):
+        return b"".join(bytes(row(**vars(record))) for record in rows)
+    return np.asarray(rows, row).tobytes()
+
+
+def _words(name: str, content: bytes | int) -> int:
+    size = len(content) if isinstance(content, bytes) else content * ctypes.sizeof(TABLES[name].row)
+    return -(-size // WORD)
+
+
+def history_words(tables: Mapping[str, bytes | int]) -> int:
+    return sum(_words(name, tables[name]) for name in _OF_HISTORY)
+
+
+class Memory:
+    """`tables` gives the bytes of each table, or the number of its rows if they start as zeros."""
+
+    def __init__(self, tables: Mapping[str, bytes | int], branches: bool) -> None:
+        # The first copy of the History is the start of every history.
+        tables = {**tables, "copies": history_words(tables) * (1 + MOST_BRANCHES if branches else 1)}
+        starts = WORD * np.cumsum([len(TABLES), *(_words(name, tables[name]) for name in TABLES)])
+        self._spans = {
+            name: (int(start), int(end - start)) for name, start, end in zip(TABLES, starts, starts[1:], strict=False)
+        }
+        self.bytes = np.zeros(starts[-1] // WORD, np.int64).view(np.uint8)
+        self.bytes[: WORD * len(TABLES)].view(np.int64)[:] = starts[:-1]
+        for name, content in tables.items():
+            if isinstance(content, bytes):
+                self.bytes[self._spans[name][0] :][: len(content)] = np.frombuffer(content, np.uint8)
+        self.task = self._rows("task")[0]
+        self.task.history_start, self.task.history_words = len(TABLES), history_words(tables)
+        self.task.copies_start = self._spans["copies"][0] // WORD
+
+    @property
+    def address(self) -> int:
+        return self.bytes.ctypes.data
+
+    def _rows(self, name: str) -> Any:
+        row, (start, size) = TABLES[name].row, self._spans[name]
+        return (row * (size // ctypes.sizeof(row))).from_buffer(self.bytes, start)
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A table that holds floats alone."""
+        start, size = self._spans[name]
+        return self.bytes[start : start + size].view(float)
+
+    def uncompiled(self) -> Simulation:
+        """The same memory, as the kernel sees it when Python runs it."""
+        tables: dict[str, Any] = {"address": self.address}
+        for name, table in TABLES.items():
+            rows = self._rows(name)
+            if issubclass(table.row, ctypes.Structure):
+                # Python makes a new object each time that a C array is indexed.
+                rows = list(rows) if table.is_list else rows[0]
+            tables[name] = rows
+        return cast(Simulation, SimpleNamespace(**tables))

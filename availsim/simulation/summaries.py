@@ -1,0 +1,114 @@
+"""From a history's totals to its sample of each quantity.
+
+A quantity of the plant's capacity is sampled as its distance from what a plant at full capacity shows, so that a
+tiny shortfall keeps its digits.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Own, Quantity
+from availsim.simulation import records
+
+# The capacity, and whether the plant is failed, in the three columns of shortfall and at full capacity.
+_CAPACITIES, _FAILED = np.array([0, 0, 0.5, 1]), np.array([True, False, False, False])
+_SUMS = {"failing": records.FAILURES, "spending": records.SPENT, "busy": records.BUSY_TIME, "visiting": records.VISITS}
+# How much more was lost in the second half of the window than in the first.
+DRIFTS = {"drift of down": "down", "drift of production": "production"}
+# What the mean time to failure is made of: the time unfailed and the first failures, in all and in the second half.
+UNFAILED, SURVIVING, LATE_UNFAILED, LATE_FAILURES = "unfailed", "surviving", "late unfailed", "late failures"
+
+
+def at_full_capacity(quantity: Quantity) -> float:
+    name = INTEGRALS.get(str(quantity), str(quantity))
+    return float(OF_CAPACITY[name](_CAPACITIES, _FAILED)[-1]) if name in OF_CAPACITY else float(name == "reliability")
+
+
+def _shortfall(columns: np.ndarray, quantity: str) -> np.ndarray:
+    """`columns` are the four for being failed, in a planned stop or reduced, and for what is lost."""
+    if quantity == "production":
+        return -columns[..., 3]
+    values = OF_CAPACITY[quantity](_CAPACITIES, _FAILED).astype(float)
+    return columns[..., :3] @ (values[:3] - values[3])
+
+
+def _summed(totals: np.ndarray, quantity: Quantity, measures: tuple[Own, ...]) -> np.ndarray:
+    """Over each period."""
+    if isinstance(quantity, Own):
+        return totals[..., records.FIXED_COLUMNS + measures.index(quantity)]
+    if quantity in _SUMS:
+        return totals[..., _SUMS[str(quantity)]]
+    return _shortfall(totals[..., records.FAILED_TIME : records.LOST_OUTPUT + 1], str(quantity))
+
+
+class OverTime(NamedTuple):
+    """Each history's lost output is kept from the period `first_kept` on."""
+
+    quantities: tuple[Quantity, ...]
+    measures: tuple[Own, ...]
+    per_period: bool
+    first_kept: int
+
+    def samples(self, totals: np.ndarray) -> np.ndarray:
+        """From totals by (history, period, column), by (history, quantity, time)."""
+        return np.stack([self._sample(totals, quantity) for quantity in self.quantities], axis=1)
+
+    def _sample(self, totals: np.ndarray, quantity: Quantity) -> np.ndarray:
+        if quantity in ("reliability", "unreliability"):
+            failed = np.cumsum(totals[..., records.FIRST_FAILURES], axis=1)
+            return -failed if quantity == "reliability" else failed
+        if quantity in OF_CAPACITY:
+            return _shortfall(totals[..., records.FAILED_NOW : records.LOST_NOW + 1], str(quantity))
+        if isinstance(quantity, Own):
+            return _summed(totals, quantity, self.measures)
+        return self._so_far(_summed(totals, INTEGRALS[str(quantity)], self.measures))
+
+    def _so_far(self, by_period: np.ndarray) -> np.ndarray:
+        return by_period if self.per_period else np.cumsum(by_period, axis=1)
+
+    def kept(self, totals: np.ndarray) -> np.ndarray:
+        return self._so_far(totals[..., records.OWN_LOST_OUTPUT])[:, self.first_kept :].copy()
+
+
+class LongRun(NamedTuple):
+    """The periods are the warm-up and the two halves of a window of this `length`."""
+
+    quantities: tuple[Quantity, ...]
+    measures: tuple[Own, ...]
+    length: float
+
+    def samples(self, totals: np.ndarray) -> np.ndarray:
+        return np.stack([self._sample(totals, quantity) for quantity in self.quantities], axis=1)[:, :, None]
+
+    def _sample(self, totals: np.ndarray, quantity: Quantity) -> np.ndarray:
+        if quantity == "stuck":
+            return (totals[:, 2, records.FAILED_TIME] >= self.length / 2 * (1 - 1e-9)).astype(float)
+        by_period = _summed(totals, DRIFTS.get(str(quantity), quantity), self.measures)
+        return (by_period[:, 2] - by_period[:, 1] if quantity in DRIFTS else by_period[:, 1:].sum(axis=1)) / self.length
+
+    def kept(self, totals: np.ndarray) -> np.ndarray:
+        return np.zeros((len(totals), 0))
+
+
+class FirstFailure(NamedTuple):
+    """The periods are the two halves of the `horizon`."""
+
+    horizon: float
+    quantities: tuple[Quantity, ...] = (UNFAILED, SURVIVING, LATE_UNFAILED, LATE_FAILURES)
+
+    def samples(self, totals: np.ndarray) -> np.ndarray:
+        early, late = totals[:, :, records.FIRST_FAILURES].T
+        early_time, late_time = self.horizon / 2 - totals[:, :, records.TIME_AFTER_FAILING].T
+        late_time -= early * self.horizon / 2
+        # The late failures branch off the true history, so their rate is taken over its own time.
+        at_risk = totals[:, 1, records.OWN_TIME_UNFAILED]
+        return np.stack([early_time + late_time, 1 - early - late, at_risk, late], axis=1)[:, :, None]
+
+    def kept(self, totals: np.ndarray) -> np.ndarray:
+        return np.zeros((len(totals), 0))
+
+
+Summary = OverTime | LongRun | FirstFailure

@@ -1,0 +1,1 @@
+"""Turns a plant into the tables that the kernel works on."""

@@ -1,0 +1,108 @@
+"""The plant's graph as nodes and links: once as it is, and once more with no planned stops if it has any."""
+
+from __future__ import annotations
+
+import math
+
+from availsim.model.blocks import Block, Buffer, Condition, Network
+from availsim.simulation import records
+from availsim.simulation.records import NONE
+from availsim.simulation.tables.draft import Draft
+from availsim.simulation.tables.expressions import add_expression
+from availsim.structure import flow
+
+
+def add_blocks(draft: Draft) -> None:
+    graph, sizes = draft.graph, draft.sizes
+    details = _add_buffers(draft)
+    for number, (rule, _) in enumerate(graph.nodes):
+        if isinstance(rule, Network):
+            details[number] = _add_network(draft, rule)
+    sizes.root = graph.root
+    _add_view(draft, details)
+    if draft.plant.has_planned_stops:
+        sizes.renewed = len(graph.nodes)
+        _add_view(draft, details)
+    _add_trains(draft)
+
+
+def _add_view(draft: Draft, details: dict[int, int]) -> None:
+    nodes, links, offset = draft.rows["nodes"], draft.rows["links"], draft.count("nodes")
+    for number, (rule, members) in enumerate(draft.graph.nodes):
+        node = records.Node(first_link=len(links), links=len(members), detail=details.get(number, NONE))
+        if isinstance(rule, Block):
+            node.kind = records.TRAINS if rule.running else records.PARALLEL if rule.parallel else records.SERIES
+            node.needed, node.needed_capacity, node.running = (
+                rule.needed,
+                rule.needed_capacity or 0.0,
+                rule.running or 0,
+            )
+        elif isinstance(rule, Condition):
+            node.kind, node.detail = records.CONDITION, add_expression(draft, rule.up)
+            node.capacity_expression = NONE if rule.capacity is None else add_expression(draft, rule.capacity)
+        elif not isinstance(rule, str):
+            node.kind = records.NETWORK if isinstance(rule, Network) else records.BUFFER
+        nodes.append(node)
+        for member in members:
+            # Every capacity starts at 0, so every link starts in the list of those that are reduced.
+            link = records.Link(
+                0.0, offset + member, offset + number, nodes[offset + member].first_place, node.first_reduced
+            )
+            if node.first_reduced != NONE:
+                links[node.first_reduced].previous_reduced = len(links)
+            node.first_reduced = nodes[offset + member].first_place = draft.add("links", link)
+
+
+def _add_network(draft: Draft, network: Network) -> int:
+    """Returns the number of its first junction."""
+    first, junctions = draft.count("junctions"), draft.rows["junctions"]
+    junctions += [records.Junction() for _ in range(2 * len(network.blocks) + 2)]
+    for position, ends in enumerate(flow.arcs(network)):
+        member = position if position < len(network.blocks) else NONE
+        for start, end in (ends, ends[::-1]):
+            junction = junctions[first + start]
+            junction.first_arc = draft.add("arcs", records.Arc(0.0, first + end, junction.first_arc, member))
+    return first
+
+
+def _add_buffers(draft: Draft) -> dict[int, int]:
+    """Outer ones first. Returns the number of each by its node."""
+    graph, numbers, outer = draft.graph, {}, {draft.graph.root: NONE}
+    for node in graph.from_the_top:
+        rule, members = graph.nodes[node]
+        around = outer[node]
+        if isinstance(rule, Buffer):
+            clock = draft.clock("", records.BUFFER_LIMIT, draft.count("buffers"))
+            refill = rule.lasts / rule.refills_in if rule.refills_in else math.inf
+            around = numbers[node] = draft.add(
+                "buffers", records.Buffer(rule.lasts, refill, rule.lasts, node, clock, around)
+            )
+        for member in members:
+            # In several places, a block lies within the innermost buffer that is around any of them.
+            outer[member] = max(outer.get(member, NONE), around)
+    return numbers
+
+
+def _add_trains(draft: Draft) -> None:
+    graph, nodes, links = draft.graph, draft.rows["nodes"], draft.rows["links"]
+    in_structure = graph.within([graph.root])
+    with_trains = [number for number in in_structure if nodes[number].kind == records.TRAINS]
+    if not with_trains:
+        return
+    always_run = {graph.root}
+    for number in graph.from_the_top:
+        rule, members = graph.nodes[number]
+        if isinstance(rule, Condition):
+            # A subsystem inside a block that the condition reads has its place there.
+            inside = set(graph.within(member for member in members if member >= graph.subsystems))
+            for link in links[nodes[number].first_link :][: graph.subsystems]:
+                link.chosen = link.member not in inside
+        if number in always_run and nodes[number].kind != records.TRAINS:
+            always_run |= {link.member for link in links[nodes[number].first_link :][: len(members)] if link.chosen}
+    for number in range(len(graph.nodes)):
+        nodes[number].always_runs = number in always_run
+    for number in set(range(len(graph.nodes))).difference(in_structure):
+        nodes[number].runs = False
+    within = graph.within(with_trains)
+    blocks = [number for number in reversed(within) if number >= graph.subsystems]
+    draft.rows["train_nodes"] = blocks + [number for number in within if number < graph.subsystems]

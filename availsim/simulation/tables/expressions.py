@@ -1,0 +1,81 @@
+"""An expression as operations on a stack."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from availsim.expressions.syntax import Tree
+from availsim.expressions.values import Value
+from availsim.simulation import records
+from availsim.simulation.records import Operation
+from availsim.simulation.tables.draft import Draft
+
+_OF_ONE = {"negative": records.NEGATE, "exp": records.EXP, "log": records.LOG, "sqrt": records.SQRT, "not": records.NOT}
+_OF_MANY = {"min": records.LEAST, "max": records.GREATEST, "power": records.POWER}
+_SIGNS = {"+": [records.ADD], "-": [records.NEGATE, records.ADD], "*": [records.MULTIPLY], "/": [records.DIVIDE]}
+# Each comparison: whether its two sides change places, and its operations.
+_COMPARISONS = {
+    "<": (False, [records.LESS]),
+    ">": (True, [records.LESS]),
+    ">=": (False, [records.LESS, records.NOT]),
+    "<=": (True, [records.LESS, records.NOT]),
+    "==": (False, [records.EQUAL]),
+    "!=": (False, [records.EQUAL, records.NOT]),
+}
+_TRUTH = [records.NOT, records.NOT]
+
+
+def add_expression(draft: Draft, value: Value) -> int:
+    first = draft.count("operations")
+    for step in _steps(draft, value.tree):
+        draft.add("operations", step if isinstance(step, Operation) else Operation(0.0, step, 0))
+    draft.values.append(value)
+    return draft.add("expressions", records.Expression(first, draft.count("operations") - first))
+
+
+def _constant(number: float) -> list[Operation | int]:
+    if math.isfinite(number):
+        return [Operation(number, records.CONSTANT, 0)]
+    return [*_constant(0.0), records.LOG]
+
+
+def _steps(draft: Draft, tree: Tree) -> Iterator[Operation | int]:
+    """A bare number is the code of an operation that takes its arguments from the stack."""
+    if tree.op == "constant":
+        yield from _constant(float(tree.value))
+    elif tree.op == "variable":
+        yield from _variable(draft, tree.value)
+    elif tree.op == "if":
+        for position in (1, 0, 2):
+            yield from _steps(draft, tree.args[position])
+        yield records.CHOOSE
+    elif tree.op == "compare":
+        for position, (sign, sides) in enumerate(zip(tree.value, pairwise(tree.args), strict=True)):
+            is_swapped, codes = _COMPARISONS[sign]
+            for side in reversed(sides) if is_swapped else sides:
+                yield from _steps(draft, side)
+            yield from [*codes, records.LEAST] if position else codes
+    elif tree.op in ("and", "or"):
+        for position, arg in enumerate(tree.args):
+            yield from [*_steps(draft, arg), *_TRUTH]
+            if position:
+                yield records.LEAST if tree.op == "and" else records.GREATEST
+    else:
+        yield from _steps(draft, tree.args[0])
+        if tree.op in _OF_ONE:
+            yield _OF_ONE[tree.op]
+        for position, arg in enumerate(tree.args[1:]):
+            yield from _steps(draft, arg)
+            yield from [_OF_MANY[tree.op]] if tree.op in _OF_MANY else _SIGNS[tree.value[position]]
+
+
+def _variable(draft: Draft, variable: str | tuple[str, str]) -> list[Operation | int]:
+    if isinstance(variable, str):
+        return [records.TIME if variable == "t" else records.AGE]
+    name, attribute = variable
+    node = draft.graph.root if name == "plant" else draft.graph.numbers[name]
+    codes = {"failed": records.FAILED, "state": records.FAILED, "running": records.RUNNING}
+    read = Operation(0.0, codes.get(attribute, records.CAPACITY), node)
+    return [read, *_TRUTH] if attribute == "up" else [read]

@@ -1,0 +1,75 @@
+"""A rate or a distribution in the form that the kernel draws from."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from availsim.compiler.terms import rate_at
+from availsim.model.timing import Distribution, Timing
+from availsim.simulation import records
+from availsim.simulation.kernel.distributions import SPENT
+from availsim.simulation.tables.draft import Draft
+from availsim.simulation.tables.expressions import add_expression
+from availsim.solvers import distributions
+
+# Between knots the hazard counts as constant. This many to each doubling keep the cumulative hazard within 1e-5.
+_KNOTS_AN_OCTAVE, _OCTAVES = 96, 56
+
+
+def add_timing(draft: Draft, timing: Timing, factor: float = 1.0) -> int:
+    """`factor` multiplies a rate that does not age."""
+    key = (id(timing), factor)
+    if key not in draft.timings:
+        draft.timings[key] = draft.add("timings", _record(draft, timing, factor))
+    return draft.timings[key]
+
+
+def _record(draft: Draft, timing: Timing, factor: float) -> records.Timing:
+    if isinstance(timing, Distribution):
+        return _of_distribution(draft, timing)
+    if not timing.reads or not factor:
+        rate = factor and factor * rate_at(timing, ())
+        return records.Timing(records.EXPONENTIAL if rate else records.NEVER, rate)
+    if timing.reads == ("age",):
+        return _tabulated(draft, timing.text, draft.distribution_of(timing), 1.0)
+    form = records.RATE_OF_STATE if timing.reads == timing.state_reads else records.VARYING_RATE
+    return records.Timing(form, factor, first=add_expression(draft, timing))
+
+
+def _of_distribution(draft: Draft, distribution: Distribution) -> records.Timing:
+    family, numbers = distribution.standard_form()
+    if family == "fixed" or numbers.get("sigma", 1) < 1e-9:
+        draft.sizes.has_ties = True
+        return records.Timing(records.FIXED, distribution.mean)
+    if family == "weibull":
+        return records.Timing(records.WEIBULL, numbers["scale"], numbers["shape"])
+    if family == "lognormal":
+        return records.Timing(records.LOGNORMAL, math.exp(numbers["mu"]), numbers["sigma"])
+    # Times that differ only in their scale share a table.
+    scale = numbers["scale" if family == "gamma" else "high"]
+    standard = {name: number if name == "shape" else number / scale for name, number in numbers.items()}
+    return _tabulated(draft, (family, *sorted(standard.items())), distributions.named(family, standard), scale)
+
+
+def _tabulated(draft: Draft, key: object, time: distributions.TimeDistribution, scale: float) -> records.Timing:
+    if key not in draft.knots:
+        ages, hazards = knots(time)
+        draft.knots[key] = draft.count("knots") // 2, len(ages)
+        draft.rows["knots"] += np.column_stack([ages, hazards]).ravel().tolist()
+    return records.Timing(records.TABULATED, scale, 1.0, *draft.knots[key])
+
+
+def knots(time: distributions.TimeDistribution) -> tuple[np.ndarray, np.ndarray]:
+    """Ages from 0 and their cumulative hazards, close together in both, and at every corner of the hazard."""
+    octaves = np.arange(_KNOTS_AN_OCTAVE * _OCTAVES) / _KNOTS_AN_OCTAVE
+    ages = np.concatenate([time.age_at(SPENT * 2.0**-octaves), time.corners])
+    oldest = min(ages.max(), distributions.OLDEST)
+    ages = ages[(ages > 0) & (ages < oldest)]
+    ladder = oldest * 2.0 ** -np.arange(0, min(math.log2(oldest / ages.min(initial=oldest)), 120), 4 / _KNOTS_AN_OCTAVE)
+    ages = np.unique(np.concatenate([[0.0, oldest], ages, ladder]))
+    hazards = np.maximum.accumulate(np.append(0.0, time.hazard_to(ages[1:])))
+    if oldest < distributions.OLDEST:
+        hazards[-1] = SPENT
+    return ages, hazards

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from availsim.analyses.compare import compare
+    from availsim.analyses.fit import fit
     from availsim.analyses.optimize import optimize
     from availsim.analyses.rank import rank
     from availsim.analyses.simulate import simulate
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from availsim.analyses.sweep import sweep
     from availsim.analyses.table import Table
     from availsim.analyses.transient import transient
+    from availsim.analyses.uncertainty import uncertainty
     from availsim.base.diagnostics import AvailsimError, PlantError, SolveError, UsageError
     from availsim.reader.loading import LoadedPlant as Plant
     from availsim.reader.loading import load, loads
@@ -32,6 +34,7 @@ __all__ = [
     "Table",
     "UsageError",
     "compare",
+    "fit",
     "load",
     "loads",
     "optimize",
@@ -40,6 +43,7 @@ __all__ = [
     "steady",
     "sweep",
     "transient",
+    "uncertainty",
 ]
 _HOMES = {"load": "reader.loading", "loads": "reader.loading", "Plant": "reader.loading", "Table": "analyses.table"}
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from availsim.base import limits
 from availsim.base.diagnostics import Diagnostic, Place, PlantError, Problems, problem
-from availsim.base.names import identifier, keyword
+from availsim.base.names import keyword
 from availsim.base.time_units import time_unit
 from availsim.reader import equipment_columns, overrides
 from availsim.reader.equipment_columns import Columns, KeyColumn
@@ -22,9 +22,9 @@ from availsim.reader.scope import Scope
 from availsim.reader.source import TABLE_ENDINGS
 from availsim.reader.spreadsheets.numbers import Numbers
 from availsim.reader.spreadsheets.opening import Wanted, open_table
-from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed
+from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed, folded
 
-_NOT_GIVEN = ("", "-", "–", "—")
+_NOT_GIVEN = ("", "-", "–", "—", "n/a", "N/A", "n.a.")
 _WANTED = Wanted(
     "list",
     equipment_columns.knows,
@@ -160,7 +160,7 @@ class _RowReader:
         self.numbers = Numbers(table, [key.position for key in columns.keys if key.number])
         self.subsystems: dict[str, _Item] = {}
         self.above: _Item | None = None
-        self.with_own_row = {_folded(row.cell(columns.name)) for row in table.rows if not self._mode(row)}
+        self.with_own_row = {folded(row.cell(columns.name)) for row in table.rows if not self._mode(row)}
 
     def _mode(self, row: Row) -> str:
         text = "" if self.columns.mode is None else row.cell(self.columns.mode)
@@ -172,7 +172,7 @@ class _RowReader:
         if isinstance(row.cell(column), Typed) and ":" in name:
             hint = "give the column the format Text, and type the name again"
             raise problem("wrong-type", "the spreadsheet has turned this name into a date", place, hint)
-        return items.setdefault(_folded(name), _Item(Scalar(name, place)))
+        return items.setdefault(folded(name), _Item(Scalar(name, place)))
 
     def add(self, row: Row) -> None:
         table, columns = self.table, self.columns
@@ -188,7 +188,7 @@ class _RowReader:
             raise problem("missing", "this row has no name", table.place(row, columns.name), hint)
         subsystem, mode = self.above, None
         is_first = not (subsystem.values or subsystem.modes)
-        speaks_for_subsystem = is_first and _folded(subsystem.name.text) not in self.with_own_row
+        speaks_for_subsystem = is_first and folded(subsystem.name.text) not in self.with_own_row
         if columns.mode is not None and self._mode(row):
             mode = self._item(subsystem.modes, row, columns.mode)
         for key in given:
@@ -220,6 +220,8 @@ class _RowReader:
             return overrides.read_value(text, place)
         if key.number is None:
             return Scalar(text, place)
+        if text.startswith("#"):
+            raise problem("wrong-type", f"this cell holds the error {text}", place, "type the value")
         if parts := self.numbers.split(row, key.position):
             number, unit = parts
             return Scalar(number + (unit or (key.unit.suffix if key.unit else "")), place)
@@ -227,7 +229,3 @@ class _RowReader:
         if key.unit and not has_unit:
             text = f"({text}) * (1{key.unit.suffix})"
         return Scalar(text, place)
-
-
-def _folded(name: str) -> str:
-    return identifier(" ".join(name.split())).casefold()

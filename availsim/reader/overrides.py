@@ -34,6 +34,12 @@ class Target(NamedTuple):
     kind: Kind
     replaces: list[Entry]
 
+    @property
+    def input(self) -> tuple[str, ...]:
+        """The same for all ways to say one thing, such as `mttf` and `failure_rate`."""
+        *above, key = self.path
+        return self.path if above == ["parameters"] else (*above, min((key, *rivals_of(key))))
+
 
 def read_value(text: str, place: Place) -> Node:
     """The value of an option: plain text, or YAML if it opens a mapping or a list."""

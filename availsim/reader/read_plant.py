@@ -16,7 +16,7 @@ from availsim.model.measures import MEASURES
 from availsim.model.plant import Crew, Plant
 from availsim.model.subsystems import Subsystem
 from availsim.reader.fields import Fields, Reading, is_empty, named, number, one_or_more, scalar
-from availsim.reader.keys import FORMAT, SECTIONS, rivals_of
+from availsim.reader.keys import FORMAT, SECTIONS
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar
 from availsim.reader.overrides import Override, read_scenario
 from availsim.reader.read_calendar import read_hours, read_shutdown
@@ -124,12 +124,10 @@ def _uncertain(top: Fields, root: Node) -> tuple[UncertainInput, ...]:
         # A distribution may name a parameter that is being swept, and a sweep has no use for it.
         with top.problems, suppress(ShapesChain):
             uncertain = read_uncertain(entry, root, top.reading)
-            *above, key = uncertain.path
-            for other in (key, *rivals_of(key)) if above != ["parameters"] else (key,):
-                if earlier := inputs.get((*above, other)):
-                    message = f"'{earlier.name}' and '{uncertain.name}' are one input"
-                    raise problem("duplicate", message, entry.key.place, "keep one")
-            inputs[uncertain.path] = uncertain
+            if earlier := inputs.get(uncertain.input):
+                message = f"'{earlier.name}' and '{uncertain.name}' are one input"
+                raise problem("duplicate", message, entry.key.place, "keep one", earlier.distribution.place)
+            inputs[uncertain.input] = uncertain
     return tuple(inputs.values())
 
 

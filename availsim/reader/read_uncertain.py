@@ -18,32 +18,36 @@ from availsim.reader.overrides import Override
 from availsim.reader.read_timing import read_timing
 from availsim.reader.scope import Scope
 
+_BARE_PARAMETER = MONEY._replace(noun="a number", example="2.5")
 _NOUNS = {1: ("a duration", "8 h or 2.5 d"), -1: ("a rate", "0.005 or 3/year"), 0: ("a number", "2.5")}
 
 
 class UncertainInput(NamedTuple):
-    """`name` is as for `--set`, and `path` is the same in one spelling. `kind` has its dimension and its range."""
+    """`name` is as for `--set`, and `input` is the same however it is spelt. `kind` has its range."""
 
     name: str
-    path: tuple[str, ...]
+    input: tuple[str, ...]
     kind: Number
     distribution: Distribution
-    # Whether the distribution is written with units, so that its samples must be too.
-    has_units: bool
+    # The power of time of its samples, or None if they are bare numbers.
+    power: float | None
 
 
 class _InputScope(Scope):
     """A distribution is declared as that of a time. Here its times are values of the input's own kind."""
 
     kind: Number
-    has_units = False
+    power: float | None
 
     def value(self, node: Scalar, kind: Number, key: str, calls: tuple[str, ...] = ()) -> Value:
         if kind.power == 1:
             is_bound = key in ("low", "mode", "high", "fixed")
             kind = self.kind._replace(above_low=False) if is_bound else self.kind._replace(low=0, above_low=True)
             dimension = self.resolve(self.parse(node), node).dimension
-            self.has_units |= bool(dimension.firm and dimension.power)
+            if dimension.firm and dimension.power:
+                self.power = self.power or dimension.power
+                if self.kind is _BARE_PARAMETER:
+                    kind = kind._replace(power=int(self.power))
         return super().value(node, kind, key, calls)
 
 
@@ -56,6 +60,7 @@ def read_uncertain(entry: Entry, root: Node, reading: Reading) -> UncertainInput
         raise problem("wrong-type", f"{key.text} needs a distribution", node.place, hint)
     scope = _InputScope(**{field.name: getattr(reading.scope, field.name) for field in dataclass_fields(Scope)})
     scope.kind = kind
+    scope.power = (kind.power or None) if target.path[0] == "parameters" else None
     # A transition's `time` is a key that takes any distribution.
     holder = Fields(Mapping((), key.place), "distribution", key, "", Reading(scope, reading.problems))
     holder.entries["time"] = entry
@@ -67,7 +72,7 @@ def read_uncertain(entry: Entry, root: Node, reading: Reading) -> UncertainInput
         # An exponential distribution is read as its rate.
         parameters = {"shape": timing.replaced(1.0), "mean": timing.replaced(1 / timing.number)}
         timing = Distribution("gamma", parameters, node.place)
-    return UncertainInput(key.text, target.path, kind, timing, scope.has_units)
+    return UncertainInput(key.text, target.input, kind, timing, scope.power)
 
 
 def _kind(key: Scalar, target: overrides.Target, scope: Scope) -> Number:
@@ -85,7 +90,7 @@ def _kind(key: Scalar, target: overrides.Target, scope: Scope) -> Number:
         if parameter is None:
             raise already_reported()
         if not parameter.dimension.firm:
-            return MONEY._replace(noun="a number", example="2.5")
+            return _BARE_PARAMETER
         power = int(parameter.dimension.power or 0)
         noun, example = _NOUNS.get(power, _NOUNS[0])
         return MONEY._replace(noun=noun, example=example, power=power)

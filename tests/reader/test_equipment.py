@@ -59,7 +59,7 @@ def refusal(path):
         CLEAN.replace("P-1,,", "p-1,2X100%,"),
         CLEAN.replace("007", "tag,configuration,mode,mttf,mttr\n007"),
         "MTTR;Item;Name;Failure mode;MTTF [a];Units;Running\n16;1;P-1;seal;1,5;2;1\n30;2;007;-;4\n72,5;3;P-1;motor;6\n",
-        "tag,units,running,mode,mttf,mttr\n,,,,(years),[h]\nP-1,2,1,seal,1.5,16\n,,,motor,2*3,72.5\n007,,,,48 months,30",
+        "tag,units,running,mode,mttf,mttr\n,,,,(years),[h]\nP-1,2,1,seal,1.5,16\n,,,motor,2*3,72.5\n007,,,,48 mo,30",
     ],
 )
 def test_the_same_list_saved_in_other_ways(text):

@@ -1,5 +1,8 @@
 from __future__ import annotations
 
+import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -11,6 +14,7 @@ _PACKAGE = Path(__file__).parents[2]
 # A wheel holds the plants inside the package, and a checkout beside it.
 _FOLDER = _PACKAGE / "plants" if (_PACKAGE / "plants").is_dir() else _PACKAGE.parent / "plants"
 _PLANTS = {path.stem: path for path in sorted(_FOLDER.glob("*.yaml"))}
+_LIST_ENDINGS = (".xlsx", ".csv", ".tsv")
 
 
 @click.command("new", epilog=f"Plants to start from: {', '.join(_PLANTS)}.")
@@ -20,15 +24,16 @@ _PLANTS = {path.stem: path for path in sorted(_FOLDER.glob("*.yaml"))}
     "example",
     metavar="NAME",
     shell_complete=lambda _, __, typed: [name for name in _PLANTS if name.startswith(typed)],
-    help="Copy one of the plants below instead of the starter.",
+    help="Copy one of the plants below instead of the starter, with its list and its log if it has them.",
 )
 def command(file: str, example: str | None) -> None:
-    """Write a commented plant file to start from.
+    """Write a plant file or an equipment list to start from.
 
-    It never overwrites. With - for FILE it prints the plant.
+    A FILE that ends in .xlsx, .csv or .tsv is a list. It never overwrites. With - for FILE it prints the plant.
 
     \b
     availsim new plant.yaml
+    availsim new equipment.xlsx
     availsim new urea.yaml --from urea
     """
     source = Path(__file__).with_name("starter.yaml") if example is None else _PLANTS.get(example.removesuffix(".yaml"))
@@ -36,11 +41,44 @@ def command(file: str, example: str | None) -> None:
         raise UsageError(f"--from {example}: there is no such plant; {nearest(str(example), _PLANTS)}")
     if file == "-":
         return files.show(source.read_text("utf-8"))
+    ending = Path(file).suffix.lower()
+    if ending in (".xls", ".xlsm", ".ods"):
+        raise UsageError(f"can't write a {ending} file; end the name in .xlsx or .csv")
+    contents = {file: _list(source, ending)} if ending in _LIST_ENDINGS else _plant(source, file)
+    _write_all_or_none(contents)
+    console.tell(f"Wrote {', '.join(contents)}. Edit it, then try: availsim check {file}")
+
+
+def _list(plant: Path, ending: str) -> bytes:
+    from availsim.output import template
+
+    if not plant.with_suffix(".csv").is_file():
+        raise UsageError(f"--from {plant.stem}: this plant has no equipment list; end the name in .yaml")
+    return template.converted(plant.with_suffix(".csv").read_text("utf-8"), ending)
+
+
+def _plant(plant: Path, file: str) -> dict[str, bytes]:
+    """The plant, and beside it the tables of its own that it names, unless the same are there already."""
+    contents = {file: plant.read_bytes()}
+    for name in re.findall(rf"\b{re.escape(plant.stem)}[\w-]*\.csv", plant.read_text("utf-8")):
+        path, data = os.path.join(os.path.dirname(file), name), plant.with_name(name).read_bytes()
+        if not (os.path.isfile(path) and os.access(path, os.R_OK) and Path(path).read_bytes() == data):
+            contents[path] = data
+    return contents
+
+
+def _write_all_or_none(contents: dict[str, bytes]) -> None:
+    """A file that was cut short would stand in the way of another try."""
+    made = []
     try:
-        with open(file, "xb") as out:
-            out.write(source.read_bytes())
-    except FileExistsError:
-        raise UsageError(f"{file} is already there, and `new` never overwrites") from None
+        for path, data in contents.items():
+            with open(path, "xb") as out:
+                made.append(path)
+                out.write(data)
     except OSError as error:
-        raise UsageError(f"can't write {file}: {error.strerror}") from None
-    console.tell(f"Wrote {file}. Edit it, then try: availsim check {file}")
+        for written in made:
+            with suppress(OSError):
+                os.unlink(written)
+        if isinstance(error, FileExistsError):
+            raise UsageError(f"{path} is already there, and `new` never overwrites") from None
+        raise UsageError(f"can't write {path}: {error.strerror}") from None

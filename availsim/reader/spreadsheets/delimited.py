@@ -11,7 +11,7 @@ from itertools import islice
 from availsim.base import limits
 from availsim.base.diagnostics import Place, problem
 from availsim.reader import source
-from availsim.reader.spreadsheets.sheet import Row, Sheet
+from availsim.reader.spreadsheets.sheet import Row, Sheet, plain
 
 # Where two serve equally, as for one column, the comma comes last: it may be a decimal comma.
 _DELIMITERS = "\t;|,"
@@ -20,9 +20,9 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 def read(data: bytes, file: str, merit: Callable[[Sheet], tuple[int, ...]]) -> Sheet:
     """The delimiter is the one that gives the first rows the highest `merit`."""
-    text = source.clean(source.decode(data, file, code_page="cp1252"))
+    text = plain(source.decode(data, file, code_page="cp1252"))
     if control := _CONTROL.search(text):
-        place = Place(file, text.count("\n", 0, control.start()) + 1)
+        place = Place(file, text.count("\n", 0, control.start()) + 1, 1)
         message = f"the control character U+{ord(control[0]):04X} does not belong in a text file"
         raise problem("encoding", message, place, "save the table as CSV or as .xlsx")
     if text.count("\n") > limits.TABLE_ROWS:

@@ -80,7 +80,9 @@ def _table(sheet: Sheet, position: int) -> SheetTable:
         _refuse_shifted(sheet, header, rows)
     titles = [" ".join(header.cell(column).split()) for column in range(width)]
     if rows and (units := _units_below(header, rows[0])):
-        titles = [f"{title} ({units[column]})" if column in units else title for column, title in enumerate(titles)]
+        for column, unit in units.items():
+            if headings.split(titles[column]).unit != unit:
+                titles[column] += f" ({unit})"
         rows = rows[1:]
     # A printed export repeats its headings on each page.
     rows = [row for row in rows if row.cells != header.cells]

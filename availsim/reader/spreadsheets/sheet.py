@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from availsim.base.diagnostics import Place, PlantError, problem
+from availsim.base.names import identifier
+from availsim.reader import source
 
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?( *[:(].*)?|(sum|summe|gesamt|average|mean):?", re.I)
 
 
@@ -48,6 +51,16 @@ def column_letters(column: int) -> str:
     """0 is A, and 26 is AA."""
     before = column_letters(column // 26 - 1) if column >= 26 else ""
     return before + chr(ord("A") + column % 26)
+
+
+def plain(text: str) -> str:
+    """With word processors' spaces, and the full-width letters of East Asian keyboards, made ordinary."""
+    return _FULL_WIDTH.sub(lambda letter: chr(ord(letter[0]) - 0xFEE0), source.clean(text))
+
+
+def folded(name: str) -> str:
+    """The same for names that differ only in case, in spaces and hyphens, or by a closing point."""
+    return identifier(" ".join(name.rstrip(".").split())).casefold()
 
 
 def is_total(text: str) -> bool:

@@ -20,9 +20,8 @@ from xml.parsers import expat
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, problem
-from availsim.reader import source
 from availsim.reader.spreadsheets.headings import is_unit
-from availsim.reader.spreadsheets.sheet import Row, Sheet, Typed, Unusable
+from availsim.reader.spreadsheets.sheet import Row, Sheet, Typed, Unusable, plain
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, ElementTree.ParseError, EOFError, RuntimeError)
 _ESCAPE = re.compile("_x(00[01][0-9A-F])_")
@@ -93,7 +92,7 @@ class Workbook:
 def _text(written: str) -> str:
     if "_x00" in written:
         written = _ESCAPE.sub(" ", written)
-    return written.strip() if written.isascii() else source.clean(written).strip()
+    return written.strip() if written.isascii() else plain(written).strip()
 
 
 def _shared_strings(data: bytes) -> list[str]:
@@ -134,13 +133,13 @@ def _format(code: str, epoch: datetime) -> Format:
     if "%" in signs:
         return lambda saved: f"{100 * float(saved):.15g}%"
     if re.fullmatch("00+", code):
-        return lambda saved: _plain(saved).zfill(len(code))
+        return lambda saved: _number(saved).zfill(len(code))
     if (unit := re.fullmatch(r'(?:General|[#0.,]+)[\\ ]*" *([^"]+?) *"', code)) and is_unit(unit[1]):
-        return lambda saved: f"{_plain(saved)} {unit[1]}"
-    return _plain
+        return lambda saved: f"{_number(saved)} {unit[1]}"
+    return _number
 
 
-def _plain(saved: str) -> str:
+def _number(saved: str) -> str:
     """With the 15 digits that a spreadsheet shows."""
     return saved if saved.isdecimal() else f"{float(saved):.15g}"
 
@@ -229,7 +228,7 @@ class _Cells:
         if kind == "s":
             return self.strings[int(value)]
         if kind == "n":
-            return Typed(self.formats.get(cell.get("s", "0"), _plain)(value))
+            return Typed(self.formats.get(cell.get("s", "0"), _number)(value))
         if kind == "b":
             return "true" if value == "1" else "false"
         return Unusable(value) if kind == "e" else _text(value)

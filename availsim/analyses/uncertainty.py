@@ -1,0 +1,256 @@
+"""How far the measures could be off, given how little is known of the inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.analyses import points, sampling, tabulating
+from availsim.analyses.requirement_results import RequirementResult
+from availsim.analyses.table import Column, Role, Table, in_order_of, text_column
+from availsim.base import limits
+from availsim.base.arguments import whole_number
+from availsim.base.diagnostics import Diagnostic, Place, PlantError, UsageError
+from availsim.base.words import percent, plural
+from availsim.base.workers import Workers
+from availsim.methods import measuring
+from availsim.methods.estimates import GROUPS, STUDENT, Estimate
+from availsim.methods.measuring import Names, Question, Results
+from availsim.methods.settings import Settings
+from availsim.reader import grids, overrides
+from availsim.reader.grids import Axis
+from availsim.reader.loading import LoadedPlant
+
+SAMPLES, SLOW_SAMPLES = 1000, 200
+STATISTICS = {"nominal": "Nominal", "mean": "Mean", "p05": "5%", "p50": "Median", "p95": "95%"}
+_CHANCES = np.array([0.05, 0.5, 0.95])
+# The share of a simulation's events that goes to the plant as written.
+_NOMINAL_SHARE = 0.1
+# Where simulation causes this share of the variance among the samples, it is told; and then, no spread is given.
+_NOISY, _DROWNED = 0.1, 0.5
+
+
+class _Spread(NamedTuple):
+    """The STATISTICS of one measure, and how far each may be off. `noise` and `variance` are among the samples."""
+
+    values: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    margin: np.ndarray
+    noise: float
+    variance: float
+
+    @property
+    def noise_share(self) -> float:
+        return 0.0 if not self.noise else self.noise / self.variance if self.noise < self.variance else 1.0
+
+
+def uncertainty(
+    plant: LoadedPlant,
+    measures: Names = None,
+    *,
+    samples: int | None = None,
+    time: float | str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    method: str = "auto",
+    precision: float | str = limits.PRECISION,
+    seed: int = 1,
+    full_chain: bool = False,
+    max_states: int = limits.STATES,
+    max_events: int = limits.EVENTS,
+) -> Table:
+    """A row for each measure: its `nominal` value, and its `mean`, `p05`, `p50` and `p95` over the `uncertain` inputs.
+
+    `details["drivers"]` has each `input` with its `share` of the variance of the first measure, and
+    `details["requirements"]` each `requirement` with the `chance` that it holds. There are 1,000 `samples` by default,
+    or 200 where the plant ages or has no exact answer. They share `max_events`.
+    """
+    if not plant.uncertain:
+        example = "uncertain: {pump.mttf: {lognormal: {median: 4000 h, error_factor: 3}}}"
+        raise UsageError(f"the plant has no uncertain input; add one, as in {example}")
+    if samples is not None:
+        whole_number("--samples", samples, 20, limits.SAMPLES)
+    settings = replace(Settings.of(method, precision, seed, full_chain, max_states, max_events), jobs=jobs)
+    at = None if time is None else grids.read_time(time, plant)
+    defaults = ["availability", "unavailability", "production"]
+    if at is None and (plant.economics or plant.has_event_costs):
+        defaults.append("profit" if "revenue" in plant.economics else "cost")
+    names = measuring.choose(plant, measures, at is not None, defaults)
+    question = Question(names, None if at is None else np.array([at]), settings, measuring.by_name(measures))
+    nominal = measuring.measure(plant, _with_events(question, _NOMINAL_SHARE))
+    nominal.require_some()
+    if samples is None:
+        is_slow = plant.ages or any(estimate.shows_limits for estimate in nominal.estimates.values())
+        samples = max(SLOW_SAMPLES if is_slow else SAMPLES, 4 * len(plant.uncertain))
+    rng = np.random.default_rng(seed)
+    drawn = [sampling.draw(uncertain, samples, rng) for uncertain in plant.uncertain]
+    axes = [Axis(given.name, draw.values, given.power) for given, draw in zip(plant.uncertain, drawn, strict=True)]
+    # The requirements are solved apart from the measures, once for each time that they name.
+    solves = 1 + len({when for requirement in plant.requirements for _, when in requirement.reads})
+    question = _with_events(question, (1 - _NOMINAL_SHARE) / (samples * solves))
+    with Workers(jobs or 1, scheduler) as workers, _pointing_at_inputs(plant):
+        conditions = [requirement.text for requirement in plant.requirements]
+        results, judged = points.evaluate(plant, axes, question, workers, conditions)
+    spreads = {name: _spread(nominal.estimates[name], results.estimates[name]) for name in names}
+    title = "Uncertainty, long run" if at is None else f"Uncertainty at t = {at:g}"
+    remark = f"From {samples:,} samples of {plural(len(axes), 'uncertain input')}."
+    warnings = [*_doubts_of_inputs(plant, drawn), *_doubts_of_noise(spreads)]
+    # Each sample stops short of the precision, by design, and would say so.
+    both = measuring.in_a_row([nominal, results._replace(warnings=())])
+    fields = _fields(plant, spreads, both)
+    table = tabulating.table(plant, "uncertainty", title, both, fields, warnings=warnings, remarks=[remark])
+    first = names[0]
+    shares = np.full(len(axes), np.nan)
+    if spreads[first].variance > 0 and spreads[first].noise_share < _DROWNED:
+        chances = np.column_stack([draw.chances for draw in drawn])
+        shares = sampling.shares_of_spread(chances, results.values[first][:, 0], spreads[first].noise)
+    drivers = [text_column("input", "Input", [axis.name for axis in axes]), _share("share", "Share", shares)]
+    detail = replace(table, notes={}, warnings=(), remarks=())
+    about = f"What drives the spread of {measuring.declared(plant, first).label.lower()}"
+    details = {
+        "drivers": replace(detail, fields=in_order_of(drivers, shares), question="drivers", title=about),
+        "requirements": replace(detail, fields=_chances(judged), question="chances", title="Requirements"),
+    }
+    return replace(table, details=details, extras={"samples": samples})
+
+
+def _with_events(question: Question, share: float) -> Question:
+    settings = question.settings
+    return question._replace(settings=replace(settings, max_events=max(int(share * settings.max_events), 1)))
+
+
+@contextmanager
+def _pointing_at_inputs(plant: LoadedPlant) -> Iterator[None]:
+    """A sample that the plant can't take is a fault of its distribution, though it is read as `--vary` is."""
+    places = {uncertain.name: uncertain.distribution.place for uncertain in plant.uncertain}
+
+    def moved(place: Place) -> Place:
+        return places.get(place.text.rpartition("=")[0], place) if place.file == "--vary" else place
+
+    def retold(diagnostic: Diagnostic) -> Diagnostic:
+        hint = "give the input a distribution that stays in range, such as a uniform or triangular one"
+        message, related = f"in a sample, {diagnostic.message}", diagnostic.related and moved(diagnostic.related)
+        return Diagnostic(diagnostic.code, message, moved(diagnostic.place), hint, related)
+
+    try:
+        yield
+    except PlantError as error:
+        raise PlantError(retold(problem) for problem in error.diagnostics if problem.level == "error") from None
+
+
+def _noise(estimate: Estimate) -> float:
+    """The variance that simulation adds among the samples.
+
+    The samples share their random numbers, so part of each error is common to all and adds nothing. The groups of
+    histories are independent, and show the rest: how each sample's distance from the mean differs from group to group.
+    """
+    if estimate.replicates is None:
+        return 0.0
+    replicates = estimate.replicates[:, :, 0]
+    is_known = np.isfinite(replicates).all(axis=0)
+    variances = np.where(estimate.margin[:, 0] > 0, (estimate.margin[:, 0] / STUDENT) ** 2, 0.0)
+    if is_known.sum() > 1:
+        distances = replicates[:, is_known] - replicates[:, is_known].mean(axis=1, keepdims=True)
+        variances[is_known] = distances.var(axis=0, ddof=1) / GROUPS
+    return float(variances.mean())
+
+
+def _statistics(values: np.ndarray, chances: np.ndarray = _CHANCES) -> np.ndarray:
+    method = "hazen" if np.isfinite(values).all() else "inverted_cdf"
+    return np.array([values.mean(), *np.quantile(values, chances, method=method)])  # type: ignore[call-overload]
+
+
+def _spread(nominal: Estimate, sampled: Estimate) -> _Spread:
+    """The samples are drawn toward their mean until their variance is what it would be without the noise."""
+    values, samples = sampled.value[:, 0], len(sampled.value)
+    with np.errstate(invalid="ignore"):
+        is_constant = np.ptp(values) <= 1e-14 * np.abs(values).max()
+        noise, variance = _noise(sampled), 0.0 if is_constant else float(values.var(ddof=1))
+        if 0 < noise < variance:
+            values = values.mean() + (values - values.mean()) * np.sqrt(1 - noise / variance)
+        statistics = _statistics(values)
+        low = np.minimum(_statistics(sampled.low[:, 0]), statistics)
+        high = np.maximum(_statistics(sampled.high[:, 0]), statistics)
+        # One standard error of plain random sampling, which a Latin hypercube betters. It decides the digits shown.
+        steps = np.sqrt(_CHANCES * (1 - _CHANCES) / samples)
+        sampling_error = (_statistics(values, _CHANCES + steps) - _statistics(values, _CHANCES - steps)) / 2
+        sampling_error[0] = np.sqrt(variance / samples)
+        margin = np.fmax(sampling_error, (high - low) / 2)
+    if noise and not noise < _DROWNED * variance:
+        statistics[[1, 3]] = np.nan
+    return _Spread(
+        np.append(nominal.value, statistics),
+        np.append(nominal.low, low),
+        np.append(nominal.high, high),
+        np.append(np.fmax(nominal.margin, sampling_error[2]), margin),
+        noise,
+        variance,
+    )
+
+
+def _fields(plant: LoadedPlant, spreads: dict[str, _Spread], results: Results) -> list[Column]:
+    is_chance = all(measuring.declared(plant, name).unit == "probability" for name in spreads)
+    fields = [text_column("measure", "Measure", list(spreads))]
+    for position, (name, label) in enumerate(STATISTICS.items()):
+        value, low, high, margin = np.array(
+            [[numbers[position] for numbers in spread[:4]] for spread in spreads.values()]
+        ).T
+        column = Column(name, label, value, kind="probability" if is_chance else "number", margin=margin)
+        fields.append(column)
+        if any(estimate.shows_limits for estimate in results.estimates.values()):
+            fields += _limits(column, low, high)
+    return fields
+
+
+def _limits(column: Column, low: np.ndarray, high: np.ndarray) -> list[Column]:
+    return [
+        column._replace(name=f"{column.name}_low", label="from", values=low, role=Role.LOW),
+        column._replace(name=f"{column.name}_high", label="to", values=high, role=Role.HIGH),
+    ]
+
+
+def _share(name: str, label: str, values: np.ndarray) -> Column:
+    """In whole percent, which is all that a sample supports."""
+    return Column(name, label, values, kind="share", margin=np.full(len(values), 0.01))
+
+
+def _chances(judged: Sequence[RequirementResult]) -> list[Column]:
+    """A sample whose limits leave a requirement open counts by its value, and makes the limits of the chance."""
+    chances = []
+    for result in judged:
+        is_open = np.isnan(result.holds)
+        by_value = np.where(np.isnan(result.margin), np.nan, result.margin > 0)
+        surely = (result.holds == 1).mean()
+        chances.append((np.where(is_open, by_value, result.holds).mean(), surely, surely + is_open.mean()))
+    chance, low, high = np.array(chances).reshape(-1, 3).T
+    column = _share("chance", "Chance that it holds", chance)
+    fields = [text_column("requirement", "Requirement", [result.condition.text for result in judged]), column]
+    return fields + _limits(column, low, high) if (low < high).any() else fields
+
+
+def _doubts_of_inputs(plant: LoadedPlant, drawn: list[sampling.Drawn]) -> Iterator[str]:
+    tree = plant.origin.root
+    edited = set()
+    for override in plant.origin.overrides:
+        edited.add(overrides.target(tree, override).input)
+        tree, _ = overrides.apply(tree, override)
+    for uncertain, draw in zip(plant.uncertain, drawn, strict=True):
+        if uncertain.input in edited:
+            yield f"{uncertain.name} is set by a scenario or --set, but its samples still come from 'uncertain'"
+        if draw.cut_off > 0.001:
+            share = percent(round(draw.cut_off, 3))
+            yield f"{uncertain.name} must be {uncertain.kind.allowed}, so {share} of its distribution is cut off"
+
+
+def _doubts_of_noise(spreads: dict[str, _Spread]) -> Iterator[str]:
+    remedy = "raise --max-events, or take fewer --samples"
+    if drowned := [name for name, spread in spreads.items() if spread.noise_share >= _DROWNED]:
+        yield f"the simulation's noise hides the spread of {', '.join(drowned)}, so none is given; {remedy}"
+    if noisy := {name: s.noise_share for name, s in spreads.items() if _NOISY <= s.noise_share < _DROWNED}:
+        most = f"{max(noisy.values()):.0%}"
+        yield f"simulation made up to {most} of the variance of {', '.join(noisy)}, which is taken out; {remedy}"

@@ -1,0 +1,99 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from availsim.base.diagnostics import UsageError
+from availsim.cli import console, files, options, results
+from availsim.cli.audience import is_for_people
+
+_PICTURES = ("png", "svg", "pdf")
+
+
+def _headings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    headings: dict[str, str] = {}
+    for text in texts:
+        role, equals, heading = (part.strip() for part in text.partition("="))
+        if not (role and equals):
+            raise UsageError(f"--column {text}: this is not ROLE=HEADING; write it as in start='Malfunction start'")
+        if role in headings:
+            raise UsageError(f"--column {text}: '{role}' is given twice")
+        headings[role] = heading
+    return headings
+
+
+@click.command("fit")
+@click.argument("path", metavar="FILE", type=options.PATH)
+@options.single("--from", "since", metavar="DATE", help="When the log begins.  [default: at its first work order]")
+@options.single("--until", metavar="DATE", help="When it ends. A date alone means 00:00.  [default: at its last]")
+@click.option(
+    "--column",
+    "columns",
+    metavar="ROLE=HEADING",
+    multiple=True,
+    callback=_headings,
+    help="Read a column under another heading. 'Date+Time' joins two, and no heading says that there is none. "
+    "May be repeated.",
+)
+@click.option(
+    "--dates",
+    metavar="ORDER",
+    type=click.Choice(["day-first", "month-first"], case_sensitive=False),
+    help="day-first or month-first, for dates such as 03/04/2024.",
+)
+@options.single("--sheet", metavar="NAME", help="The workbook's sheet, if several could hold the data.")
+@click.option("--time-unit", metavar="UNIT", default="hour", show_default=True, help="Of bare times, and of results.")
+@click.option(
+    "--distribution",
+    metavar="NAME",
+    type=click.Choice(["exponential", "weibull", "lognormal", "gamma"], case_sensitive=False),
+    help="Fit only this one: exponential, weibull, lognormal or gamma.",
+)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice([*options.FORMATS, "yaml"], case_sensitive=False),
+    help="yaml prints the chosen fits as part of a plant file. By default it follows the ending of --output, or is a "
+    "table.",
+)
+@options.output
+@options.plot
+def command(path: str, form: str | None, output: str | None, plot: str | None, **asked: Any) -> None:
+    """Fit times to failure and to repair to your own records.
+
+    FILE is CSV or a workbook. Life data has the column time, and may have status, count and name. A log of work orders
+    has name or tag, start and end, and may have kind (corrective or preventive) and type, which pools tags.
+
+    \b
+    availsim fit lives.csv --plot lives.png
+    availsim fit log.xlsx --from 2020-01-01 --until 2025-01-01 --format yaml
+    availsim fit log.csv --column start='Date+Time' --column end=Closed
+    """
+    from availsim.analyses import fit
+    from availsim.output import fits
+
+    files.require_writable([output, plot], [path])
+    picture = Path(plot or "").suffix.lower().removeprefix(".")
+    if plot is not None:
+        if picture not in _PICTURES:
+            raise UsageError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
+        results.require_plotting("--plot")
+    with console.progress_bar():
+        study = fit.study(path, **asked)
+    for warning in study.warnings:
+        console.problem("warning", warning)
+    contents: dict[str | None, str | bytes] = {}
+    if form == "yaml" or (form is None and (output or "").lower().endswith((".yaml", ".yml"))):
+        contents[output] = fits.as_yaml(study)
+    else:
+        table = fits.for_reading(study) if is_for_people(form, output) else fit.tabulate(study)
+        contents[output] = results.rendered(table, form, output)
+    if plot is not None:
+        if not any(fitted.sample.events for fitted in study.fitted):
+            raise UsageError(f"--plot {plot}: the file has no failure to draw")
+        from availsim.output.plots import probability
+
+        contents[plot] = probability.render(study, picture)
+    files.write(contents)

@@ -1,0 +1,5 @@
+"""Solves the likeliest states of a chain that is too large to build, and gives limits for what is left out."""
+
+from availsim.methods.truncation.refinement import METHODS
+
+__all__ = ["METHODS"]

@@ -1,0 +1,167 @@
+"""Keeps ever more states, until the limits are narrow enough or it is clear that they will not be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.base import progress
+from availsim.methods import formulas, full_chain
+from availsim.methods.chain_cache import is_markov
+from availsim.methods.estimates import Estimate
+from availsim.methods.method import Answers, Context, Method, NotApplicable
+from availsim.methods.settings import Family
+from availsim.methods.truncation import long_run, over_time
+from availsim.methods.truncation.kept import KeptStates
+from availsim.methods.truncation.recovery import Recovery
+from availsim.methods.truncation.search import Search
+from availsim.model import features, quantities
+from availsim.model.quantities import Own, Quantity
+
+Limits = Callable[[Context, KeptStates, Recovery | None, list[Quantity]], Answers]
+
+# Words of memory: what is quick, and what each state of --max-states allows.
+_QUICK_WORDS = 10_000_000
+_WORDS_A_STATE = 10
+# Plants with more subsystems need more states than are quick, if only for every pair of failures.
+_MANY_SUBSYSTEMS = 100
+_FIRST_STATES = 100
+_GROWTH = 4
+# With fewer states, the pace at which the limits narrow says little.
+_ENOUGH_TO_FORESEE = 2000
+# A quantity that the precision does not govern may miss it this many times over.
+_LENIENCE = 3.0
+# Under `auto` the search goes on if it would succeed with the limits narrowing this much faster than so far.
+_OPTIMISM = 1.3
+_TOO_MANY = "truncation would need too many states"
+_NEVER_RECOVERS = "truncation needs a plant that keeps coming back to its state as new"
+
+
+class _Round(NamedTuple):
+    """The answers from some number of states, and how many times too wide their limits are.
+
+    `governed` is of the measures that the precision governs, and None if none of them rests on these answers.
+    """
+
+    states: int
+    answers: Answers
+    governed: float | None
+    by_quantity: dict[Quantity, float]
+
+    @property
+    def shortfall(self) -> float:
+        """What more states must put right next."""
+        if self.governed is not None and self.governed > 1:
+            return self.governed
+        return max(self.by_quantity.values(), default=math.inf)
+
+
+def _solve(limits: Limits, until_failure: bool, context: Context, wanted: list[Quantity]) -> Answers:
+    plant, settings = context.plant, context.settings
+    if plant.reads_time or not is_markov(plant):
+        raise NotApplicable("truncation needs rates that are constant in time, and this plant's are not")
+    can_simulate = Family.SIMULATION in settings.families
+    if can_simulate and len(plant.subsystems) > _MANY_SUBSYSTEMS:
+        raise NotApplicable(_TOO_MANY)
+    words = _QUICK_WORDS if can_simulate else max(_QUICK_WORDS, _WORDS_A_STATE * settings.max_states)
+    horizon = None if context.query.times is None else float(context.times[-1])
+    search = Search(plant, until_failure, horizon, settings.max_states, words)
+    rounds: list[_Round] = []
+    states = _FIRST_STATES
+    while True:
+        search.grow(states)
+        progress.tell(f"Solving the likeliest {len(search.kept):,} states")
+        rounds.append(_round(limits, context, search, wanted))
+        if rounds[-1].shortfall <= 1 or not search.can_grow:
+            break
+        if search.recovery is None and horizon is None:
+            break
+        if can_simulate and _states_needed(rounds, _OPTIMISM) > search.most_states:
+            break
+        states = int(np.clip(1.2 * _states_needed(rounds), 1.5 * rounds[-1].states, _GROWTH * rounds[-1].states))
+    # The last round may have met something new at the cap, and have no limits for that reason.
+    best = max(reversed(rounds), key=lambda attempt: len(attempt.by_quantity))
+    answers = _narrow_enough(best) if can_simulate else _with_warning(best, context)
+    return {quantity: answers[quantity] for quantity in wanted}
+
+
+def _round(limits: Limits, context: Context, search: Search, wanted: list[Quantity]) -> _Round:
+    states, precision = len(search.kept), context.settings.precision
+    try:
+        if search.recovery is None and context.query.times is None:
+            needs_more = f"truncation needs more than {states:,} states here (--max-states sets the limit)"
+            raise NotApplicable(needs_more if search.is_incomplete else _NEVER_RECOVERS)
+        answers = limits(context, search.kept, search.recovery, wanted)
+    except NotApplicable as reason:
+        answers = dict.fromkeys(wanted, reason)
+    estimates = {quantity: answer for quantity, answer in answers.items() if isinstance(answer, Estimate)}
+    widest = formulas.widest_target(context, estimates)
+    aim = precision if widest is None else _LENIENCE * precision
+    by_quantity = {quantity: _reach(context, quantity, estimates) / aim for quantity in estimates}
+    return _Round(states, answers, None if widest is None else widest / precision, by_quantity)
+
+
+def _reach(context: Context, quantity: Quantity, estimates: dict[Quantity, Estimate]) -> float:
+    """Half the width of the interval, as a share of the size that a simulation could resolve."""
+    estimate = estimates[quantity]
+    size = np.abs(estimate.value)
+    if quantity in ("reliability", "unreliability"):
+        # The two have the same limits, and the second has the digits.
+        estimate = estimates["unreliability"]
+        size = np.minimum(estimate.value, 0.5)
+    elif quantity in quantities.OF_CAPACITY or quantity == quantities.LEVELS:
+        # A chance that is 0 in the kept states has an upper limit alone, which need only be small beside the others.
+        size = np.minimum(size, 1 - size)
+        size = np.where(size > 0, size, estimates["down"].value if "down" in estimates else 1.0)
+    elif quantity in ("uptime", "output"):
+        size = np.minimum(size, np.abs(context.query.spans - size))
+    with np.errstate(all="ignore"):
+        is_rounding = estimate.margin <= 1e-9 * np.abs(estimate.value)
+        return float(np.where(is_rounding, 0.0, estimate.margin / size).max())
+
+
+def _states_needed(rounds: list[_Round], optimism: float = 1.0) -> float:
+    """If the limits go on narrowing as a power of the number of states, as they did since it was half or less."""
+    last = rounds[-1]
+    if last.states >= _ENOUGH_TO_FORESEE and math.isinf(last.shortfall):
+        return math.inf
+    earlier = [attempt for attempt in rounds if 2 * attempt.states <= last.states and math.isfinite(attempt.shortfall)]
+    if last.states < _ENOUGH_TO_FORESEE or not earlier:
+        return _GROWTH * last.states
+    power = math.log(earlier[-1].shortfall / last.shortfall) / math.log(last.states / earlier[-1].states)
+    return last.states * min(last.shortfall, 1e30) ** (1 / max(optimism * power, 0.3))
+
+
+def _narrow_enough(attempt: _Round) -> Answers:
+    """Leaves to simulation what that would give more narrowly."""
+    if attempt.governed is not None and attempt.governed > 1:
+        raise NotApplicable(_TOO_MANY)
+    widest = _LENIENCE if attempt.governed is None else 1.0
+    too_wide = [quantity for quantity, shortfall in attempt.by_quantity.items() if shortfall > widest]
+    return {**attempt.answers, **dict.fromkeys(too_wide, NotApplicable(_TOO_MANY))}
+
+
+def _with_warning(attempt: _Round, context: Context) -> Answers:
+    if attempt.governed is not None and attempt.governed > 1:
+        context.warnings.append(
+            f"truncation stopped at {attempt.states:,} states, short of the precision of "
+            f"{100 * context.settings.precision:g}%; raise --max-states, or use --method auto"
+        )
+    return attempt.answers
+
+
+_BASE = Method(
+    "truncation", Family.TRUNCATION, full_chain.SUPPORTS - features.CALENDAR, partial(_solve, long_run.means, False)
+)
+METHODS = [
+    _BASE._replace(long_run={*quantities.LONG_RUN, Own}),
+    _BASE._replace(solve=partial(_solve, long_run.time_to_failure, True), long_run={quantities.MTTF}),
+    _BASE._replace(
+        solve=partial(_solve, over_time.means, False), over_time={*quantities.OVER_TIME, Own}, takes_periods=True
+    ),
+    _BASE._replace(solve=partial(_solve, over_time.survival, True), over_time=quantities.SURVIVAL),
+]

@@ -20,7 +20,7 @@ LARGEST_CHAIN = 20_000
 
 
 class Trial(NamedTuple):
-    """`used` is the greatest share of the way from the value to a limit at which the truth lies: above 1 it is missed."""
+    """`used` says how far the truth lies on the way from the value to a limit. Above 1 it is missed."""
 
     seed: int
     measure: str

@@ -60,7 +60,7 @@ def course(
 
 
 def _mixed(sequence: np.ndarray, sums: np.ndarray, decay: float, mean: float) -> tuple[np.ndarray, np.ndarray]:
-    """The means of term N and of the sum before it, for a Poisson N. Past its end, the sequence loses `decay` a step."""
+    """The means of term N and of the sum before it, for a Poisson N. Past its end, each term loses `decay`."""
     last = len(sequence) - 1
     log_factor = math.log1p(-decay)
     first = max(math.floor(2 * mean - steps_needed(mean)), 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache, partial
 from typing import Any
 
@@ -11,10 +12,11 @@ from availsim.compiler.terms import rate_at
 from availsim.expressions.evaluate import bounds
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
-from availsim.model.timing import Distribution, Timing, has_clock
+from availsim.model.timing import SAME_INSTANT, Distribution, Timing, has_clock
 from availsim.solvers import distributions, quadrature
 from availsim.solvers.distributions import TimeDistribution
 from availsim.solvers.generator import NotConverged
+from availsim.solvers.semi_markov import competing_risks
 
 _MOST_SWITCHES = 2000
 
@@ -26,6 +28,18 @@ def distribution_of(timing: Timing, readings: tuple[float, ...] = ()) -> TimeDis
     if "t" in timing.reads:
         raise NotConverged("a rate reads both t and age")
     return _from_hazard(timing, readings) if has_clock(timing) else distributions.exponential(rate_at(timing, readings))
+
+
+def depends_on_age_alone(timing: Timing) -> bool:
+    return isinstance(timing, Distribution) or set(timing.reads) <= {"age"}
+
+
+def mean_of(timing: Timing) -> tuple[float, float]:
+    """The mean of a time that depends on its age alone, and the relative error of that."""
+    if isinstance(timing, Distribution):
+        return timing.mean, 1e-14
+    (rate,), error = competing_risks.equivalent_rates([distribution_of(timing)])
+    return 1 / float(rate) if rate else math.inf, error
 
 
 @lru_cache(256)
@@ -61,10 +75,19 @@ def resolved(timing: Value, readings: tuple[float, ...], edges: np.ndarray) -> n
     points = np.unique(np.concatenate([np.zeros(0), *map(switches, _tests(timing.tree))]))
     is_apart = (np.diff(points, prepend=0) > 1e-9 * points) & (points > 1e-20 * edges[-1])
     points = points[is_apart & (points < edges[-1] * (1 - 1e-9))]
+
+    def rate(at: np.ndarray) -> np.ndarray:
+        return _rate(timing, readings, _clear_of(points, at))
+
     with np.errstate(invalid="ignore"):
-        return quadrature.resolved(
-            partial(_rate, timing, readings), partial(span, timing.tree), np.union1d(edges, points)
-        )
+        return quadrature.resolved(rate, partial(span, timing.tree), np.union1d(edges, points))
+
+
+def _clear_of(switches: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The times, moved just far enough from each switch that a comparison does not take them for equal to it."""
+    fences = np.concatenate([[-np.inf], switches, [np.inf]])
+    after = np.searchsorted(fences, times, "right").clip(1, len(fences) - 1)
+    return np.clip(times, fences[after - 1] * (1 + 3 * SAME_INSTANT), fences[after] * (1 - 3 * SAME_INSTANT))
 
 
 def _tests(tree: Tree) -> list[Tree]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,30 +20,38 @@ SAME_INSTANT = 1e-12
 
 
 class TimeDistribution(NamedTuple):
-    """`fixed` is the one value of a time that is not random; `corners` are ages where the hazard jumps."""
+    """`fixed` is the one value of a time that is not random, and has no density. At `corners` the hazard jumps."""
 
     hazard_to: Curve
     age_at: Curve
+    density: Curve
     fixed: float | None = None
     corners: tuple[float, ...] = ()
 
-    def spread(self) -> tuple[float, float]:
-        """About its median and its standard deviation, from its 10th and 90th percentiles."""
-        low, middle, high = self.age_at(np.array([0.1, 0.7, 2.3])).tolist()
-        return middle, (high - low) / 2.56 if math.isfinite(high) else math.inf
+    def survival(self, ages: np.ndarray) -> np.ndarray:
+        return np.exp(-self.hazard_to(ages))
 
-    def landmarks(self, per_octave: int = 2) -> np.ndarray:
+    def ended(self, ages: np.ndarray) -> np.ndarray:
+        """1 − survival, with the digits of a small chance."""
+        return -np.expm1(-self.hazard_to(ages))
+
+    def spread(self) -> float:
+        """About its standard deviation, from its 10th and 90th percentiles."""
+        low, high = self.age_at(np.array([0.1, 2.3])).tolist()
+        return (high - low) / 2.56 if math.isfinite(high) else math.inf
+
+    def landmarks(self) -> np.ndarray:
         """Ages between which the survival is smooth."""
         if self.fixed is not None:
             return np.array([self.fixed])
-        ages = self.age_at(SPENT * 2.0 ** -(np.arange(64 * per_octave) / per_octave))
+        ages = self.age_at(SPENT * 2.0 ** -(np.arange(128) / 2))
         ages = np.append(np.where(np.isinf(ages), OLDEST, ages), self.corners)
         return np.unique(ages[ages > 0])
 
 
-def require_light_tail(hazard_at_oldest: float, typical: float) -> None:
+def require_light_tail(survival_at_oldest: float, typical: float) -> None:
     """What survives the oldest age that is followed must add nothing to the mean."""
-    if np.exp(-hazard_at_oldest) * OLDEST > 1e-12 * typical:
+    if survival_at_oldest * OLDEST > 1e-12 * typical:
         raise NotConverged("a hazard falls so fast that its event may never happen, or has no usable mean")
 
 
@@ -63,39 +71,82 @@ def _quietly(curve: Curve) -> Curve:
     return quiet
 
 
-def _of(hazard_to: Curve, age_at: Curve, *corners: float) -> TimeDistribution:
-    return TimeDistribution(_quietly(lambda age: np.minimum(hazard_to(age), SPENT)), _quietly(age_at), None, corners)
+def _of(hazard_to: Curve, age_at: Curve, density: Curve, *corners: float) -> TimeDistribution:
+    return TimeDistribution(
+        _quietly(lambda age: np.minimum(hazard_to(age), SPENT)),
+        _quietly(age_at),
+        # Far out in the tail, a density's formula can come to ∞ × 0.
+        _quietly(lambda age: np.nan_to_num(density(age), posinf=0)),
+        None,
+        corners,
+    )
 
 
 def exponential(rate: float) -> TimeDistribution:
-    return _of(lambda age: rate * age, lambda hazard: hazard / rate)
+    return _of(lambda age: rate * age, lambda hazard: hazard / rate, lambda age: rate * np.exp(-rate * age))
+
+
+def remaining(whole: TimeDistribution, age: float) -> TimeDistribution:
+    """What is left of a time that has lasted to this age."""
+    if not age:
+        return whole
+    spent = float(whole.hazard_to(np.array([age]))[0])
+    if spent > SPENT / 2:
+        raise NotConverged("a unit is older at the start than its life allows")
+    if whole.fixed is not None:
+        return _fixed(whole.fixed - age)
+
+    def hazard_to(more: np.ndarray) -> np.ndarray:
+        hazard = whole.hazard_to(age + more)
+        return np.where(hazard < SPENT, np.maximum(hazard - spent, 0), SPENT)
+
+    return _of(
+        hazard_to,
+        lambda hazard: whole.age_at(np.minimum(hazard + spent, SPENT)) - age,
+        lambda more: whole.density(age + more) * math.exp(spent),
+        *(corner - age for corner in whole.corners if corner > age),
+    )
 
 
 def named(family: str, given: Mapping[str, float]) -> TimeDistribution:
-    if family == "fixed":
-        value = given["value"]
-        return TimeDistribution(lambda age: np.where(age < value, 0, SPENT), lambda hazard: 0 * hazard + value, value)
-    if family == "uniform":
-        low, width = given["low"], given["high"] - given["low"]
-        return _of(
-            lambda age: -np.log1p(-np.clip((age - low) / width, 0, 1)),
-            lambda hazard: low - width * np.expm1(-hazard),
-            low,
-        )
-    if family == "triangular":
-        return _triangular(given["low"], given["mode"], given["high"])
-    if family == "weibull":
-        shape, scale = given["shape"], given["scale"]
-        return _of(lambda age: (age / scale) ** shape, lambda hazard: scale * hazard ** (1 / shape))
-    if family == "lognormal":
-        mu, sigma = given["mu"], given["sigma"]
-        return _of(
-            lambda age: -scipy.special.log_ndtr((mu - np.log(age)) / sigma),
-            lambda hazard: np.exp(mu - sigma * scipy.special.ndtri_exp(-hazard)),
-        )
-    if family == "gamma":
-        return _gamma(given["shape"], given["scale"])
-    raise NotConverged(f"no exact method knows the {family} distribution")
+    if family not in _FAMILIES:
+        raise NotConverged(f"no exact method knows the {family} distribution")
+    return _FAMILIES[family](**given)
+
+
+def _fixed(value: float) -> TimeDistribution:
+    return TimeDistribution(
+        lambda age: np.where(age < value, 0, SPENT), lambda hazard: 0 * hazard + value, np.zeros_like, value
+    )
+
+
+def _uniform(low: float, high: float) -> TimeDistribution:
+    width = high - low
+    return _of(
+        lambda age: -np.log1p(-np.clip((age - low) / width, 0, 1)),
+        lambda hazard: low - width * np.expm1(-hazard),
+        lambda age: np.where((low < age) & (age < high), 1 / width, 0.0),
+        low,
+    )
+
+
+def _weibull(shape: float, scale: float) -> TimeDistribution:
+    def hazard_to(age: np.ndarray) -> np.ndarray:
+        return (age / scale) ** shape
+
+    def density(age: np.ndarray) -> np.ndarray:
+        hazard = hazard_to(age)
+        return shape * hazard / age * np.exp(-hazard)
+
+    return _of(hazard_to, lambda hazard: scale * hazard ** (1 / shape), density)
+
+
+def _lognormal(mu: float, sigma: float) -> TimeDistribution:
+    return _of(
+        lambda age: -scipy.special.log_ndtr((mu - np.log(age)) / sigma),
+        lambda hazard: np.exp(mu - sigma * scipy.special.ndtri_exp(-hazard)),
+        lambda age: np.exp(-(((np.log(age) - mu) / sigma) ** 2) / 2) / (age * sigma * math.sqrt(2 * math.pi)),
+    )
 
 
 def _triangular(low: float, mode: float, high: float) -> TimeDistribution:
@@ -110,7 +161,10 @@ def _triangular(low: float, mode: float, high: float) -> TimeDistribution:
         early = low + np.sqrt(-np.expm1(-hazard) * rising)
         return np.where(early < mode, early, high - np.sqrt(np.exp(-hazard) * falling))
 
-    return _of(hazard_to, age_at, low, mode)
+    def density(age: np.ndarray) -> np.ndarray:
+        return 2 * np.maximum(np.where(age < mode, (age - low) / rising, (high - age) / falling), 0)
+
+    return _of(hazard_to, age_at, density, low, mode)
 
 
 def _gamma(shape: float, scale: float) -> TimeDistribution:
@@ -124,7 +178,20 @@ def _gamma(shape: float, scale: float) -> TimeDistribution:
         ages[~early] = scipy.special.gammainccinv(shape, np.exp(-hazard[~early]))
         return ages * scale
 
-    return _of(hazard_to, age_at)
+    def density(age: np.ndarray) -> np.ndarray:
+        return np.exp(shape * np.log(age / scale) - age / scale - math.lgamma(shape)) / age
+
+    return _of(hazard_to, age_at, density)
+
+
+_FAMILIES: dict[str, Callable[..., TimeDistribution]] = {
+    "fixed": _fixed,
+    "uniform": _uniform,
+    "triangular": _triangular,
+    "weibull": _weibull,
+    "lognormal": _lognormal,
+    "gamma": _gamma,
+}
 
 
 def from_hazard(rate: Curve, resolve: Curve) -> TimeDistribution:
@@ -155,4 +222,7 @@ def from_hazard(rate: Curve, resolve: Curve) -> TimeDistribution:
             age = np.clip(age + step, (start + age) / 2, (stop + age) / 2)
         return np.where(hazard > totals[-1], np.inf, age)
 
-    return _of(hazard_to, age_at, *(np.setdiff1d(edges, regular).tolist()))
+    def density(age: np.ndarray) -> np.ndarray:
+        return np.where(age < edges[-1], rate(np.clip(age, 1e-300, edges[-1])) * np.exp(-hazard_to(age)), 0.0)
+
+    return _of(hazard_to, age_at, density, *(np.setdiff1d(edges, regular).tolist()))

@@ -1,4 +1,4 @@
-"""Cuts a range so that a rate is smooth on each piece, however narrow its peaks are."""
+"""Gauss–Legendre quadrature, and the cutting of a range so that a rate is smooth on each piece, however narrow its peaks are."""
 
 from __future__ import annotations
 
@@ -25,6 +25,31 @@ def gauss(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def integral(rate: Curve, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     nodes, weights = gauss(starts, stops)
     return (rate(np.maximum(nodes, 1e-300)) * weights).sum(axis=-1)
+
+
+def running_integral(function: Curve, edges: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """From the first edge to each of `ends`, of a function that is smooth between the edges and 0 after them.
+
+    The function may give several rows, along a new first axis.
+    """
+    pieces = integral(function, edges[:-1], edges[1:])
+    totals = np.insert(np.cumsum(pieces, axis=-1), 0, 0.0, axis=-1)
+    before = np.searchsorted(edges, ends, "right") - 1
+    integrals, inside = totals[..., before], ends < edges[-1]
+    if inside.any():
+        integrals[..., inside] += integral(function, edges[before[inside]], ends[inside])
+    return integrals
+
+
+def unresolved(values: np.ndarray) -> np.ndarray:
+    """From a function's values at the nodes of each interval: the size of its last two Legendre terms there.
+
+    Gauss's rule is exact up to twice that degree, so this times the interval's width far exceeds its error.
+    """
+    degrees = np.arange(len(_NODES))[-2:]
+    return np.abs(values @ (legendre.legvander(_NODES, degrees[-1])[:, -2:] * _WEIGHTS[:, None] * (degrees + 0.5))).sum(
+        axis=-1
+    )
 
 
 def resolved(rate: Curve, span: Range, edges: np.ndarray) -> np.ndarray:

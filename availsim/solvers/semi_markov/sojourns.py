@@ -1,18 +1,24 @@
-"""The time in one state of a semi-Markov process, put on a lattice."""
+"""What a process does from one regeneration to the next. It regenerates when all its clocks start afresh."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from availsim.solvers.distributions import TimeDistribution
-from availsim.solvers.semi_markov.competing_risks import deadline
+from availsim.solvers.distributions import OLDEST, TimeDistribution, filled, require_light_tail
+from availsim.solvers.quadrature import Curve, integral, running_integral
+
+_NEGLIGIBLE = 1e-290
+# The share by which a mean or a chance from Gauss's rule between landmarks may be off.
+QUADRATURE_ERROR = 1e-10
 
 
 class Exit(NamedTuple):
-    """A clock of one state. It leads to each of `targets` with `chances`, and adds a row of `counts` each time."""
+    """A competing risk. It leads to each of `targets` with `chances`, and adds a row of `counts` each time."""
 
     clock: TimeDistribution
     targets: np.ndarray
@@ -20,43 +26,55 @@ class Exit(NamedTuple):
     counts: np.ndarray
 
 
-def hazards(exits: Sequence[Exit], ages: np.ndarray) -> np.ndarray:
-    """The cumulative hazard of each exit, by (exit, age); 0 for a fixed one."""
-    rows = [each.clock.hazard_to(ages) if each.clock.fixed is None else 0 * ages for each in exits]
-    return np.array(rows).reshape(len(exits), len(ages))
+@dataclass(frozen=True, eq=False)
+class Sojourn:
+    """Each event belongs to one of the `clocks`, which all start at age 0.
 
+    `takes_effect` gives, by (event, age), the chance that the event happens if its clock ends at that age. It then
+    `leads` to a regeneration, by (event, kind of sojourn), or nowhere; and it adds to the `counts`, by (event, count).
+    `occupancy` gives, by (phase, age), the chance that the sojourn still lasts and is in that phase. A phase earns
+    `rewards`, by (phase, reward).
+    """
 
-class Stay:
-    """The time in one state, on a grid that is finer than the lattice wherever its clocks need that."""
+    clocks: Sequence[TimeDistribution]
+    takes_effect: Curve
+    occupancy: Curve
+    leads: np.ndarray
+    counts: np.ndarray
+    rewards: np.ndarray
 
-    def __init__(self, exits: Sequence[Exit], lattice: np.ndarray, per_octave: int) -> None:
-        self.exits, self.lattice = exits, lattice
-        self.latest, self.last = deadline([each.clock for each in exits])
-        marks = [each.clock.landmarks(per_octave) for each in exits]
-        ages = np.unique(np.concatenate([lattice, *marks]))
-        self.ages = ages[ages <= min(self.latest, lattice[-1])]
-        own = hazards(exits, self.ages)
-        surviving, steps = np.exp(-own.sum(axis=0)), np.diff(own, axis=1)
-        total = np.maximum(steps.sum(axis=0), 1e-300)
-        self.masses = surviving[:-1] * -np.expm1(-total) * steps / total
-        self.area = np.append(0, np.cumsum(np.diff(self.ages) * (surviving[:-1] + surviving[1:]) / 2))
-        self.atom = surviving[-1] if self.latest <= lattice[-1] else 0.0
+    @cached_property
+    def edges(self) -> np.ndarray:
+        """Ages between which all is smooth, from 0 until the sojourn is surely over."""
+        edges = filled(np.concatenate([clock.landmarks() for clock in self.clocks] or [np.array([OLDEST])]))
+        return edges[: np.count_nonzero(self.occupancy(edges).sum(axis=0) > _NEGLIGIBLE) + 1]
 
-    def lumped(self, ages: np.ndarray, masses: np.ndarray) -> np.ndarray:
-        cell, beyond = np.divmod(ages / self.lattice[1], 1)
-        cell, size = cell.astype(int), len(self.lattice) + 1
-        return np.bincount(cell, masses * (1 - beyond), size) + np.bincount(cell + 1, masses * beyond, size)
+    @cached_property
+    def atoms(self) -> list[tuple[int, float, float]]:
+        """Each event that can happen at a fixed age: its number, that age, and its chance."""
+        fixed = [(event, clock.fixed) for event, clock in enumerate(self.clocks) if clock.fixed is not None]
+        atoms = [(event, age, float(self.takes_effect(np.array([age]))[event, 0])) for event, age in fixed]
+        return [(event, age, chance) for event, age, chance in atoms if chance > _NEGLIGIBLE]
 
-    def kernel(self, exit: int) -> np.ndarray:
-        if exit == self.last and self.atom:
-            return self.lumped(np.array([self.latest]), np.array([self.atom]))
-        return self.lumped((self.ages[:-1] + self.ages[1:]) / 2, self.masses[exit])
+    def densities(self, ages: np.ndarray) -> np.ndarray:
+        """By (event, age), leaving out the atoms."""
+        of_clocks = np.array([clock.density(ages) for clock in self.clocks]).reshape(len(self.clocks), *ages.shape)
+        return of_clocks * self.takes_effect(ages)
 
-    def since(self, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """This long after an entry: the chance of still being here, the time spent, and that of each exit."""
-        is_over = ages >= self.latest
-        here = np.exp(-hazards(self.exits, ages).sum(axis=0)) * ~is_over
-        taken = [np.interp(ages, self.ages, np.append(0, np.cumsum(masses))) for masses in self.masses]
-        if self.last >= 0:
-            taken[self.last] = self.atom * is_over
-        return here, np.interp(ages, self.ages, self.area), np.array(taken).reshape(len(taken), len(ages))
+    def happened(self, ages: np.ndarray) -> np.ndarray:
+        """The chance of each event by each age, by (event, age)."""
+        chances = running_integral(self.densities, self.edges, ages)
+        for event, age, chance in self.atoms:
+            chances[event, ages >= age] += chance
+        return chances
+
+    def time_spent(self, ages: np.ndarray) -> np.ndarray:
+        """The mean time in each phase by each age, by (phase, age)."""
+        return running_integral(self.occupancy, self.edges, ages)
+
+    def totals(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """Over the whole sojourn: the chance of each event, the mean time in each phase, and their relative error."""
+        chances = self.happened(self.edges[-1:])[:, 0]
+        means = integral(self.occupancy, self.edges[:-1], self.edges[1:]).sum(axis=1)
+        require_light_tail(float(self.occupancy(np.array([OLDEST])).sum()), float(means.sum()))
+        return chances, means, QUADRATURE_ERROR + abs(float(chances @ self.leads.sum(axis=1)) - 1)

@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+from availsim.compiler.model import FEATURES
 from availsim.expressions.values import Value
 from availsim.methods import clocks
+from availsim.methods.chain_cache import is_markov, is_semi_markov
+from availsim.model import features
 from availsim.model.blocks import Block
+from availsim.model.features import features_of
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Subsystem, Units
 from availsim.model.timing import has_clock, is_fixed
 from availsim.solvers import distributions
 from availsim.solvers.semi_markov.standby_pair import Pair
+
+NO_EXACT_SOLUTION = "no exact method follows the ageing in this plant"
+
+
+def has_chain(part: Plant) -> bool:
+    """Whether a Markov or semi-Markov chain follows it exactly."""
+    if not features_of(part) <= FEATURES or (part.ages and any(map(starts_aged, part.subsystems))):
+        return False
+    return is_markov(part) or (is_semi_markov(part) and len(part.subsystems[0].failure_modes) < 2)
 
 
 def plain_units(subsystem: Subsystem) -> Units | None:
@@ -42,6 +55,18 @@ def never_waits(subsystem: Subsystem, form: Units) -> bool:
 
 def is_never_repaired(mode: Mode) -> bool:
     return isinstance(mode.repair, Value) and mode.repair.is_zero
+
+
+def has_no_repairs(part: Plant) -> bool:
+    """Whether it has nothing but units that are never repaired or maintained."""
+    return all(
+        subsystem.failure_modes and not subsystem.maintenance and all(map(is_never_repaired, subsystem.failure_modes))
+        for subsystem in part.subsystems
+    )
+
+
+def starts_aged(subsystem: Subsystem) -> bool:
+    return isinstance(subsystem.form, Units) and any(unit.initial_age for unit in subsystem.form.units)
 
 
 def only_mode(form: Units) -> Mode | None:

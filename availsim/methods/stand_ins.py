@@ -24,8 +24,6 @@ from availsim.model.subsystems import Mode, Subsystem, Units
 from availsim.model.timing import Timing, has_clock, is_fixed
 from availsim.solvers.semi_markov import standby_pair
 
-NO_EXACT_SOLUTION = "no exact method follows the ageing in this plant"
-
 
 def of_plant(plant: Plant) -> tuple[Plant, float]:
     """With a stand-in for each part that has one; and the relative error that this adds to a chance or a frequency."""
@@ -44,7 +42,7 @@ def of_plant(plant: Plant) -> tuple[Plant, float]:
             stand_ins[subsystem.id] = subsystem
             error += its_error
     if not stand_ins:
-        raise NotApplicable(NO_EXACT_SOLUTION)
+        raise NotApplicable(forms.NO_EXACT_SOLUTION)
     subsystems = tuple(stand_ins.get(subsystem.id, subsystem) for subsystem in plant.subsystems)
     return replace(plant, subsystems=subsystems), error
 

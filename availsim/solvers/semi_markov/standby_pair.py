@@ -20,9 +20,10 @@ from availsim.solvers.distributions import TimeDistribution
 from availsim.solvers.semi_markov.competing_risks import race
 from availsim.solvers.semi_markov.sojourns import Sojourn
 
-# The kinds of sojourn, by how many units are failed as each begins. The rewards are these numbers' indicators too.
-_NONE_FAILED, _ONE_FAILED, _BOTH_FAILED = np.eye(3)
+# The kinds of sojourn, by how many units are failed as each begins. The phases are numbered likewise.
+_ONE_FAILED, _BOTH_FAILED = np.eye(3)[1:]
 _NOWHERE = np.zeros(3)
+_UP_OR_DOWN = np.eye(2)[[0, 0, 1]]
 
 
 class Pair(NamedTuple):
@@ -44,7 +45,7 @@ class LongRun(NamedTuple):
 
 
 def sojourns(pair: Pair, to_failure: bool = False) -> list[Sojourn]:
-    """The one count is of the pair's failures. With `to_failure`, it stays failed."""
+    """The rewards are for being up and being down, and the one count is of failures. With `to_failure`, the pair stays failed."""
     life, repair = pair.life, pair.repair
     call = (1 - pair.start_failure) * _ONE_FAILED + pair.start_failure * _BOTH_FAILED
     # Whether the repair under way when the second unit fails is the one that ends the outage.
@@ -63,9 +64,9 @@ def sojourns(pair: Pair, to_failure: bool = False) -> list[Sojourn]:
     failures = np.array([[pair.start_failure], [1], [0]])
     restarts = [] if to_failure else [pair.either_repair or repair]
     return [
-        race([life], call[None], failures[:1], _NONE_FAILED[None]),
-        Sojourn([life, life, repair], takes_effect, occupancy, leads, failures, np.eye(3)),
-        race(restarts, np.tile(_ONE_FAILED, (len(restarts), 1)), np.zeros((len(restarts), 1)), _BOTH_FAILED[None]),
+        race([life], call[None], failures[:1], _UP_OR_DOWN[:1]),
+        Sojourn([life, life, repair], takes_effect, occupancy, leads, failures, _UP_OR_DOWN),
+        race(restarts, np.tile(_ONE_FAILED, (len(restarts), 1)), np.zeros((len(restarts), 1)), _UP_OR_DOWN[2:]),
     ]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +41,7 @@ SUPPORTS = (
     | features.REPEATED
     | features.NETWORKS
 )
+Gives = Collection[Quantity | type]
 Solve = Callable[[Context, list[Quantity]], Answers]
 _FOR_STAND_INS = [*paused.METHODS, *independent.METHODS, *full_chain.METHODS, *attribution.METHODS]
 
@@ -98,18 +99,21 @@ def _point_by_point(solve: Solve) -> Solve:
                 solved.append(solve(replace(context, plant=plant, points=1, chains=chains, known={}), wanted))
             except NotConverged as failure:
                 raise NotApplicable(str(failure)) from None
-        answers: dict[Quantity, Estimate | NotApplicable] = {}
-        for name in wanted:
-            at_each = [answers_at_point[name] for answers_at_point in solved]
-            declined = [answer for answer in at_each if isinstance(answer, NotApplicable)]
-            answers[name] = declined[0] if declined else estimates.stacked([a for a in at_each if isinstance(a, Estimate)])
-        return answers
+        return {name: _stacked([answers[name] for answers in solved]) for name in wanted}
 
     return solve_batch
 
 
-def _method(solve: Solve, **gives: set[Quantity | type]) -> Method:
-    return Method("renewal theory", Family.EXACT, SUPPORTS, _point_by_point(solve), takes_batches=True)._replace(**gives)
+def _stacked(answers: list[Estimate | NotApplicable]) -> Estimate | NotApplicable:
+    for answer in answers:
+        if isinstance(answer, NotApplicable):
+            return answer
+    return estimates.stacked([answer for answer in answers if isinstance(answer, Estimate)])
+
+
+def _method(solve: Solve, long_run: Gives = (), over_time: Gives = ()) -> Method:
+    in_batches = _point_by_point(solve)
+    return Method("renewal theory", Family.EXACT, SUPPORTS, in_batches, long_run, over_time, takes_batches=True)
 
 
 METHODS = [

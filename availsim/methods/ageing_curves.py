@@ -183,25 +183,27 @@ def _summed(rows: np.ndarray, groups: np.ndarray, size: int) -> np.ndarray:
     return sums
 
 
-def panels(its_clocks: Sequence[TimeDistribution], times: np.ndarray, repeats: bool = False) -> np.ndarray:
+def panels(its_clocks: Sequence[TimeDistribution], times: np.ndarray, in_closed_form: bool) -> np.ndarray:
     """Edges from 0 to the last time, close enough for Gauss's rule to see whatever these clocks do.
 
-    If a clock `repeats`, the process swings with it for about 1 / cv² of its cycles.
+    A curve `in_closed_form` is cheap, and gets more. In any other the clocks repeat, and the curve swings with each
+    for about 1 / cv² of its cycles, where cv is the clock's spread over its median.
     """
-    first, last = 1e-4 * times[times > 0][0], times[-1]
-    edges = [times, first * 2.0 ** np.arange(0, np.log2(last / first), 0.5)]
+    earliest, octaves_apart = (1e-8, 0.2) if in_closed_form else (1e-4, 0.5)
+    first, last = earliest * times[times > 0][0], times[-1]
+    edges = [times, first * 2.0 ** np.arange(0, np.log2(last / first), octaves_apart)]
     shapes = {(*clock.age_at(2.0 ** np.arange(-30, 6)).tolist(), *clock.corners): clock for clock in its_clocks}
     for ages, clock in shapes.items():
         # The ladder is fine enough, except where a clock is sharp or has a corner.
         marks = np.unique(np.minimum(ages[:36], distributions.OLDEST))
         edges += [marks[:-1][marks[1:] < 1.3 * marks[:-1]], marks[-1:], np.array(clock.corners)]
         median, spread = ages[30], clock.spread()
-        if repeats and 0 < spread < median < np.inf:
+        if not in_closed_form and 0 < spread < median < np.inf:
             swings_until = min(last, 2 * median**3 / spread**2)
             edges.append(np.arange(0, min(swings_until, 2 * _MOST_PANELS * spread), 2 * spread))
     inside = np.concatenate(edges)
     inside = np.unique(np.append(inside[(inside >= first) & (inside <= last)], 0))
-    if len(inside) > _MOST_PANELS + len(times):
+    if len(inside) > _MOST_PANELS * (10 if in_closed_form else 1) + len(times):
         raise NotApplicable("the plant's times are too many or too sharp to integrate over")
     return inside
 

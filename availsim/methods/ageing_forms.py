@@ -6,7 +6,6 @@ from availsim.compiler.model import FEATURES
 from availsim.expressions.values import Value
 from availsim.methods import clocks
 from availsim.methods.chain_cache import is_markov, is_semi_markov
-from availsim.model import features
 from availsim.model.blocks import Block
 from availsim.model.features import features_of
 from availsim.model.plant import Plant
@@ -41,6 +40,17 @@ def all_age(form: Units) -> bool:
         return True
     is_hot = all(unit.standby == "hot" for unit in form.units)
     return is_hot and not form.start_failure and not degrades(form)
+
+
+def failing_independently(part: Plant) -> dict[str, Units]:
+    """The units of each subsystem by its id, if every unit's first failure is its own affair; else nothing."""
+    units = {}
+    for subsystem in part.subsystems:
+        form = plain_units(subsystem)
+        if not form or not all_age(form) or degrades(form):
+            return {}
+        units[subsystem.id] = form
+    return units
 
 
 def degrades(form: Units) -> bool:

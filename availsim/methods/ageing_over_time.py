@@ -91,13 +91,15 @@ def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
     if has_no_repairs and "failures" in wanted:
         now["failures"] = "down"
     if now:
-        answers |= {key: curves.estimate(row, name) for key, row in zip(now, joined([*now.values()], times), strict=True)}
+        answers |= {
+            key: curves.estimate(row, name) for key, row in zip(now, joined([*now.values()], times), strict=True)
+        }
     totals = [name for name in wanted if name in INTEGRALS and name != "failures"]
     its_clocks = [clock for subsystem in capacities.values() for clock in subsystem.clocks]
     is_quick = has_no_repairs or len(its_clocks) + len(left) <= 2 * _MOST_TO_INTEGRATE
     if totals and times[-1] and is_quick and not any(part.ages for part in left):
         try:
-            edges = curves.panels(its_clocks, times, repeats=not has_no_repairs)
+            edges = curves.panels(its_clocks, times, in_closed_form=has_no_repairs)
         except NotApplicable as declined:
             return answers | dict.fromkeys(totals, declined)
         integrals = curves.integrated(lambda at: joined(list(map(rewards.integrand, totals)), at), edges)
@@ -110,13 +112,12 @@ def _independent_parts(plant: Plant) -> tuple[dict[str, curves.Capacities], list
     """The subsystems that have a curve of their own, and the parts that need a chain."""
     if not isinstance(plant.structure, Block) or any(any(subsystem.initial) for subsystem in plant.subsystems):
         raise NotApplicable(forms.NO_EXACT_SOLUTION)
-    units = {subsystem.id: form for subsystem in plant.subsystems if (form := forms.plain_units(subsystem))}
-    if forms.has_no_repairs(plant) and len(units) == len(plant.subsystems):
+    if forms.has_no_repairs(plant) and (units := forms.failing_independently(plant)):
         # Once down it stays down, so what happens while it is down can't matter.
-        if all(forms.all_age(form) and not forms.degrades(form) for form in units.values()):
-            return {name: curves.without_repair(form) for name, form in units.items()}, []
+        return {name: curves.without_repair(form) for name, form in units.items()}, []
     # A lone subsystem that needs one unit is down only when no unit is left to stop.
-    is_lone = len(plant.subsystems) == 1 and forms.in_series(plant) and [form.needed for form in units.values()] == [1]
+    first = plant.subsystems[0].form
+    is_lone = len(plant.subsystems) == 1 and forms.in_series(plant) and isinstance(first, Units) and first.needed == 1
     if plant.while_down != {"continue"} and not is_lone:
         raise NotApplicable(forms.NO_EXACT_SOLUTION)
     capacities, left = {}, []

@@ -12,17 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.compiler import parts
-from availsim.compiler.model import FEATURES
 from availsim.methods import ageing_curves as curves
 from availsim.methods import ageing_forms as forms
 from availsim.methods import convolution
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable
 from availsim.model.blocks import Block
-from availsim.model.features import features_of
 from availsim.model.plant import Plant
 from availsim.model.quantities import MTTF, Quantity
-from availsim.model.subsystems import Units
 from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.distributions import OLDEST, TimeDistribution
 from availsim.solvers.quadrature import Curve
@@ -36,7 +33,7 @@ _MOST_TO_INTEGRATE = 6
 class _Part(NamedTuple):
     """`surviving` gives its reliability and its unreliability. `mean` gives its MTTF, unless it has a closed form.
 
-    The `clocks` shape that curve. Without them it may jump or swing at any time.
+    The `clocks` shape that curve. They are None if it may jump or swing at any time.
     """
 
     surviving: Curve
@@ -52,6 +49,8 @@ def reliability(context: Context, wanted: list[Quantity]) -> Answers:
 
 
 def mean_time_to_failure(context: Context, wanted: list[Quantity]) -> Answers:
+    if len(context.plant.subsystems) == 1 and forms.has_chain(context.plant):
+        raise NotApplicable("the plant's own chain has it")
     pieces = _parts(context)
     if len(pieces) == 1 and pieces[0].mean:
         mean, error = pieces[0].mean()
@@ -69,7 +68,8 @@ def mean_time_to_failure(context: Context, wanted: list[Quantity]) -> Answers:
     if not 0 < end.time < math.inf:
         raise NotApplicable("the plant may never fail, or fails at once")
     scale = min(end.scale for end in ends)
-    edges = curves.panels([clock for piece in pieces for clock in piece.clocks or ()], np.array([scale, end.time]))
+    its_clocks = [clock for piece in pieces for clock in piece.clocks or ()]
+    edges = curves.panels(its_clocks, np.array([scale, end.time]), in_closed_form=not others)
     limits = curves.integrated(lambda times: _in_series(pieces, times)[:1], edges)[0, :, -1]
     limits[2] += end.left * _in_series(end.others, np.array([end.time]))[0, 2]
     if limits[2] - limits[0] > 1e-3 * limits[1]:
@@ -114,20 +114,18 @@ def _parts(context: Context) -> list[_Part]:
     split = parts.split(plant, whole_blocks=True)
     pieces = [_in_closed_form(part) or _of_pair(part) for part in split]
     left = [part for part, piece in zip(split, pieces, strict=True) if not piece]
-    if not all(map(forms.has_chain, left)) or (len(split) == 1 and left and context.query.times is None):
+    if not all(map(forms.has_chain, left)):
         raise NotApplicable(forms.NO_EXACT_SOLUTION)
     return [*filter(None, pieces), *(_of_chain(context, part, len(split) == 1) for part in left)]
 
 
 def _in_closed_form(part: Plant) -> _Part | None:
     """Repairs can't matter if there are none, or if the first failure of any unit is the plant's."""
-    units = [form for form in map(forms.plain_units, part.subsystems) if form]
-    if len(units) < len(part.subsystems) or not all(forms.all_age(form) and not forms.degrades(form) for form in units):
+    units = forms.failing_independently(part)
+    needs_all = forms.in_series(part) and all(form.needed == form.total for form in units.values())
+    if not units or not (needs_all or forms.has_no_repairs(part)):
         return None
-    needs_all = forms.in_series(part) and all(form.needed == form.total for form in units)
-    if not needs_all and not forms.has_no_repairs(part):
-        return None
-    capacities = {subsystem.id: curves.without_repair(form) for subsystem, form in zip(part.subsystems, units, strict=True)}
+    capacities = {name: curves.without_repair(form) for name, form in units.items()}
 
     def surviving(times: np.ndarray) -> np.ndarray:
         levels = [curves.as_levels(name, its_capacities, times) for name, its_capacities in capacities.items()]

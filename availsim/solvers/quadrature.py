@@ -1,4 +1,4 @@
-"""Gauss–Legendre quadrature, and the cutting of a range so that a rate is smooth on each piece, however narrow its peaks are."""
+"""Gauss–Legendre quadrature, and the cutting of a range into pieces on which a rate is smooth."""
 
 from __future__ import annotations
 
@@ -46,10 +46,9 @@ def unresolved(values: np.ndarray) -> np.ndarray:
 
     Gauss's rule is exact up to twice that degree, so this times the interval's width far exceeds its error.
     """
-    degrees = np.arange(len(_NODES))[-2:]
-    return np.abs(values @ (legendre.legvander(_NODES, degrees[-1])[:, -2:] * _WEIGHTS[:, None] * (degrees + 0.5))).sum(
-        axis=-1
-    )
+    degrees = np.arange(len(_NODES))
+    to_terms = legendre.legvander(_NODES, degrees[-1]) * _WEIGHTS[:, None] * (degrees + 0.5)
+    return np.abs(values @ to_terms[:, -2:]).sum(axis=-1)
 
 
 def resolved(rate: Curve, span: Range, edges: np.ndarray) -> np.ndarray:

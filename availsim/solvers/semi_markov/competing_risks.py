@@ -52,5 +52,6 @@ def equivalent_rates(clocks: Sequence[TimeDistribution]) -> tuple[np.ndarray, fl
     """pₖ / m for each clock, and their relative error."""
     if not any(clock.hazard_to(np.array([OLDEST]))[0] for clock in clocks):
         return np.zeros(len(clocks)), 0.0
-    chances, (mean,), error = race(clocks, np.ones((len(clocks), 1)), np.zeros((len(clocks), 0)), np.ones((1, 0))).totals()
+    sojourn = race(clocks, np.ones((len(clocks), 1)), np.zeros((len(clocks), 0)), np.zeros((1, 0)))
+    chances, (mean,), error = sojourn.totals()
     return chances / mean, error

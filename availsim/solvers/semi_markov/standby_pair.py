@@ -45,7 +45,7 @@ class LongRun(NamedTuple):
 
 
 def sojourns(pair: Pair, to_failure: bool = False) -> list[Sojourn]:
-    """The rewards are for being up and being down, and the one count is of failures. With `to_failure`, the pair stays failed."""
+    """They earn being up and being down, and count failures. With `to_failure`, a failed pair stays so."""
     life, repair = pair.life, pair.repair
     call = (1 - pair.start_failure) * _ONE_FAILED + pair.start_failure * _BOTH_FAILED
     # Whether the repair under way when the second unit fails is the one that ends the outage.

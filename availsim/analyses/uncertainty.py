@@ -24,6 +24,7 @@ from availsim.methods.settings import Settings
 from availsim.reader import grids, overrides
 from availsim.reader.grids import Axis
 from availsim.reader.loading import LoadedPlant
+from availsim.reader.read_uncertain import UncertainInput
 
 SAMPLES, SLOW_SAMPLES = 1000, 200
 STATISTICS = {"nominal": "Nominal", "mean": "Mean", "p05": "5%", "p50": "Median", "p95": "95%"}
@@ -84,12 +85,12 @@ def uncertainty(
     question = Question(names, None if at is None else np.array([at]), settings, measuring.by_name(measures))
     nominal = measuring.measure(plant, _with_events(question, _NOMINAL_SHARE))
     nominal.require_some()
+    is_slow = plant.ages or any(estimate.shows_limits for estimate in nominal.estimates.values())
     if samples is None:
-        is_slow = plant.ages or any(estimate.shows_limits for estimate in nominal.estimates.values())
         samples = max(SLOW_SAMPLES if is_slow else SAMPLES, 4 * len(plant.uncertain))
     rng = np.random.default_rng(seed)
     drawn = [sampling.draw(uncertain, samples, rng) for uncertain in plant.uncertain]
-    axes = [Axis(given.name, draw.values, given.power) for given, draw in zip(plant.uncertain, drawn, strict=True)]
+    axes = [_axis(plant, given, draw.values, is_slow) for given, draw in zip(plant.uncertain, drawn, strict=True)]
     # The requirements are solved apart from the measures, once for each time that they name.
     solves = 1 + len({when for requirement in plant.requirements for _, when in requirement.reads})
     question = _with_events(question, (1 - _NOMINAL_SHARE) / (samples * solves))
@@ -117,6 +118,13 @@ def uncertainty(
         "requirements": replace(detail, fields=_chances(judged), question="chances", title="Requirements"),
     }
     return replace(table, details=details, extras={"samples": samples})
+
+
+def _axis(plant: LoadedPlant, uncertain: UncertainInput, values: np.ndarray, one_at_a_time: bool) -> Axis:
+    """Values that are given as text are read and solved singly, and numbers in batches."""
+    if one_at_a_time:
+        return Axis(uncertain.name, tuple(points.written(value, uncertain.power, plant.time_unit) for value in values))
+    return Axis(uncertain.name, values, uncertain.power)
 
 
 def _with_events(question: Question, share: float) -> Question:

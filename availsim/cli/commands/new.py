@@ -68,17 +68,13 @@ def _plant(plant: Path, file: str) -> dict[str, bytes]:
 
 
 def _write_all_or_none(contents: dict[str, bytes]) -> None:
-    """A file that was cut short would stand in the way of another try."""
     made = []
     try:
         for path, data in contents.items():
-            with open(path, "xb") as out:
-                made.append(path)
-                out.write(data)
-    except OSError as error:
-        for written in made:
+            files.create(path, data)
+            made.append(path)
+    except UsageError:
+        for path in made:
             with suppress(OSError):
-                os.unlink(written)
-        if isinstance(error, FileExistsError):
-            raise UsageError(f"{path} is already there, and `new` never overwrites") from None
-        raise UsageError(f"can't write {path}: {error.strerror}") from None
+                os.unlink(path)
+        raise

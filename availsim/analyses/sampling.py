@@ -55,27 +55,31 @@ def draw(uncertain: UncertainInput, samples: int, rng: np.random.Generator) -> D
     return Drawn(quantile(least + (most - least) * chances), chances, 1 - float(most - least))
 
 
-def shares_of_spread(chances: np.ndarray, results: np.ndarray, noise: float) -> np.ndarray:
-    """First-order Sobol indices, Var E[result | input] / Var result, for `chances` by (sample, input).
+def shares_of_spread(chances: np.ndarray, results: np.ndarray, noise_share: float) -> np.ndarray:
+    """First-order Sobol indices, Var E[z | input] / Var z, for `chances` by (sample, input). NaN if there are too few.
 
-    Each E[result | input] is a Hermite polynomial in the input's normal score, and all are fitted together by least
-    squares. `noise` is the part of the results' variance that simulation added. NaN if nothing can be said.
+    z is the normal score of a result's rank. It is the result itself where that is normal, and its logarithm where that
+    is lognormal, and no single extreme sample can rule it. Each E[z | input] is a Hermite polynomial in the input's own
+    normal score, and all are fitted together by least squares. Simulation caused `noise_share` of the variance.
     """
     chances, results = chances[:_MOST_IN_REGRESSION], results[:_MOST_IN_REGRESSION]
     samples, inputs = chances.shape
-    if samples < 2 * inputs + 5 or not np.isfinite(results).all():
+    if samples < 2 * inputs + 5 or np.isnan(results).any():
         return np.full(inputs, np.nan)
     if inputs == 1:
         return np.ones(1)
-    degree = int(np.clip(samples // (_SAMPLES_A_TERM * inputs), 1, 4))
+    degree = int(np.clip(samples // (_SAMPLES_A_TERM * inputs), 1, 3))
     terms = np.polynomial.hermite_e.hermevander(special.ndtri(chances), degree)[:, :, 1:]
     terms = terms - terms.mean(axis=0)
-    deviations = results - results.mean()
+    ordered = np.sort(results)
+    ranks = (np.searchsorted(ordered, results, "left") + np.searchsorted(ordered, results, "right")) / 2
+    scores = special.ndtri(ranks / samples)
+    deviations = scores - scores.mean()
     weights = np.linalg.lstsq(terms.reshape(samples, -1), deviations, rcond=None)[0].reshape(inputs, degree)
     effects = np.einsum("sik,ik->si", terms, weights)
     spare = samples - inputs * degree - 1
     unexplained = ((deviations - effects.sum(axis=1)) ** 2).sum() / spare
     # By chance alone, each term explains this much.
     explained = np.maximum(effects.var(axis=0) - degree * unexplained / spare, 0)
-    total = explained.sum() + max(unexplained - noise, 0)
+    total = explained.sum() + max(unexplained - noise_share * scores.var(), 0)
     return np.round(explained / total, 3) if total > 0 else np.full(inputs, np.nan)

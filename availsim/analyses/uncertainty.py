@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from availsim.analyses import points, sampling, tabulating
 from availsim.analyses.requirement_results import RequirementResult
+from availsim.analyses.spread import DROWNED, NOISY, STATISTICS, Spread, spread_of
 from availsim.analyses.table import Column, Role, Table, in_order_of, text_column
 from availsim.base import limits
 from availsim.base.arguments import whole_number
@@ -18,7 +19,7 @@ from availsim.base.diagnostics import Diagnostic, Place, PlantError, UsageError
 from availsim.base.words import percent, plural
 from availsim.base.workers import Workers
 from availsim.methods import measuring
-from availsim.methods.estimates import GROUPS, STUDENT, Estimate
+from availsim.methods.estimates import Estimate
 from availsim.methods.measuring import Names, Question, Results
 from availsim.methods.settings import Settings
 from availsim.reader import grids, overrides
@@ -26,28 +27,10 @@ from availsim.reader.grids import Axis
 from availsim.reader.loading import LoadedPlant
 from availsim.reader.read_uncertain import UncertainInput
 
-SAMPLES, SLOW_SAMPLES = 1000, 200
-STATISTICS = {"nominal": "Nominal", "mean": "Mean", "p05": "5%", "p50": "Median", "p95": "95%"}
-_CHANCES = np.array([0.05, 0.5, 0.95])
+SAMPLES, SLOW_SAMPLES = 1000, 100
 # The share of a simulation's events that goes to the plant as written.
 _NOMINAL_SHARE = 0.1
-# Where simulation causes this share of the variance among the samples, it is told; and then, no spread is given.
-_NOISY, _DROWNED = 0.1, 0.5
-
-
-class _Spread(NamedTuple):
-    """The STATISTICS of one measure, and how far each may be off. `noise` and `variance` are among the samples."""
-
-    values: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-    margin: np.ndarray
-    noise: float
-    variance: float
-
-    @property
-    def noise_share(self) -> float:
-        return 0.0 if not self.noise else self.noise / self.variance if self.noise < self.variance else 1.0
+_ENOUGH_ANSWERED = 0.98
 
 
 def uncertainty(
@@ -67,9 +50,9 @@ def uncertainty(
 ) -> Table:
     """A row for each measure: its `nominal` value, and its `mean`, `p05`, `p50` and `p95` over the `uncertain` inputs.
 
-    `details["drivers"]` has each `input` with its `share` of the variance of the first measure, and
+    `details["drivers"]` has each `input` with its `share` of the spread of the first measure, and
     `details["requirements"]` each `requirement` with the `chance` that it holds. There are 1,000 `samples` by default,
-    or 200 where the plant ages or has no exact answer. They share `max_events`.
+    or 100 where the plant ages or has no exact answer. They share `max_events`.
     """
     if not plant.uncertain:
         example = "uncertain: {pump.mttf: {lognormal: {median: 4000 h, error_factor: 3}}}"
@@ -97,27 +80,34 @@ def uncertainty(
     with Workers(jobs or 1, scheduler) as workers, _pointing_at_inputs(plant):
         conditions = [requirement.text for requirement in plant.requirements]
         results, judged = points.evaluate(plant, axes, question, workers, conditions)
-    spreads = {name: _spread(nominal.estimates[name], results.estimates[name]) for name in names}
+    answered = {name: _answered(results.estimates[name]) for name in names}
+    spreads = {name: spread_of(nominal.estimates[name], results.estimates[name].rows(answered[name])) for name in names}
     title = "Uncertainty, long run" if at is None else f"Uncertainty at t = {at:g}"
     remark = f"From {samples:,} samples of {plural(len(axes), 'uncertain input')}."
     warnings = [*_doubts_of_inputs(plant, drawn), *_doubts_of_noise(spreads)]
-    # Each sample stops short of the precision, by design, and would say so.
-    both = measuring.in_a_row([nominal, results._replace(warnings=())])
+    for name, rows in answered.items():
+        if len(rows) < samples:
+            why = results.notes[name]
+            warnings.append(f"{name} leaves out {plural(samples - len(rows), 'sample')}, in which it is {why}")
+    both = measuring.in_a_row([nominal, results])
+    # Each sample stops short of the precision, by design, and would name its own share of the events.
+    both = both._replace(warnings=tuple(warning for warning in both.warnings if "--max-events" not in warning))
     fields = _fields(plant, spreads, both)
-    table = tabulating.table(plant, "uncertainty", title, both, fields, warnings=warnings, remarks=[remark])
+    notes = {name: note for name, note in both.notes.items() if not np.isfinite(spreads[name].values).all()}
+    table = tabulating.table(
+        plant, "uncertainty", title, both, fields, warnings=warnings, remarks=[remark], notes=notes
+    )
     first = names[0]
-    shares = np.full(len(axes), np.nan)
-    if spreads[first].variance > 0 and spreads[first].noise_share < _DROWNED:
-        chances = np.column_stack([draw.chances for draw in drawn])
-        shares = sampling.shares_of_spread(chances, results.values[first][:, 0], spreads[first].noise)
-    drivers = [text_column("input", "Input", [axis.name for axis in axes]), _share("share", "Share", shares)]
+    drivers = _drivers(plant, drawn, results.values[first][:, 0], answered[first], spreads[first])
     detail = replace(table, notes={}, warnings=(), remarks=())
     about = f"What drives the spread of {measuring.declared(plant, first).label.lower()}"
     details = {
-        "drivers": replace(detail, fields=in_order_of(drivers, shares), question="drivers", title=about),
+        "drivers": replace(detail, fields=drivers, question="drivers", title=about),
         "requirements": replace(detail, fields=_chances(judged), question="chances", title="Requirements"),
     }
-    return replace(table, details=details, extras={"samples": samples})
+    # Simulated samples differ in their numbers of runs, and would each be named.
+    methods = dict.fromkeys(re.sub(r", [0-9,]+ runs", "", table.method).split("; "))
+    return replace(table, method="; ".join(methods), details=details, extras={"samples": samples})
 
 
 def _axis(plant: LoadedPlant, uncertain: UncertainInput, values: np.ndarray, one_at_a_time: bool) -> Axis:
@@ -151,57 +141,13 @@ def _pointing_at_inputs(plant: LoadedPlant) -> Iterator[None]:
         raise PlantError(retold(problem) for problem in error.diagnostics if problem.level == "error") from None
 
 
-def _noise(estimate: Estimate) -> float:
-    """The variance that simulation adds among the samples.
-
-    The samples share their random numbers, so part of each error is common to all and adds nothing. The groups of
-    histories are independent, and show the rest: how each sample's distance from the mean differs from group to group.
-    """
-    if estimate.replicates is None:
-        return 0.0
-    replicates = estimate.replicates[:, :, 0]
-    is_known = np.isfinite(replicates).all(axis=0)
-    variances = np.where(estimate.margin[:, 0] > 0, (estimate.margin[:, 0] / STUDENT) ** 2, 0.0)
-    if is_known.sum() > 1:
-        distances = replicates[:, is_known] - replicates[:, is_known].mean(axis=1, keepdims=True)
-        variances[is_known] = distances.var(axis=0, ddof=1) / GROUPS
-    return float(variances.mean())
+def _answered(estimate: Estimate) -> np.ndarray:
+    """The samples to use: all, unless so few have no value that leaving them out moves no percentile far."""
+    has_value = ~np.isnan(estimate.value[:, 0])
+    return np.flatnonzero(has_value) if has_value.mean() >= _ENOUGH_ANSWERED else np.arange(len(has_value))
 
 
-def _statistics(values: np.ndarray, chances: np.ndarray = _CHANCES) -> np.ndarray:
-    method = "hazen" if np.isfinite(values).all() else "inverted_cdf"
-    return np.array([values.mean(), *np.quantile(values, chances, method=method)])  # type: ignore[call-overload]
-
-
-def _spread(nominal: Estimate, sampled: Estimate) -> _Spread:
-    """The samples are drawn toward their mean until their variance is what it would be without the noise."""
-    values, samples = sampled.value[:, 0], len(sampled.value)
-    with np.errstate(invalid="ignore"):
-        is_constant = np.ptp(values) <= 1e-14 * np.abs(values).max()
-        noise, variance = _noise(sampled), 0.0 if is_constant else float(values.var(ddof=1))
-        if 0 < noise < variance:
-            values = values.mean() + (values - values.mean()) * np.sqrt(1 - noise / variance)
-        statistics = _statistics(values)
-        low = np.minimum(_statistics(sampled.low[:, 0]), statistics)
-        high = np.maximum(_statistics(sampled.high[:, 0]), statistics)
-        # One standard error of plain random sampling, which a Latin hypercube betters. It decides the digits shown.
-        steps = np.sqrt(_CHANCES * (1 - _CHANCES) / samples)
-        sampling_error = (_statistics(values, _CHANCES + steps) - _statistics(values, _CHANCES - steps)) / 2
-        sampling_error[0] = np.sqrt(variance / samples)
-        margin = np.fmax(sampling_error, (high - low) / 2)
-    if noise and not noise < _DROWNED * variance:
-        statistics[[1, 3]] = np.nan
-    return _Spread(
-        np.append(nominal.value, statistics),
-        np.append(nominal.low, low),
-        np.append(nominal.high, high),
-        np.append(np.fmax(nominal.margin, sampling_error[2]), margin),
-        noise,
-        variance,
-    )
-
-
-def _fields(plant: LoadedPlant, spreads: dict[str, _Spread], results: Results) -> list[Column]:
+def _fields(plant: LoadedPlant, spreads: dict[str, Spread], results: Results) -> list[Column]:
     is_chance = all(measuring.declared(plant, name).unit == "probability" for name in spreads)
     fields = [text_column("measure", "Measure", list(spreads))]
     for position, (name, label) in enumerate(STATISTICS.items()):
@@ -225,6 +171,17 @@ def _limits(column: Column, low: np.ndarray, high: np.ndarray) -> list[Column]:
 def _share(name: str, label: str, values: np.ndarray) -> Column:
     """In whole percent, which is all that a sample supports."""
     return Column(name, label, values, kind="share", margin=np.full(len(values), 0.01))
+
+
+def _drivers(
+    plant: LoadedPlant, drawn: list[sampling.Drawn], values: np.ndarray, answered: np.ndarray, spread: Spread
+) -> list[Column]:
+    shares = np.full(len(drawn), np.nan)
+    if spread.variance != 0 and spread.noise_share < DROWNED:
+        chances = np.column_stack([draw.chances for draw in drawn])
+        shares = sampling.shares_of_spread(chances[answered], values[answered], spread.noise_share)
+    names = text_column("input", "Input", [uncertain.name for uncertain in plant.uncertain])
+    return in_order_of([names, _share("share", "Share", shares)], shares)
 
 
 def _chances(judged: Sequence[RequirementResult]) -> list[Column]:
@@ -255,10 +212,10 @@ def _doubts_of_inputs(plant: LoadedPlant, drawn: list[sampling.Drawn]) -> Iterat
             yield f"{uncertain.name} must be {uncertain.kind.allowed}, so {share} of its distribution is cut off"
 
 
-def _doubts_of_noise(spreads: dict[str, _Spread]) -> Iterator[str]:
+def _doubts_of_noise(spreads: dict[str, Spread]) -> Iterator[str]:
     remedy = "raise --max-events, or take fewer --samples"
-    if drowned := [name for name, spread in spreads.items() if spread.noise_share >= _DROWNED]:
+    if drowned := [name for name, spread in spreads.items() if spread.noise_share >= DROWNED]:
         yield f"the simulation's noise hides the spread of {', '.join(drowned)}, so none is given; {remedy}"
-    if noisy := {name: s.noise_share for name, s in spreads.items() if _NOISY <= s.noise_share < _DROWNED}:
+    if noisy := {name: s.noise_share for name, s in spreads.items() if NOISY <= s.noise_share < DROWNED}:
         most = f"{max(noisy.values()):.0%}"
         yield f"simulation made up to {most} of the variance of {', '.join(noisy)}, which is taken out; {remedy}"

@@ -32,6 +32,8 @@ def for_reading(table: Table, plant: Plant) -> Table:
     remarks = [*table.remarks, "The true value lies between the 5% and 95% figures with a chance of 90%."]
     table = replace(table, fields=[text_column("measure", "Measure", labels), *columns], remarks=remarks)
     if by_role[Role.LOW]:
-        return table
+        return replace(
+            table, remarks=[*remarks, "The rows 'from' and 'to' allow for the error in solving each sample."]
+        )
     # The solver's error is far below that of sampling, so the foot leaves it out, as it does for a formula.
     return replace(table, method="exact", remarks=[*remarks, f"Method for each sample: {table.method}."])

@@ -1,0 +1,49 @@
+"""Lists on the command line: the template, the water works, and results that would replace a list."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+import availsim
+from tests.support import PLANTS, call
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["list.xlsx", "list.csv", "list.tsv"])
+def test_the_template_is_a_plant(name):
+    assert call("new", name).exit_code == 0 and call("new", name).exit_code == 2
+    plant = availsim.load(name)
+    assert [subsystem.form.total for subsystem in plant.subsystems] == [2, 3, 3, 1] and not plant.warnings
+
+
+def test_the_water_works_comes_with_its_list_and_log_or_not_at_all():
+    Path("water-works-log.csv").write_text("mine")
+    assert call("new", "works.yaml", "--from", "water-works").exit_code == 2
+    assert [path.name for path in Path().iterdir()] == ["water-works-log.csv"]
+    Path("water-works-log.csv").unlink()
+    for name in ("works.yaml", "again.yaml"):
+        assert call("new", name, "--from", "water-works").exit_code == 0
+        assert len(availsim.load(name).subsystems) == 6
+    assert "made up" in Path("water-works-log.csv").read_text("utf-8")
+
+
+def test_the_water_works_holds_what_its_log_gives():
+    span = ["--from", "2020-01-01", "--until", "2025-01-01"]
+    fitted = yaml.safe_load(call("fit", PLANTS / "water-works-log.csv", *span, "--format", "yaml").stdout)
+    written = yaml.safe_load((PLANTS / "water-works.yaml").read_text("utf-8"))
+    assert (written["types"], written["uncertain"]) == (fitted["types"], fitted["uncertain"])
+
+
+@pytest.mark.parametrize("plant", ["plant.yaml", "list.csv"])
+@pytest.mark.parametrize("command", ["steady", "check", "uncertainty", "compare", "report", "show"])
+def test_no_result_replaces_the_list(command, plant):
+    text = "name,mttf,mttr\na,9,1\n"
+    Path("list.csv").write_text(text)
+    Path("plant.yaml").write_text("equipment: list.csv\nscenarios: {s: {a.mttr: 2}}\nuncertain: {a.mttr: {fixed: 1}}")
+    result = call(command, plant, "--output", "list.csv")
+    assert result.exit_code == 2 and "won't write over" in result.stderr and Path("list.csv").read_text() == text

@@ -5,12 +5,13 @@ from __future__ import annotations
 from availsim.analyses import structure_wording
 from availsim.base.words import percent, plural
 from availsim.expressions.values import Value
-from availsim.model.plant import Plant
-from availsim.model.subsystems import Maintenance, Stages, States, Subsystem, Unit, Units
+from availsim.model.calendar import ProofTest, Shutdown
+from availsim.model.plant import Crew, Plant, Shock
+from availsim.model.subsystems import Maintenance, Mode, Stages, States, Subsystem, Unit, Units
 from availsim.model.timing import Distribution, Timing
 
-_MODES = {
-    "pause": "while the plant is down, only what holds it down is worked on and all else is paused",
+_WHILE_DOWN = {
+    "pause": "while the plant is down, nothing fails, and only the subsystems that stopped it are repaired",
     "repair": "while the plant is down, nothing fails and all repairs go on",
     "continue": "while the plant is down, everything goes on failing and being repaired",
 }
@@ -22,78 +23,122 @@ _DISCIPLINES = {
 
 
 def assumption(plant: Plant) -> str:
-    modes = [subsystem.while_down for subsystem in plant.subsystems]
-    usual = max(modes, key=modes.count)
-    others = [f"{each.name}: {each.while_down}" for each in plant.subsystems if each.while_down != usual]
+    rules = [subsystem.while_down for subsystem in plant.subsystems]
+    usual = max(rules, key=rules.count)
+    others = [f"{other.name}: {other.while_down}" for other in plant.subsystems if other.while_down != usual]
     return f"while_down: {usual}" + (f" ({', '.join(others)})" if others else "")
 
 
 def reading(plant: Plant) -> list[tuple[str, str]]:
-    """A name and a sentence for each subsystem and crew, and for the plant's own rules."""
-    lines = [(subsystem.name, "; ".join(_subsystem(subsystem, plant))) for subsystem in plant.subsystems]
-    for name, crew in plant.crews.items():
-        served = ", ".join(each.name for each in plant.subsystems if each.crews == name) or "nobody"
-        lines.append((crew.name, f"{plural(crew.size, 'job')} at once for {served}; {_DISCIPLINES[crew.discipline]}"))
+    """A name and a sentence for each subsystem, failure mode, crew, shock and shutdown, and for the plant's rules."""
+    names = {subsystem.id: subsystem.name for subsystem in plant.subsystems}
+    lines = []
+    for subsystem in plant.subsystems:
+        lines.append((subsystem.name, "; ".join(_subsystem(subsystem, plant))))
+        lines += _named_modes(subsystem, plant.time_unit)
+    lines += [(crew.name, _crew(crew_id, crew, plant)) for crew_id, crew in plant.crews.items()]
+    lines += [(shock.name, _shock(shock, names, plant.time_unit)) for shock in plant.shocks]
+    lines += [(shutdown.name, _shutdown(shutdown, names, plant.time_unit)) for shutdown in plant.shutdowns]
     lines += structure_wording.reading(plant)
-    for mode in sorted(plant.while_down):
-        who = [each.name for each in plant.subsystems if each.while_down == mode] * (len(plant.while_down) > 1)
-        lines.append(("while_down", f"{mode}{' for ' * bool(who)}{', '.join(who)}: {_MODES[mode]}"))
+    for rule in sorted(plant.while_down):
+        scope = ""
+        if len(plant.while_down) > 1:
+            scope = " for " + ", ".join(other.name for other in plant.subsystems if other.while_down == rule)
+        lines.append(("while_down", f"{rule}{scope}: {_WHILE_DOWN[rule]}"))
     if plant.economics:
-        lines.append(
-            ("economics", ", ".join(_money(key, own, plant.time_unit) for key, own in plant.economics.items()))
-        )
+        prices = [_price(key, value, plant.time_unit) for key, value in plant.economics.items()]
+        lines.append(("economics", ", ".join(prices)))
     return lines + [(name, f"a measure: the mean of {value.text}") for name, value in plant.measures.items()]
-
-
-def _money(key: str, value: Value, time_unit: str) -> str:
-    return f"{key.replace('_', ' ')} {value.number:,.6g}" + f" per {time_unit}" * bool(value.kind.power)
-
-
-def _subsystem(subsystem: Subsystem, plant: Plant) -> list[str]:
-    form, unit = subsystem.form, plant.time_unit
-    if isinstance(form, States):
-        down = sum(not state.capacity for state in form.states)
-        first = form.states[sum(subsystem.initial)].name
-        count = f"{plural(len(form.states), 'written state')}, {down} of them down"
-        return [count, plural(len(form.transitions), "transition"), f"starts in {first}"]
-    if isinstance(form, Stages):
-        words = [f"{plural(len(form.stages), 'stage')}, then down"]
-        words += [
-            f"at {percent(each.capacity)} it lasts {_time(each.failure, unit)}, repair {_time(each.repair, unit)}"
-            for each in form.stages
-        ]
-        words += [f"priority {form.priority}"] * bool(form.priority)
-        words += [f"starts in stage {sum(subsystem.initial)}"] * any(subsystem.initial)
-    else:
-        words = _units(form, unit) + [f"starts with {sum(subsystem.initial)} failed"] * any(subsystem.initial)
-    if isinstance(subsystem.crews, str):
-        return [*words, f"repaired by {plant.crews[subsystem.crews].name}"]
-    return words + [f"{plural(subsystem.crews or 0, 'repair')} at a time"] * bool(subsystem.crews)
 
 
 def arrangement(form: Units) -> str:
     """Such as "4 units: 2 run at 50% each, 2 in cold standby; up while 2 work"."""
     first, spare = form.units[0], form.total - form.running
     if form.total == 1:
-        return "1 unit" + f" at {percent(first.capacity)}" * (first.capacity != 1)
-    runs = f"{form.running} run" if form.running > 1 else "1 runs"
+        return "1 unit" if first.capacity == 1 else f"1 unit at {percent(first.capacity)}"
+    words = f"{form.running} run" if form.running > 1 else "1 runs"
     if len({unit.capacity for unit in form.units}) == 1:
-        runs += f" at {percent(first.capacity)}" + " each" * (form.running > 1)
-    kinds = " or ".join(dict.fromkeys(unit.standby for unit in form.units[-spare:]))
-    standby = f", {spare} in {kinds} standby" * bool(spare)
-    return f"{form.total} units: {runs}{standby}; up while {form.needed} work{'s' * (form.needed == 1)}"
+        words += f" at {percent(first.capacity)}" + (" each" if form.running > 1 else "")
+    if spare:
+        kinds = " or ".join(dict.fromkeys(unit.standby for unit in form.units[-spare:]))
+        words += f", {spare} in {kinds} standby"
+    return f"{form.total} units: {words}; up while {form.needed} {'works' if form.needed == 1 else 'work'}"
+
+
+def _price(key: str, value: Value, time_unit: str) -> str:
+    words = f"{key.replace('_', ' ')} {_number(value.number)}"
+    return f"{words} per {time_unit}" if value.kind.power else words
+
+
+def _crew(crew_id: str, crew: Crew, plant: Plant) -> str:
+    served = ", ".join(subsystem.name for subsystem in plant.subsystems if subsystem.crews == crew_id) or "nobody"
+    words = f"{plural(crew.size, 'job')} at once for {served}; {_DISCIPLINES[crew.discipline]}"
+    return f"{words}; works only {crew.hours.text}" if crew.hours else words
+
+
+def _shock(shock: Shock, names: dict[str, str], time_unit: str) -> str:
+    struck = ", ".join(f"{names[target]}.{mode}" if mode else names[target] for target, mode in shock.fails)
+    if shock.rate.is_zero:
+        return f"a shock that never comes; it would fail {struck}"
+    words = f"a shock, once in {_time(shock.rate, time_unit)}; fails every working unit of {struck}"
+    return words if shock.strikes_while_down else f"{words}; never while the plant is down"
+
+
+def _shutdown(shutdown: Shutdown, names: dict[str, str], time_unit: str) -> str:
+    def listed(ids: tuple[str, ...]) -> str:
+        return "all subsystems" if len(ids) == len(names) > 1 else ", ".join(names[name] for name in ids)
+
+    dates = f"once, at {_span(shutdown.first, time_unit)}"
+    if shutdown.every:
+        dates = f"every {_span(shutdown.every, time_unit)}, first at {_span(shutdown.first, time_unit)}"
+    words = [f"a shutdown of {listed(shutdown.subsystems)} for {_span(shutdown.duration, time_unit)}", dates]
+    words.append(f"renews {listed(shutdown.renews) or 'nothing'}")
+    if shutdown.cost:
+        words.append(f"costs {_number(shutdown.cost.number)}")
+    return "; ".join(words)
+
+
+def _subsystem(subsystem: Subsystem, plant: Plant) -> list[str]:
+    form, initial = subsystem.form, sum(subsystem.initial)
+    words = [subsystem.description] if subsystem.description else []
+    if isinstance(form, States):
+        down = sum(not state.capacity for state in form.states)
+        words.append(f"{plural(len(form.states), 'written state')}, {down} of them down")
+        return [*words, plural(len(form.transitions), "transition"), f"starts in {form.states[initial].name}"]
+    if isinstance(form, Stages):
+        words += _stages(form, plant.time_unit)
+    else:
+        words += _units(form, plant.time_unit)
+    if initial:
+        words.append(f"starts in stage {initial}" if isinstance(form, Stages) else f"starts with {initial} failed")
+    if isinstance(subsystem.crews, str):
+        words.append(f"repaired by {plant.crews[subsystem.crews].name}")
+    elif subsystem.crews:
+        words.append(f"{plural(subsystem.crews, 'repair')} at a time")
+    return words
+
+
+def _stages(form: Stages, time_unit: str) -> list[str]:
+    words = [f"{plural(len(form.stages), 'stage')}, then down"]
+    for stage in form.stages:
+        life, repair = _life(stage.failure, time_unit), _repair(stage.repair, time_unit)
+        words.append(f"at {percent(stage.capacity)}: {life}, {repair}")
+    if form.priority:
+        words.append(f"priority {form.priority}")
+    return words
 
 
 def _units(form: Units, time_unit: str) -> list[str]:
-    stands_by = form.running < form.total
-    words = [arrangement(form), *(_unit(unit, time_unit, stands_by) for unit in form.units)]
-    words += ["these rates are for the subsystem as a whole"] * form.rates_per_subsystem
-    if form.start_failure and stands_by:
+    words = [arrangement(form), *(_unit(unit, form, time_unit) for unit in form.units)]
+    if form.rates_per_subsystem:
+        words.append("these rates are for the subsystem as a whole")
+    if form.running == form.total and form.units[0].standby == "hot":
+        words.append("on standby it would fail as when running")
+    if form.start_failure:
         words.append(f"a standby unit fails to start {percent(form.start_failure.number)} of the time")
-    if form.units[0].modes[0].common_cause:
-        words.append(
-            f"{percent(form.units[0].modes[0].common_cause.number)} of failures are a common cause that fails all"
-        )
+    if form.standby_test:
+        test = _test(form.standby_test, time_unit)
+        words.append(f"a failure on standby is hidden until the unit is called, or until {test}")
     if form.maintenance:
         words.append(_maintenance(form.maintenance, time_unit))
     if form.spares:
@@ -101,29 +146,114 @@ def _units(form: Units, time_unit: str) -> list[str]:
     return words
 
 
-def _unit(unit: Unit, time_unit: str, stands_by: bool) -> str:
-    words = f"life {_time(unit.modes[0].failure, time_unit)}, repair {_time(unit.modes[0].repair, time_unit)}"
-    if unit.modes[0].standby_failure and stands_by:
-        words += f", life in standby {_time(unit.modes[0].standby_failure, time_unit)}"
-    words += f", priority {unit.priority}" * bool(unit.priority)
-    return f"{unit.name} ({percent(unit.capacity)}): {words}" if unit.name else words
+def _unit(unit: Unit, form: Units, time_unit: str) -> str:
+    if unit.modes[0].name:
+        words = [plural(len(unit.modes), "failure mode")]
+    else:
+        words = _mode(unit.modes[0], form, time_unit)
+    if unit.initial_age:
+        words.append(f"{_span(unit.initial_age, time_unit)} old at the start")
+    if unit.priority:
+        words.append(f"priority {unit.priority}")
+    label = f"{unit.name} ({percent(unit.capacity)}): " if unit.name else ""
+    return label + ", ".join(words)
 
 
-def _maintenance(form: Maintenance, time_unit: str) -> str:
-    when = "on a schedule, after" if form.scheduled else "at random, after"
-    line = f"on line at {percent(form.capacity)}" if form.capacity else "off line"
-    words = f"maintenance {when} {_time(form.start, time_unit)}, for {_time(form.duration, time_unit)}, {line}"
-    return words + (f", {percent(form.success.number)} successful" if form.success else "")
+def _named_modes(subsystem: Subsystem, time_unit: str) -> list[tuple[str, str]]:
+    form = subsystem.form
+    if not isinstance(form, Units):
+        return []
+    return [
+        (".".join(filter(None, (subsystem.name, unit.name, mode.name))), ", ".join(_mode(mode, form, time_unit)))
+        for unit in form.units
+        for mode in unit.modes
+        if mode.name
+    ]
 
 
-def _time(timing: Timing, unit: str) -> str:
+def _mode(mode: Mode, form: Units, time_unit: str) -> list[str]:
+    """In the order in which things happen."""
+    words = [_life(mode.failure, time_unit)]
+    if mode.standby_failure:
+        words.append(f"on standby {_life(mode.standby_failure, time_unit)}")
+    if mode.common_cause and form.total > 1:
+        words.append(f"{percent(mode.common_cause.number)} of failures are a common cause that fails all units")
+    if mode.capacity:
+        words.append(f"then runs on at {percent(mode.capacity)}")
+    if mode.test:
+        words.append(f"hidden until {_test(mode.test, time_unit)}")
+    if mode.delay:
+        words.append(f"delay {_time(mode.delay, time_unit)}")
+    words.append(_repair(mode.repair, time_unit))
+    if form.spares and not mode.uses_spare:
+        words.append("needs no spare")
+    if mode.restoration < 1:
+        words.append(f"a repair {_restores(mode.restoration)}")
+    if mode.failure_cost:
+        words.append(f"each failure costs {_number(mode.failure_cost.number)}")
+    return words
+
+
+def _test(test: ProofTest, time_unit: str) -> str:
+    words = f"a test every {_span(test.every, time_unit)}"
+    if test.staggered:
+        return f"{words} (the units in turn)"
+    return words if test.first == test.every else f"{words} (first at {_span(test.first, time_unit)})"
+
+
+def _restores(share: float) -> str:
+    return f"takes {percent(share)} off the age" if share else "leaves the age as it was"
+
+
+def _maintenance(maintenance: Maintenance, time_unit: str) -> str:
+    words = ["maintenance on a schedule" if maintenance.scheduled else "maintenance at random"]
+    words.append("never" if _never(maintenance.start) else f"after {_time(maintenance.start, time_unit)}")
+    words.append(f"for {_time(maintenance.duration, time_unit)}")
+    words.append(f"on line at {percent(maintenance.capacity)}" if maintenance.capacity else "off line")
+    if maintenance.success:
+        words.append(f"{percent(maintenance.success.number)} successful")
+    if maintenance.restoration < 1:
+        words.append(_restores(maintenance.restoration))
+    if maintenance.cost:
+        words.append(f"costs {_number(maintenance.cost.number)}")
+    return ", ".join(words)
+
+
+def _never(timing: Timing) -> bool:
+    return isinstance(timing, Value) and timing.is_zero
+
+
+def _life(failure: Timing, time_unit: str) -> str:
+    if isinstance(failure, Value) and failure.reads:
+        return f"failure rate {failure.text}"
+    return "never fails" if _never(failure) else f"life {_time(failure, time_unit)}"
+
+
+def _repair(repair: Timing, time_unit: str) -> str:
+    if isinstance(repair, Value) and repair.reads:
+        return f"repair rate {repair.text}"
+    return "never repaired" if _never(repair) else f"repair {_time(repair, time_unit)}"
+
+
+def _time(timing: Timing, time_unit: str) -> str:
+    """The time until an event that does happen."""
+
     def amount(value: Value) -> str:
-        return f"{value.number:,.6g}" + f" {unit}{'s' * (value.number != 1)}" * bool(value.kind.power)
+        return _span(value.number, time_unit) if value.kind.power else _number(value.number)
 
-    if isinstance(timing, Distribution):
-        if timing.family == "fixed":
-            return f"exactly {amount(timing.parameters['value'])}"
-        return f"{timing.family} ({', '.join(f'{name} {amount(value)}' for name, value in timing.parameters.items())})"
-    if timing.reads:
-        return f"ends at the rate {timing.text}"
-    return f"{amount(timing.replaced(1 / timing.number))} on average" if timing.number else "without end"
+    if not isinstance(timing, Distribution):
+        if timing.reads:
+            return f"a time with the rate {timing.text}"
+        return f"{_span(1 / timing.number, time_unit)} on average"
+    if timing.family == "fixed":
+        return f"exactly {amount(timing.parameters['value'])}"
+    parameters = ", ".join(f"{name.replace('_', ' ')} {amount(value)}" for name, value in timing.parameters.items())
+    return f"{timing.family} ({parameters})"
+
+
+def _span(time: float, time_unit: str) -> str:
+    return f"{_number(time)} {time_unit}" + ("" if time == 1 else "s")
+
+
+def _number(number: float) -> str:
+    return f"{number:,.0f}" if 1e5 <= abs(number) < 1e12 else f"{number:,.6g}"

@@ -16,7 +16,7 @@ from availsim.expressions.tokens import Token
 FUNCTIONS = ("min", "max", "exp", "log", "sqrt")
 # People try to call these as functions.
 _DISTRIBUTIONS = ("weibull", "lognormal", "gamma", "erlang", "uniform", "triangular", "exponential", "fixed")
-# As in "166 per million hours".
+# As in "166 per million hours" and "2 million hours".
 _MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
 
@@ -210,6 +210,9 @@ class _Parser:
             raise self.fail("range", f"{token.text} is too small to hold; the least is 1e-308", token)
         if self.take("%"):
             return Tree("percent", (), value / 100, token.start, after.end)
+        if after.text.lower() in _MULTIPLES and after.text not in self.parameters:
+            self.at += 1
+            return Tree("number", (), value * _MULTIPLES[after.text.lower()], token.start, after.end)
         return Tree("number", (), value, token.start, token.end)
 
     def call(self, name: Token, opening: Token) -> Tree:

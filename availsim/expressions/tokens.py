@@ -55,29 +55,29 @@ class Token(NamedTuple):
 def split(text: str, parameters: Container[str]) -> list[Token]:
     """The list closes with two end tokens, so that there is always one to look ahead at."""
     tokens = []
-    for found in _TOKEN.finditer(_DASH_FOR_MINUS.sub("-", text)):
-        kind, word = str(found.lastgroup), _SYNONYMS.get(found[0], found[0])
+    for match in _TOKEN.finditer(_DASH_FOR_MINUS.sub("-", text)):
+        kind, word = str(match.lastgroup), _SYNONYMS.get(match[0], match[0])
         if kind == "name" and word.lower() in _WORDS and word not in parameters:
             kind, word = "sign", word.lower()
         elif kind == "raised":
-            tokens.append(Token("sign", "**", *found.span()))
+            tokens.append(Token("sign", "**", *match.span()))
             kind, word = "number", word.translate(_LOWERED)
-        tokens.append(Token(kind, word, *found.span()))
+        tokens.append(Token(kind, word, *match.span()))
     return tokens + [Token("end", "", len(text), len(text))] * 2
 
 
 def refuse_misprints(text: str, place: Place) -> None:
     """Ways to write a number that would otherwise be read as arithmetic, or not at all."""
-    if found := re.search(r"(?<![0-9])[0-9]+(:[0-9]+)+", text):
+    if match := re.search(r"(?<![0-9])[0-9]+(:[0-9]+)+", text):
         hint = "write one number with its unit, such as 1.5 h or 90 min"
-        raise problem("number-format", f"'{found[0]}' has a colon in it", _at(found, place), hint)
-    if found := re.search(r"[×·⋅] ?10-([0-9]+)", text):
-        hint = f"write 10^-{found[1]} for the power, or put spaces around the minus"
-        raise problem("ambiguous", "this looks like a power of ten that lost its ^", _at(found, place), hint)
+        raise problem("number-format", f"'{match[0]}' has a colon in it", _at(match, place), hint)
+    if match := re.search(r"[×·⋅] ?10-([0-9]+)", text):
+        hint = f"write 10^-{match[1]} for the power, or put spaces around the minus"
+        raise problem("ambiguous", "this looks like a power of ten that lost its ^", _at(match, place), hint)
 
 
-def _at(found: re.Match[str], place: Place) -> Place:
-    return place.within(found.start(), len(found[0]))
+def _at(match: re.Match[str], place: Place) -> Place:
+    return place.within(match.start(), len(match[0]))
 
 
 def comma_problem(number: str, place: Place) -> PlantError:
@@ -92,12 +92,12 @@ def comma_problem(number: str, place: Place) -> PlantError:
 
 def _around(token: Token, pattern: str, text: str) -> re.Match[str] | None:
     matches = re.finditer(r"(?<![\w.])" + pattern, text)
-    return next((found for found in matches if found.start() < token.start < found.end()), None)
+    return next((match for match in matches if match.start() < token.start < match.end()), None)
 
 
 def comma_in_number(token: Token, pattern: str, text: str, place: Place) -> PlantError | None:
-    found = _around(token, pattern, text)
-    return comma_problem(found[0], _at(found, place)) if found else None
+    match = _around(token, pattern, text)
+    return comma_problem(match[0], _at(match, place)) if match else None
 
 
 def ambiguous_m(token: Token, place: Place) -> PlantError:
@@ -105,14 +105,14 @@ def ambiguous_m(token: Token, place: Place) -> PlantError:
 
 
 def unexpected(token: Token, before: Token, text: str, place: Place, parameters: Container[str]) -> PlantError:
-    """Names the likeliest slip that put `token` where nothing of its kind can stand."""
+    """Names the likeliest mistake that put `token` where nothing of its kind can stand."""
     if token.kind == "end":
         return before.problem("expression", "the expression ends too early", place, "complete it")
     if token.text == "," and (error := comma_in_number(token, r"[0-9.]+(?:, ?[0-9.]+)+", text, place)):
         return error
-    if found := _around(token, _GROUPED, text):
-        hint = f"write {re.sub('[^0-9]', '', found[0])}, with nothing between thousands"
-        return problem("number-format", f"'{found[0]}' has a mark between its digits", _at(found, place), hint)
+    if match := _around(token, _GROUPED, text):
+        hint = f"write {re.sub('[^0-9]', '', match[0])}, with nothing between thousands"
+        return problem("number-format", f"'{match[0]}' has a mark between its digits", _at(match, place), hint)
     if token.kind == "name" and before.kind == "number":
         return _no_unit(token, place, parameters)
     if token.kind == "number" and before.kind == "number":
@@ -138,6 +138,8 @@ def _no_unit(token: Token, place: Place, parameters: Container[str]) -> PlantErr
         return token.problem("expression", "'x' does not multiply", place, "write *")
     if word in ("e", "E"):
         return token.problem("number-format", "the exponent is cut off", place, "write it with no spaces, as in 5e-3")
+    if word.lower() in ("failure", "failures", "fpmh"):
+        return token.problem("unknown-name", f"unknown unit '{word}'", place, "write as in 166 per million hours")
     hint = nearest(word, TIME_UNITS)
     if (parts := re.match(r"(\D+)[0-9]", word)) and time_unit(parts[1]):
         hint = "add the parts, as in 1 h + 30 min"

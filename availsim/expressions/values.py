@@ -91,7 +91,7 @@ class Value:
             return problem("range", message, self.place, f"it must be {self.kind.allowed}")
         is_percent = self.kind.high == 1 and not self.kind.whole and 1 < number <= 100 and "%" not in self.text
         hint = f"for {number:.12g} percent write {number:.12g}%" if is_percent else ""
-        if number == 0 and self.kind.power == 1:
+        if number == 0 and self.kind.power == 1 and not self.kind.shapes_chain:
             hint = "give a quick event a short time, and one that never happens a rate of 0"
         message = f"{self.key} is {number + 0:.12g}{where}; it must be {self.kind.allowed}"
         return problem("range", message, self.place, hint)

@@ -9,6 +9,7 @@ from availsim.base.names import identifier, keyword
 from availsim.base.time_units import TIME_UNITS
 from availsim.model.calendar import ProofTest, Shutdown, WorkingHours
 from availsim.reader.fields import FLAGS, Fields, Reading, one_or_more, scalar
+from availsim.reader.keys import SPELLINGS
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar
 from availsim.reader.read_structure import StructureReader
 
@@ -16,6 +17,7 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 _CLOCK = r"([0-9]{1,2})[:.]([0-9]{2})"
 _SHIFT = re.compile(rf"([^0-9]*?)\s*{_CLOCK}\s*(?:[-–—]|to)\s*{_CLOCK}", re.I)
 _HOURS_EXAMPLE = "Mon-Fri 08:00-16:00"
+_ALL_OR_NONE = FLAGS | {"all": True, "none": False}
 _MINUTES_A_DAY = 24 * 60
 _MINUTES_A_WEEK = 7 * _MINUTES_A_DAY
 
@@ -23,7 +25,12 @@ _MINUTES_A_WEEK = 7 * _MINUTES_A_DAY
 def read_test(fields: Fields, key: str) -> ProofTest | None:
     if key not in fields:
         return None
-    if not isinstance(fields[key], Mapping):
+    node = fields[key]
+    if isinstance(node, Scalar) and keyword(node.text) in ("0", "none", "false", "no"):
+        hint = "leave the key out; if only some modes are hidden, write it in those"
+        fields.problems.add("range", f"{key} needs the time between two tests", node.place, hint)
+        return None
+    if not isinstance(node, Mapping):
         every = fields.value(key)
         return ProofTest(every.number, every.number, False, every.place) if every else None
     with fields.problems:
@@ -39,27 +46,30 @@ def read_test(fields: Fields, key: str) -> ProofTest | None:
 
 
 def read_shutdown(entry: Entry, structure: StructureReader, reading: Reading) -> Shutdown:
-    fields = Fields(entry.value, "shutdown", entry.key, f"shutdowns.{identifier(entry.key.text)}", reading)
+    name = identifier(entry.key.text)
+    if isinstance(entry.value, Scalar) and keyword(name) in SPELLINGS["shutdown"]:
+        hint = "write shutdowns: {turnaround: {every: 4 years, duration: 21 d}}"
+        raise problem("wrong-type", f"'{name}' belongs under the name of a shutdown", entry.key.place, hint)
+    if twin := structure.subsystems.get(name) or structure.entries.get(name):
+        message = f"'{entry.key.text}' names both a shutdown and a part of the plant, which 'rank' lists side by side"
+        raise problem("duplicate", message, entry.key.place, "rename one", twin.key.place)
+    fields = Fields(entry.value, "shutdown", entry.key, f"shutdowns.{name}", reading)
     fields.one_of(("every",) if "every" in fields else ("every", "first"), "'every', or 'first' if it happens once")
     every, first, duration = fields.value("every"), fields.value("first"), fields.value("duration")
     cost = fields.value("cost")
     if every and duration and duration.number >= every.number:
         message = f"the shutdown lasts {duration.text}, so it would not end before the next begins"
         fields.problems.add("range", message, duration.place, "make it shorter than 'every'", every.place)
-    stopped = _subsystems(fields, "subsystems", structure) if "subsystems" in fields else list(structure.subsystems)
-    renewed: list[str] = []
-    if "renews" in fields:
-        node = fields["renews"]
-        if (
-            isinstance(node, Scalar)
-            and keyword(node.text) in FLAGS
-            and identifier(node.text) not in reading.scope.forms
-        ):
-            renewed = stopped if FLAGS[keyword(node.text)] else []
-        else:
-            renewed = _subsystems(fields, "renews", structure)
+    stopped = list(structure.subsystems)
+    if "subsystems" in fields and _keyword_in(fields, "subsystems") != "all":
+        stopped = _subsystems(fields, "subsystems", structure)
+    renews = _keyword_in(fields, "renews") if "renews" in fields else "none"
+    if renews in _ALL_OR_NONE:
+        renewed = stopped if _ALL_OR_NONE[renews] else []
+    else:
+        renewed = _subsystems(fields, "renews", structure)
     fields.finish()
-    if running := [name for name in renewed if name not in stopped]:
+    if running := [subsystem for subsystem in renewed if subsystem not in stopped]:
         message = f"'{running[0]}' is renewed, but this shutdown does not stop it"
         raise problem("conflict", message, fields["renews"].place, "add it to 'subsystems'", fields.place("subsystems"))
     start = first or every
@@ -69,6 +79,14 @@ def read_shutdown(entry: Entry, structure: StructureReader, reading: Reading) ->
     return Shutdown(
         entry.key.text, start.number, period, duration.number, tuple(stopped), tuple(renewed), cost, entry.key.place
     )
+
+
+def _keyword_in(fields: Fields, key: str) -> str:
+    """The key's value, if that is one word and names nothing in the plant."""
+    node = fields[key]
+    if isinstance(node, Scalar) and identifier(node.text) not in fields.reading.scope.forms:
+        return keyword(node.text)
+    return ""
 
 
 def _subsystems(fields: Fields, key: str, structure: StructureReader) -> list[str]:

@@ -49,18 +49,27 @@ class Level:
                 raise problem("empty-value", "modes names no mode", fields["modes"].place, "add 'name: {mttf: ...}'")
             for name, (written, node, _) in entries.items():
                 with fields.problems:
+                    if name == "maintenance":
+                        message = "a mode can't be called 'maintenance': 'rank --by mode' uses that for planned work"
+                        raise problem("reserved-name", message, written.place, "rename it")
                     inner = Fields(node, "mode", written, f"{fields.path}.modes.{name}", fields.reading)
+                    inner.text("description")
                     modes.append(Level(inner, self, written.text))
         return modes
 
     def mentions(self, keys: tuple[str, ...]) -> bool:
         return any(key in self.fields or key in self.fields.misspelt for key in keys)
 
+    @property
+    def deciding(self) -> Level:
+        """The nearest level that says how the unit fails. It decides whether the unit has modes."""
+        keys = (*FAILURE_KEYS, "modes")
+        return self.above if self.above and self.above.mentions(keys) and not self.mentions(keys) else self
+
     def unit_modes(self) -> tuple[Mode, ...]:
         """The modes of the unit that this level describes. One with a problem is left out."""
         levels = [self.above, self] if self.above else [self]
-        # The nearest level that says how the unit fails decides whether it has modes.
-        deciding = next((level for level in reversed(levels) if level.mentions((*FAILURE_KEYS, "modes"))), self)
+        deciding = self.deciding
         if deciding.modes is None:
             if "modes" in deciding.fields.misspelt:
                 return ()

@@ -34,7 +34,10 @@ def _target(node: Scalar, subsystems: Names[str, Subsystem], reading: Reading) -
     if name not in reading.scope.forms:
         name, _, mode = name.rpartition(".")
     if name not in subsystems:
-        if name in reading.scope.forms and name not in reading.scope.blocks:
+        if name in reading.scope.blocks:
+            message = f"a shock fails subsystems, and '{name}' is a block"
+            raise problem("conflict", message, node.place, "list the subsystems in it that the shock fails")
+        if name in reading.scope.forms:
             raise already_reported()
         raise problem("unknown-name", f"unknown subsystem '{node.text}'", node.place, nearest(node.text, subsystems))
     form = subsystems[name].form
@@ -47,5 +50,6 @@ def _target(node: Scalar, subsystems: Names[str, Subsystem], reading: Reading) -
         modes = {identifier(known.name): known.name for known in unit.modes if known.name}
         if mode not in modes:
             owner = f"{name}.{unit.name}" if unit.name else name
-            raise problem("unknown-name", f"'{owner}' has no mode '{mode}'", node.place, nearest(mode, modes))
+            hint = nearest(mode, modes) if modes else f"it has no 'modes', so write {name}"
+            raise problem("unknown-name", f"'{owner}' has no mode '{mode}'", node.place, hint)
     return name, modes[mode]

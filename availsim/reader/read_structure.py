@@ -139,8 +139,10 @@ class StructureReader:
         links: dict[tuple[int, int], None] = {}
         for node in one_or_more(fields["network"]):
             way = scalar(node, "network", "ways such as in -> a -> out")
-            steps = [self._step(word.strip(), way, positions) for word in re.split("->|→", way.text)]
-            if len(steps) < 2 or SOURCE in steps[1:] or SINK in steps[:-1] or steps == [SOURCE, SINK]:
+            words = [word.strip() for word in re.split("->|→", way.text)]
+            is_chain = len(words) > 1 and all(words)
+            steps = [self._step(word, way, positions) for word in words] if is_chain or "<" in way.text else []
+            if not is_chain or SOURCE in steps[1:] or SINK in steps[:-1] or steps == [SOURCE, SINK]:
                 hint = "a way leads from 'in' or a member, through members, to a member or 'out': in -> a -> out"
                 raise problem("structure", f"'{way.text}' is not a way through the network", way.place, hint)
             links |= dict.fromkeys(pairwise(steps))
@@ -165,6 +167,8 @@ class StructureReader:
             return _ENDS[word.lower()]
         if "<" in word:
             raise problem("structure", "a link leads one way, to the right", place, "write a -> b, and b -> a too")
+        if "," in word and not is_name:
+            raise problem("structure", "two ways run together", place, "write a list: [in -> a -> out, in -> b -> out]")
         return positions.setdefault(self.known_name(word, place), len(positions))
 
 

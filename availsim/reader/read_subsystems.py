@@ -78,11 +78,11 @@ def _stages(fields: Fields) -> Stages:
     for index, node in enumerate(nodes):
         with fields.problems:
             owner = Scalar(f"stage {index} of {fields.owner.text}", node.place)
-            own = Fields(node, "stage", owner, f"{fields.path}.stages.{index}", fields.reading)
-            capacity, (failure, repair) = read_capacity(own), failure_and_repair(own)
-            own.finish()
+            stage = Fields(node, "stage", owner, f"{fields.path}.stages.{index}", fields.reading)
+            capacity, (failure, repair) = read_capacity(stage), failure_and_repair(stage)
+            stage.finish()
             assert capacity and failure and repair
-            warn_of_slow_repair(failure, repair, own)
+            warn_of_slow_repair(failure, repair, stage)
             stages.append(Stage(capacity, failure, repair))
     priority = fields.count("priority")
     if not nodes:

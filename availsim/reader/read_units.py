@@ -14,7 +14,7 @@ from availsim.reader.read_calendar import read_test
 from availsim.reader.read_modes import Level
 from availsim.reader.read_timing import read_timing
 
-_STANDBY_KEYS = ("standby", "start_failure", "standby_failure_rate", "standby_test")
+_STANDBY_KEYS = ("standby", "start_failure", "standby_failure_rate")
 
 
 def read_capacity(fields: Fields) -> float | None:
@@ -78,7 +78,8 @@ def _places(fields: Fields, total: int | None) -> tuple[int, int]:
     elif running and running > 1 and "needed" not in fields and "needed" not in fields.misspelt:
         message = f"{running} units of {fields.owner.text} run at once, so it must say how many are needed"
         hint = f"add 'needed: 1' if one is enough to stay up, or 'needed: {running}' if all must work"
-        hint += "; if only one runs and the others stand by, add 'running: 1'" * ("running" not in fields)
+        if "running" not in fields:
+            hint += "; if only one runs and the others stand by, add 'running: 1'"
         fields.problems.add("missing", message, fields.owner.place, hint)
     return running or 1, needed or 1
 
@@ -110,7 +111,8 @@ class _Shared:
     def _standby(self, name: str, level: Level, modes: tuple[Mode, ...]) -> str:
         problems = self.fields.problems
         rate = next((mode.standby_failure for mode in modes if mode.standby_failure), None)
-        is_written = any("standby_failure_rate" in fields for fields in (self.fields, level.fields))
+        levels = [self.levels[0], level, *(level.deciding.modes or ())]
+        is_written = any("standby_failure_rate" in written.fields for written in levels)
         if self.standby == "warm" and not rate and not is_written:
             message = f"warm standby needs a standby_failure_rate{f' for {name}' if name else ''}"
             problems.add("missing", message, self.fields["standby"].place, "add one, or write cold or hot")
@@ -149,8 +151,8 @@ def _check_combinations(form: Units, fields: Fields, is_named: bool) -> None:
             message = f"common_cause has no effect: {fields.owner.text} has one unit"
             hint = "for a cause that fails several subsystems at once, use the top-level 'shocks'"
             fields.problems.add("lone-common-cause", message, place, hint)
-    if form.standby_test and all(unit.standby == "cold" for unit in form.units):
-        message = "standby_test has no effect: a unit in cold standby can't fail"
+    if form.standby_test and not beta and all(unit.standby == "cold" for unit in form.units):
+        message = "standby_test has little to find: a unit in cold standby fails only by a shock"
         fields.problems.add("no-standby", message, fields.place("standby_test"), "add a standby_failure_rate")
     obstacles = {
         "identical units": is_named,

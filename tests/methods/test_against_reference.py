@@ -4,6 +4,7 @@ import pytest
 
 import availsim
 from tests import reference
+from tests.reference.random_extras import EXTRAS
 from tests.reference.random_plants import random_plant
 from tests.support import plant_of
 
@@ -37,3 +38,18 @@ def test_shares_of_downtime_agree(shape, seed):
     document = random_plant(seed, shape=shape)
     ranked = {row["subsystem"]: row["downtime_share"] for row in availsim.rank(plant_of(document)).to_records()}
     assert_same(ranked, reference.steady(document)["downtime_share"] or dict.fromkeys(ranked))
+
+
+WITH_EXTRAS = [(extra,) for extra in EXTRAS[:-1]] + [EXTRAS[:-1]]
+
+
+@pytest.mark.parametrize("extras", WITH_EXTRAS, ids="+".join)
+@pytest.mark.parametrize("seed", range(10))
+def test_modes_calendars_and_structures_agree_to_eight_digits(extras, seed):
+    document = random_plant(seed, extras=extras)
+    plant, expected = plant_of(document), reference.steady(document)
+    assert_same(availsim.steady(plant, "all", method="exact").to_records()[0], expected)
+    times = [0, 3, 24, 200]  # tests and shutdowns fall due at exactly 3 and 24
+    rows = availsim.transient(plant, times, "all", method="exact").to_records()
+    for row, wanted in zip(rows, reference.transient(document, times), strict=True):
+        assert_same(row, wanted)

@@ -13,7 +13,7 @@ def test_every_code_is_listed_with_its_meaning_and_an_example():
     assert list(sections) == [*ERRORS, *WARNINGS]
     for code, meaning in (ERRORS | WARNINGS).items():
         assert meaning in " ".join(sections[code].split()), code
-        assert f"# gives: {code}\n" in sections[code] or f"error[{code}]" in sections[code], code
+        assert f"# gives: {code}\n" in sections[code] or f"[{code}]: " in sections[code], code
 
 
 def test_the_source_gives_no_other_code():

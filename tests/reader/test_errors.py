@@ -151,7 +151,7 @@ def test_a_wrong_or_missing_value_is_told_what_belongs(text, expected, words):
     (PUMP + "parameters: {z: b, b: c + y, y: 1, c: b}", "3:23 circle", "b → c → b"),
     (PUMP + "parameters: {a: a + 1}", "3:17 circle", "a → a"),
     (TWO + "structure: {series: [pump]}", "4:1 structure", "'fan' is missing"),
-    (TWO + "structure: {series: [pump, {parallel: [fan, pump]}]}", "4:45 structure", "'pump'", "twice"),
+    (TWO + "structure: {parallel: [pump, fan, pump]}", "4:35 structure", "'pump'", "twice"),
 )
 def test_circles_and_structure(text, expected, words):
     the_one(text, expected, *words)
@@ -225,7 +225,7 @@ scenarios: {s: {fan.mttf: -1}, u: {fn.mttf: 1, fan.mtf: 2}}
 """
     assert list(map(where, diagnostics(text))) == [
         *("1:17 circle", "3:17 range", "3:29 number-format", "3:43 range", "4:20 unknown-key", "5:16 unknown-name"),
-        *("6:1 structure", "6:33 structure", "7:27 range", "7:36 unknown-name", "7:48 unknown-key"),
+        *("6:33 structure", "7:27 range", "7:36 unknown-name", "7:48 unknown-key"),
     ]
 
 

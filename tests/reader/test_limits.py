@@ -97,17 +97,17 @@ def test_points_and_runs(words, told):
 def test_states():
     text = pump("units: 9", "needed: 1", "mttf: 9", "mttr: 1")
     assert call("steady", "-", "--max-states", 10, stdin=text).exit_code == 0
-    assert call("steady", "-", "--max-states", 9, stdin=text).exit_code == 3
+    assert call("steady", "-", "--method", "exact", "--max-states", 9, stdin=text).exit_code == 3
 
 
 def test_memory(monkeypatch):
     monkeypatch.setattr("availsim.statespace.explore._TRANSITIONS_A_STATE", 0)
-    result = call("steady", "-", stdin=banks(2, "fifo"))
-    assert result.exit_code == 3 and "more memory" in result.stderr and "raise --max-states" in result.stderr
+    result = call("steady", "-", "--method", "exact", stdin=banks(2, "fifo"))
+    assert result.exit_code == 3 and "more memory" in result.stderr and "--max-states" in result.stderr
 
 
 @pytest.mark.parametrize("discipline", ["preemptive", "fifo"])
 def test_a_plant_too_large_is_told_what_couples_it(discipline):
-    result = call("steady", "-", "--max-states", 2000, stdin=banks(40, discipline))
+    result = call("steady", "-", "--method", "exact", "--max-states", 2000, stdin=banks(40, discipline))
     assert (result.exit_code, result.stdout) == (3, "")
-    assert "the crew 'fitters'" in result.stderr and "simulate" in result.stderr
+    assert "the crew 'fitters'" in result.stderr and "--max-states" in result.stderr

@@ -15,6 +15,7 @@ from tests.reader import mutations
 from tests.support import CASES, call
 
 SMALL = ["standby", "shared-crew", "trains", "bridge", "maintenance-spares", "two-fates", "two-of-three", "urea"]
+LATER = ["modes", "proof-test", "shutdown", "day-shift", "shocks", "network", "shared-power", "reservoir"]
 AGEING = ["hazard", "calendar", "weibull-unit", "age-replacement"]
 PLANT = """\
 time_unit: hour
@@ -39,7 +40,7 @@ def ends_well(*words, stdin):
 def test_a_mutated_file_is_read_or_has_its_problems_placed(seed):
     rng = random.Random(seed)
     for _ in range(80):
-        text = mutant(rng, SMALL + AGEING)
+        text = mutant(rng, SMALL + AGEING + LATER)
         try:
             availsim.loads(text)
         except availsim.PlantError as error:
@@ -60,10 +61,25 @@ def test_a_mutated_file_goes_through_a_command(command):
 @pytest.mark.parametrize("path", ["x", "p.units", "p.failure_rate", "p.mttr", "p.capacity", "up", "require"])
 def test_any_expression_is_read_or_refused(path):
     rng = random.Random(path)
-    for _ in range(80):
+    read = refused = 0
+    for _ in range(200):
         text = mutations.expression(rng)
-        with suppress(availsim.AvailsimError):
-            availsim.loads(PLANT, overrides={path: mutations.typo(rng, text) if rng.random() < 0.3 else text})
+        text = mutations.typo(rng, text) if rng.random() < 0.3 else text
+        try:
+            plant = availsim.loads(PLANT, overrides={path: text})
+        except availsim.UsageError as error:
+            refused += 1
+            assert str(error).startswith(f"--set {path}="), text
+        except availsim.PlantError as error:
+            refused += 1
+            assert any(record.code in ERRORS and record.message for record in error.diagnostics), text
+            assert all("^" in as_text(record) for record in error.diagnostics), text
+        else:
+            read += 1
+            [mode] = plant.subsystems[0].failure_modes
+            assert all(rate.reads or 0 <= rate.number < np.inf for rate in (mode.failure, mode.repair)), text
+            assert plant.subsystems[0].form.units[0].capacity > 0, text
+    assert read and refused
 
 
 def test_any_grid_gives_finite_numbers_or_is_a_wrong_call():

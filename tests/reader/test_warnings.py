@@ -20,6 +20,9 @@ ODD = [
     (pump("units: 2", "needed: 1", "capacity: 40%", "mttf: 100", "mttr: 1"), "2:3 never-full"),
     (pump("mttf: 100", "mttr: 1", "capacity: 50"), "5:15 large-capacity"),
     (pump("mttf: 100", "mttr: 1", "start_failure: 2%"), "5:5 no-standby"),
+    (pump("mttf: 100", "mttr: 1", "standby_test: 30"), "5:5 no-standby"),
+    (pump("mttf: 100", "mttr: 1", "common_cause: 10%"), "5:5 lone-common-cause"),
+    (pump("mttf: 100", "mttr: 1", "test: 30"), "5:11 hidden-pause"),
 ]
 
 
@@ -32,7 +35,7 @@ def test_a_warning(text, expected):
 
 
 def test_every_warning_is_tried():
-    assert {expected.split()[1] for _, expected in ODD} == set(WARNINGS)
+    assert {expected.split()[1] for _, expected in ODD} == set(WARNINGS) - {"unused-column"}  # needs a spreadsheet
 
 
 @pytest.mark.parametrize(
@@ -40,6 +43,11 @@ def test_every_warning_is_tried():
     [
         pytest.param(pump("units: 3", "needed: 1", "capacity: 1/3", "mttf: 100", "mttr: 1"), id="three thirds"),
         pytest.param(pump("mttf: 100", "repair_rate: 0 if t < 24 else 1"), id="repair starts later"),
+        pytest.param(pump("mttf: 100", "mttr: 1", "test: 30", top="while_down: continue"), id="a safety function"),
+        pytest.param(
+            pump("units: 2", "running: 1", "mttf: 100", "mttr: 1", "common_cause: 5%", "standby_test: 30"),
+            id="a common cause strikes a cold standby",
+        ),
         pytest.param(PUMP + "parameters: {goal: 0.9}\nrequire: availability > goal", id="read by a requirement"),
         pytest.param(
             PUMP + "parameters: {µ: 3}\nscenarios: {s: {pump.time_to_repair: {fixed: 2 * µ}}}", id="read by a scenario"

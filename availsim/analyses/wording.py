@@ -147,10 +147,8 @@ def _units(form: Units, time_unit: str) -> list[str]:
 
 
 def _unit(unit: Unit, form: Units, time_unit: str) -> str:
-    if unit.modes[0].name:
-        words = [plural(len(unit.modes), "failure mode")]
-    else:
-        words = _mode(unit.modes[0], form, time_unit)
+    first = unit.modes[0]
+    words = [plural(len(unit.modes), "failure mode")] if first.name else _mode(first, form, time_unit)
     if unit.initial_age:
         words.append(f"{_span(unit.initial_age, time_unit)} old at the start")
     if unit.priority:

@@ -43,7 +43,7 @@ class Blocks:
         for name in self.written:
             self.read(name)
         self.top = None if "up" in doc else self.read(doc.get("structure", {"series": list(doc["subsystems"])}))
-        self.buffered = [block for block in self.all if block.lasts is not None]
+        self.buffered = [block for block in self.all if block.lasts]
         self.trains = [block for block in self.all if block.running is not None]
         members = [member for block in self.all for member in block.members]
         self.outermost = [self.top] if self.top else [block for block in self.all if block not in members]

@@ -10,20 +10,23 @@ import pytest
 import yaml
 from scipy import integrate, linalg, stats
 
+import availsim
 from tests import reference
-from tests.support import CASES, PLANTS, ROOT, call, figures
+from tests.reference.simulation import simulate
+from tests.support import CASES, PLANTS, ROOT, call, figures, plant_of
 
 NAMES = sorted(path.stem for path in PLANTS.glob("*.yaml"))
 PUBLISHED = ["urea", "cattle-feed", "milk-powder", "rice", "two-of-three", "rts79"]
 ILLUSTRATIVE = ["boiler-feed", "bridge", "gas-compression", "rice-subsystems"]
 AGEING = ["overhaul", "rice-ageing"]
+TESTED_APART = ["safety-loop", "data-centre"]
 EXPECTED = [
-    each
-    for each in json.loads((CASES / "expected.json").read_text("utf-8"))
-    if each["command"].split()[1].removesuffix(".yaml") in PUBLISHED
+    case
+    for case in json.loads((CASES / "expected.json").read_text("utf-8"))
+    if case["command"].split()[1].removesuffix(".yaml") in PUBLISHED
 ]
 VALIDATION = (ROOT / "docs" / "validation.md").read_text("utf-8")
-HOURS = {"h": 1, "d": 24, "weeks": 168, "year": 8760, "years": 8760}
+HOURS = {"min": 1 / 60, "h": 1, "d": 24, "weeks": 168, "months": 730, "year": 8760, "years": 8760, "FIT": 1e-9}
 
 
 def path_of(name):
@@ -46,7 +49,7 @@ def assert_agree(got, wanted, rel=1e-8):
 
 
 def test_every_plant_has_its_figures_tested():
-    assert sorted(PUBLISHED + ILLUSTRATIVE + AGEING) == NAMES
+    assert sorted(PUBLISHED + ILLUSTRATIVE + AGEING + TESTED_APART) == NAMES
 
 
 def test_strict_check_passes():
@@ -133,7 +136,7 @@ def test_overhaul_follows_the_renewal_reward_formula(interval):
 def test_rice_ageing_follows_the_renewal_reward_formula(shape):
     """A cycle runs from one entry into `good` to the next. Only the mean of a repair counts."""
     rate = document("rice")["parameters"]
-    fail, mend = ({i: rate[f"{letter}{i}"] for i in range(1, 14)} for letter in ("lambda", "mu"))
+    fail, repair = ({i: rate[f"{letter}{i}"] for i in range(1, 14)} for letter in ("lambda", "mu"))
     scales = {i: 1 / fail[i] / math.gamma(1 + 1 / shape) for i in (1, 3, 5, 7, 9, 10, 11, 12, 13)}
     steady_exits = fail[2] + fail[4] + fail[6] + fail[8]
 
@@ -145,11 +148,66 @@ def test_rice_ageing_follows_the_renewal_reward_formula(shape):
 
     good = integrate.quad(still_good, 0, 60)[0]
     # The cleaner and the whitener are independent, so their states have a product form.
-    up = good * ((1 + fail[2] / mend[2]) * (1 + fail[4] / mend[4]) + fail[6] / mend[6] + fail[8] / mend[8])
-    cycle = up + sum(chance_of(i) / mend[i] for i in scales)
+    up = good * ((1 + fail[2] / repair[2]) * (1 + fail[4] / repair[4]) + fail[6] / repair[6] + fail[8] / repair[8])
+    cycle = up + sum(chance_of(i) / repair[i] for i in scales)
     wanted = {"availability": up / cycle, "failure_frequency": sum(map(chance_of, scales)) / cycle}
     got = rows("steady", "rice-ageing", "--set", f"shape={shape}", "--measure", ",".join(wanted))[0]
     assert_agree(got, wanted, rel=1e-7)
+
+
+def test_the_safety_loop_agrees_with_the_reference_group_by_group():
+    plant, times = document("safety-loop"), [2000, 8759, 8760, 30000]
+    groups = [plant | {"subsystems": {name: group}} for name, group in plant["subsystems"].items()]
+    down = np.array([[row["unavailability"] for row in reference.transient(group, times)] for group in groups])
+    got = rows("run", "safety-loop", "--t", ",".join(map(str, times)), "--measure", "unavailability")
+    assert [row["unavailability"] for row in got] == pytest.approx(1 - np.prod(1 - down, axis=0), rel=1e-8)
+    # The loop is down for the sum of its groups' times, less the moments in which two are down.
+    total = sum(reference.steady(group)["unavailability"] for group in groups)
+    assert (
+        total * (1 - 1e-3) < rows("steady", "safety-loop", "--measure", "unavailability")[0]["unavailability"] < total
+    )
+
+
+def test_the_data_centre_without_batteries_agrees_with_the_reference():
+    plant = document("data-centre")
+    plant["parameters"]["autonomy"] = 0
+    assert_agree(rows("steady", "data-centre", "--set", "autonomy=0")[0], reference.steady(plant))
+
+
+def test_the_data_centres_batteries_agree_with_the_reference_where_outages_are_common():
+    plant = document("data-centre")
+    plant["parameters"]["autonomy"] = 1
+    plant["subsystems"]["mains"]["failure_rate"] = 0.05
+    plant["subsystems"]["generators"]["start_failure"] = 0.3
+    [wanted] = simulate(plant, [2000], 100, seed=1)
+    [got] = availsim.simulate(plant_of(plant), [2000], ["mean_unavailability", "failures"], runs=4000).to_records()
+    for name in ("mean_unavailability", "failures"):
+        assert got[name] == pytest.approx(wanted[name], abs=4 * wanted[f"{name}_se"])
+
+
+def simplified_formulas(k, n, coverage):
+    """PFDavg and PFH, by the formulas that the page writes out."""
+    dangerous, interval, mttr, beta = 2.5e-6, 8760, 8, 0.02
+    undetected, detected = (1 - coverage) * dangerous, coverage * dangerous
+    channel, group = ((1 - coverage) * interval / parts + mttr for parts in (2, 3))
+    if k == n:
+        return n * dangerous * channel, n * undetected
+    independent = (1 - beta / 2) * detected + (1 - beta) * undetected
+    second = n * (n - 1) * independent * channel
+    common = beta / 2 * detected * mttr + beta * undetected * (interval / 2 + mttr)
+    return second * independent * group + common, second * (1 - beta) * undetected + beta * undetected
+
+
+@pytest.mark.parametrize("coverage", [0, 0.9])
+@pytest.mark.parametrize(("k", "n"), [(1, 1), (2, 2), (1, 2), (2, 3)])
+def test_validation_sets_our_figures_beside_those_of_iec_61508(k, n, coverage):
+    text = re.search(r"```yaml\n(# voting.yaml\n.*?)```", VALIDATION, re.S)[1]
+    plant = availsim.loads(text, overrides={"k": k, "n": n, "DC": coverage, "beta": 0.02 if k < n else 0})
+    [ours] = availsim.steady(plant, ["unavailability", "failure_frequency"]).to_records()
+    pfd, pfh = simplified_formulas(k, n, coverage)
+    cells = [f"{figure:.3e}" for figure in (pfd, ours["unavailability"], pfh, ours["failure_frequency"])]
+    assert f"| {k}oo{n} | {coverage:.0%} | {' | '.join(cells)} |" in VALIDATION
+    assert ours["unavailability"] == pytest.approx(pfd, rel=0.021)
 
 
 def computed_tables():

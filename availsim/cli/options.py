@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex", "xlsx": ".xlsx"}
+# Where the context of a command keeps its plant, since standard input can't be read twice.
+LOADED = "availsim.plant"
 PATH = click.Path(allow_dash=True, readable=False)
 
 
@@ -164,12 +166,21 @@ def assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
     return values
 
 
+def typed(given: Mapping[str, Any]) -> dict[str, str]:
+    """From a command's arguments, the text for `t` and for each varied name."""
+    texts = assignments("--vary", given.get("vary", ()))
+    if times := given.get("times") or given.get("time"):
+        texts["t"] = times
+    return texts
+
+
 def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlant:
     """Reads the plant, and tells its warnings."""
     from availsim.reader import loading
 
     plant = loading.load(path, overrides=assignments("--set", settings), scenario=scenario)
     context = click.get_current_context()
+    context.meta[LOADED] = plant
     files.require_writable([context.params.get("output"), context.params.get("plot")], lists_of(plant))
     console.diagnostics(plant.warnings)
     return plant

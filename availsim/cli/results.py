@@ -35,7 +35,10 @@ def deliver(
         console.problem("warning", warning)
     contents: dict[str | None, str | bytes] = {output: rendered(table, form, output)}
     if picture is not None:
-        contents[plot] = _drawn(table, picture)
+        from availsim.cli.drawing import drawn
+
+        context = click.get_current_context()
+        contents[plot] = drawn(table, picture, context.meta.get(options.LOADED), context.params)
     files.write(contents)
 
 
@@ -68,24 +71,8 @@ def rendered(table: Table, form: str | None, output: str | None) -> str | bytes:
         return as_workbook(table)
     if form in ("json", "csv"):
         return data.as_json(table) if form == "json" else data.as_csv(table)
-    table = presentation.for_people(table, _typed())
+    table = presentation.for_people(table, options.typed(click.get_current_context().params))
     if form != "table":
         return markup.markdown(table) if form == "markdown" else latex.latex(table)
     is_unicode = output is not None or "utf" in (getattr(sys.stdout, "encoding", None) or "").lower()
     return text.render(table, console.width(), "█" if is_unicode else "#")
-
-
-def _typed() -> dict[str, str]:
-    """The text that the command was given for `t` and for each varied name."""
-    given = click.get_current_context().params
-    typed = options.assignments("--vary", given.get("vary", ()))
-    if times := given.get("times") or given.get("time"):
-        typed["t"] = times
-    return typed
-
-
-def _drawn(table: Table, picture: str) -> bytes:
-    from availsim.output import presentation
-    from availsim.output.plots import plots
-
-    return plots.render(presentation.for_people(table, _typed(), on_axes=True), picture)

@@ -36,6 +36,11 @@ def series_of(columns: Iterable[Column]) -> list[Series]:
     return series
 
 
+def ranked_by(measures: list[Series]) -> Series:
+    """The column that orders a ranking."""
+    return next((series for series in measures if series.value.name in ("elasticity", "fussell_vesely")), measures[0])
+
+
 def is_percentile(column: Column) -> bool:
     return column.kind == "probability" and column.name.startswith("mean_production_p")
 

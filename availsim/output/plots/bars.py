@@ -1,4 +1,4 @@
-"""Draws a ranking: bars for shares, and a tornado chart for elasticities."""
+"""Draws a ranking: bars for shares and gains, and a tornado chart for elasticities."""
 
 from __future__ import annotations
 
@@ -7,64 +7,96 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from availsim.analyses.table import Column, Table
+from availsim.analyses.table import Table
 from availsim.base.diagnostics import UsageError
+from availsim.output.columns import Series, ranked_by, series_of
 from availsim.output.plots import scales
 from availsim.output.plots.scales import label
 from availsim.output.tables import numbers
 
 MOST_BARS = 20
 _FILLS = ("#0b3c6f", "#f2b680")
+_GAINS = ("gain_if_perfect", "production_if_perfect")
+
+
+def charts(table: Table) -> list[list[Series]]:
+    """The first rows of the columns that each chart shows."""
+    measures = [series.rows(slice(MOST_BARS)) for series in series_of(table.fields)]
+    measures = [series for series in measures if not (series.value.key or series.value.quiet)]
+    first = ranked_by(measures)
+    chosen = [[first]]
+    if first.value.kind == "share":
+        shares = [series for series in measures if series.value.kind == "share"]
+        chosen = [shares[: len(_FILLS)], [series for series in measures if series.value.name in _GAINS]]
+    chosen = [[series for series in chart if np.isfinite(series.value.values).any()] for chart in chosen]
+    return list(filter(None, chosen))
 
 
 def draw(figure: Figure, table: Table) -> None:
-    by_name = {column.name: column.rows(slice(MOST_BARS)) for column in table.fields if not column.quiet}
-    texts = [column for column in by_name.values() if column.kind == "text"]
-    names = [label(": ".join(parts), 32) for parts in zip(*(column.values for column in texts), strict=True)]
-    if "elasticity" in by_name:
-        charts = [[by_name["elasticity"]]]
-    else:
-        shares = [column for column in by_name.values() if column.kind == "share"]
-        charts = [shares, [column for column in by_name.values() if column.name == "gain_if_perfect"]]
-    charts = [[column for column in chart if np.isfinite(column.values).any()] for chart in charts]
-    charts = list(filter(None, charts))
-    if not charts:
+    texts = [column.values[:MOST_BARS] for column in table.fields if column.kind == "text" and not column.quiet]
+    names = [label(": ".join(parts), 32) for parts in zip(*texts, strict=True)]
+    chosen = charts(table)
+    if not chosen:
         reason = next(iter(table.notes.values()), "it has no rows")
         raise UsageError(f"--plot has nothing to draw from this ranking ({reason})")
-    figure.set_size_inches(6.5 if len(charts) == 1 else 7.5, 1.0 + 0.32 * len(names))
-    all_axes = figure.subplots(1, len(charts), sharey=True, squeeze=False)[0]
-    for axes, chart in zip(all_axes, charts, strict=True):
-        (_shares if chart[0].kind == "share" else _signed)(axes, chart)
+    figure.set_size_inches(6.5 if len(chosen) == 1 else 7.5, 1.0 + 0.32 * len(names))
+    all_axes = figure.subplots(1, len(chosen), sharey=True, squeeze=False)[0]
+    for axes, chart in zip(all_axes, chosen, strict=True):
+        if chart[0].value.kind == "share":
+            _shares(axes, chart)
+        else:
+            _signed(axes, chart[0])
         axes.grid(axis="x")
         axes.tick_params(axis="y", length=0)
     all_axes[0].set_yticks(range(len(names)), names)
     all_axes[0].set_ylim(len(names) - 0.4, -0.6)
 
 
-def _shares(axes: Axes, columns: list[Column]) -> None:
-    height = 0.8 / len(columns)
-    for k, column in enumerate(columns):
-        places = np.arange(len(column.values)) - 0.4 + (k + 0.5) * height
-        bars = axes.barh(places, 100 * column.values, height, color=_FILLS[k], label=column.label)
-        axes.bar_label(bars, numbers.column(column.values, "share"), padding=2, fontsize="small")
-    most = 100 * np.nanmax([column.values for column in columns]) or 100
+def _whiskers_and_words(axes: Axes, places: np.ndarray, series: Series, factor: float, words: list[str]) -> np.ndarray:
+    """Marks the interval of each bar, and writes beyond it. Gives all that the axis must hold."""
+    values = np.nan_to_num(factor * scales.finite(series.value.values))
+    low, high = [factor * scales.finite(limit.values) for limit in series.limits] or [values, values]
+    if series.limits:
+        axes.hlines(places, low, high, color="#d55e00", linewidth=1.6)
+    ends = np.where(values < 0, np.fmin(low, values), np.fmax(high, values))
+    for place, value, end, word in zip(places, values, ends, words, strict=True):
+        offset, side = (-2, "right") if value < 0 else (2, "left")
+        axes.annotate(word, (end, place), (offset, 0), textcoords="offset points", ha=side, va="center", size="small")
+    return np.concatenate([[0], low, values, high])
+
+
+def _shares(axes: Axes, chart: list[Series]) -> None:
+    height, most = 0.8 / len(chart), 0.0
+    for number, series in enumerate(chart):
+        column = series.value
+        places = np.arange(len(column.values)) - 0.4 + (number + 0.5) * height
+        axes.barh(places, 100 * column.values, height, color=_FILLS[number], label=column.label)
+        words = numbers.column(column.values, "share", margin=column.margin)
+        most = max(most, np.nanmax(_whiskers_and_words(axes, places, series, 100, words)))
+    most = most or 100
     axes.set_xticks([tick for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, most) if tick <= 100])
     axes.set_xlim(0, 1.2 * most)
     axes.set_xlabel("Share (%)")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
 
 
-def _signed(axes: Axes, columns: list[Column]) -> None:
+def _signed(axes: Axes, series: Series) -> None:
     """Dark to the right of 0, and light to its left."""
-    values = scales.finite(columns[0].values)
-    known = np.nan_to_num(values)
-    bars = axes.barh(range(len(values)), known, 0.6, color=[_FILLS[int(value < 0)] for value in known])
-    written = ["undefined" if np.isnan(value) else f"{value + 0.0:.3g}".replace("-", "−") for value in values]
-    axes.bar_label(bars, written, padding=2, fontsize="small")
+    column = series.value
+    values = scales.finite(column.values)
+    known, places = np.nan_to_num(values), np.arange(len(values))
+    axes.barh(places, known, 0.6, color=[_FILLS[int(value < 0)] for value in known])
+    margins = np.zeros(len(values)) if column.margin is None else column.margin
+    words = [
+        "undefined" if np.isnan(value) else numbers.brief(value, margin).replace("-", "−")
+        for value, margin in zip(values, margins, strict=True)
+    ]
+    extent = _whiskers_and_words(axes, places, series, 1, words)
     axes.axvline(0, color="black", linewidth=0.8)
-    low, high = min(known.min(), 0), max(known.max(), 0)
+    low, high = np.nanmin(extent), np.nanmax(extent)
     room = 0.3 * (high - low) or 1
-    axes.set_xlim(low - room * (low < 0), high + room)
+    axes.set_xlim(low - room if low < 0 else 0, high + room)
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     scales.write_in_full(axes.xaxis)
-    axes.set_xlabel(columns[0].label + " (% change for a rise of 1%)" * (columns[0].name == "elasticity"))
+    meaning = " (% change for a rise of 1%)" if column.name == "elasticity" else ""
+    axes.set_xlabel(label(column.label + meaning, 42))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +20,8 @@ _COLOURS = ("#0b3c6f", "#d55e00", "#00795a", "#a0509a", "#222222", "#3d95ce", "#
 _DASHES = ((), (5, 2), (1, 1.5), (6, 2, 1, 2), (10, 2), (3, 3), (5, 1.5, 1, 1.5, 1, 1.5), (1, 3))
 _MARKERS = "os^DvPX*"
 _MARKS_A_CURVE = 13
+# On a curve of more points than this, markers would only hide its shape.
+_MOST_POINTS_MARKED = 200
 
 
 def draw(figure: Figure, panels: list[Panel]) -> None:
@@ -31,7 +34,7 @@ def draw(figure: Figure, panels: list[Panel]) -> None:
         axes = figure.add_subplot(rows, columns, place)
         axes.set_title(label(panel.title, 44))
         alike = [curve for other in panels if other.measure.name == panel.measure.name for curve in other.curves]
-        extent = np.concatenate([own for curve in alike for own in (curve.values, *(curve.band or ()))])
+        extent = np.concatenate([values for curve in alike for values in (curve.values, *curve.band)])
         if all(np.isnan(curve.values).all() for curve in panel.curves):
             axes.set(xticks=[], yticks=[], ylabel=label(table_layout.title(panel.measure), 28))
             axes.text(0.5, 0.5, "No finite value", ha="center", va="center", transform=axes.transAxes)
@@ -45,18 +48,34 @@ def _curves(axes: Axes, panel: Panel, extent: np.ndarray) -> None:
     is_text = panel.across.kind == "text"
     at = np.arange(len(panel.at)) if is_text else panel.at
     every = 1 if is_text else math.ceil(len(at) / _MARKS_A_CURVE)
+    # The first period starts at time 0.
+    points = np.append(0, np.arange(len(at))) if panel.steps else np.arange(len(at))
+    across = np.append(0, at) if panel.steps else at
     lines = []
     for k, curve in enumerate(panel.curves):
         known = np.pad(~np.isnan(curve.values), 1)
         # Markers are staggered, so that curves that coincide both show. A point between gaps has nothing else.
-        marked = (np.arange(len(at)) % every == k * every // len(panel.curves)) | ~(known[:-2] | known[2:])
+        marked = ~(known[:-2] | known[2:])
+        if len(at) <= _MOST_POINTS_MARKED and not panel.steps:
+            marked |= np.arange(len(at)) % every == k * every // len(panel.curves)
         style = "none" if is_text else (0, _DASHES[k]) if _DASHES[k] else "solid"
-        lines += axes.plot(at, curve.values, color=_COLOURS[k], linestyle=style, marker=_MARKERS[k], markevery=marked)
-        if curve.band and len(at) > 1:
-            axes.fill_between(at, *curve.band, color=_COLOURS[k], alpha=0.2, linewidth=0)
-        elif curve.band:
-            axes.vlines(at, *curve.band, color=_COLOURS[k], alpha=0.4, linewidth=4)
-    scales.scale_across(axes, panel.across, panel.at)
+        lines += axes.plot(
+            across,
+            curve.values[points],
+            color=_COLOURS[k],
+            linestyle=style,
+            marker=_MARKERS[k] if marked.any() else "",
+            markevery=marked[points],
+            drawstyle="steps-pre" if panel.steps else "default",
+        )
+        if curve.band:
+            low, high = (limit[points] for limit in curve.band)
+            if len(across) > 1 and not is_text:
+                step: Literal["pre"] | None = "pre" if panel.steps else None
+                axes.fill_between(across, low, high, step=step, color=_COLOURS[k], alpha=0.2, linewidth=0)
+            else:
+                axes.vlines(across, low, high, color=_COLOURS[k], alpha=0.4, linewidth=4)
+    scales.scale_across(axes, panel.across, panel.at if is_text else np.unique(across))
     scales.scale_up(axes, extent, panel.measure.kind)
     axes.set_ylabel(label(table_layout.title(panel.measure), 28))
     axes.grid()

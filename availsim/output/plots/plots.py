@@ -12,8 +12,9 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from availsim.analyses.table import Table
-from availsim.output.plots import bars, curves
-from availsim.output.plots.panels import panels
+from availsim.output.plots import bars
+from availsim.output.plots.curves import draw as draw_panels
+from availsim.output.plots.panels import Curves, panels
 from availsim.output.plots.scales import label
 from availsim.output.tables import table_layout
 
@@ -48,23 +49,30 @@ _METADATA: dict[str, dict[str, Any]] = {
 _LETTERS_AN_INCH = 13
 
 
-def render(table: Table, picture: str, captions: bool = True) -> bytes:
+def render(table: Table, picture: str, captions: bool = True, curves: Curves | None = None) -> bytes:
     """`picture` is "png", "svg" or "pdf". Without `captions` there is no heading, and no notes below."""
     file = io.BytesIO()
     with _styled():
-        draw(table, captions).savefig(file, format=picture, metadata=_METADATA[picture])
+        draw(table, captions, curves).savefig(file, format=picture, metadata=_METADATA[picture])
     return file.getvalue()
 
 
-def draw(table: Table, captions: bool = True) -> Figure:
+def draw(table: Table, captions: bool = True, curves: Curves | None = None) -> Figure:
+    curves = curves or Curves()
     with _styled():
         figure = Figure(layout="constrained")
         if table.question == "rank":
             bars.draw(figure, table)
+            has_limits = any(series.limits for chart in bars.charts(table) for series in chart)
+            notes = [f"The first {bars.MOST_BARS} of {len(table):,}." if len(table) > bars.MOST_BARS else ""]
+            notes.append(f"Lines: {_intervals(table)}" if has_limits else "")
         else:
-            curves.draw(figure, panels(table))
+            shown = panels(table, curves)
+            draw_panels(figure, shown)
+            has_limits = any(curve.band for panel in shown if not panel.is_map for curve in panel.curves)
+            notes = [f"Shaded: {_intervals(table)}" if has_limits else "", curves.note]
         if captions:
-            _caption(figure, table)
+            _caption(figure, table, list(filter(None, notes)))
     return figure
 
 
@@ -76,14 +84,15 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def _caption(figure: Figure, table: Table) -> None:
+def _intervals(table: Table) -> str:
+    kinds = {"confidence": "95% intervals", "estimate": "estimated limits"}
+    return f"{kinds.get(table.error_kind, 'proven bounds')}. Method: {table.method}."
+
+
+def _caption(figure: Figure, table: Table, notes: list[str]) -> None:
     width, height = figure.get_size_inches()
     letters = int(width * _LETTERS_AN_INCH)
-    notes = [f"{name}: {note}." for name, note in table.notes.items()][:4]
-    if table.question == "simulate":
-        notes.insert(0, f"Shaded: 95% intervals. Method: {table.method}.")
-    if table.question == "rank" and len(table) > bars.MOST_BARS:
-        notes.insert(0, f"The first {bars.MOST_BARS} of {len(table):,}.")
+    notes = notes + [f"{name}: {note}." for name, note in table.notes.items()][:4]
     texts = [figure.suptitle(label(table_layout.heading(table)[0], letters - 10, 3), fontsize=10)]
     if notes:
         below = "\n".join(label(note, letters + 15, 3) for note in notes)

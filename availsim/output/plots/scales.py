@@ -21,10 +21,10 @@ _BLUR = 1e-12
 
 def label(text: str, width: int, lines: int = 2) -> str:
     """Wrapped. One that is still too long loses its middle, since names in a series differ at the end."""
-    found = textwrap.wrap(table_layout.printable(text), width, break_on_hyphens=False)
-    if len(found) > lines:
-        found[lines - 1 :] = ["…" + table_layout.printable(text)[1 - width :]]
-    return "\n".join(found)
+    wrapped = textwrap.wrap(table_layout.printable(text), width, break_on_hyphens=False)
+    if len(wrapped) > lines:
+        wrapped[lines - 1 :] = ["…" + table_layout.printable(text)[1 - width :]]
+    return "\n".join(wrapped)
 
 
 def words(key: Column, values: np.ndarray) -> list[str]:
@@ -61,7 +61,7 @@ def _power(value: float) -> str:
         return f"{value:g}"
     digits, exponent = f"{value:.13e}".split("e")
     factor = digits.rstrip("0").rstrip(".").replace("-", "−")
-    return f"{factor}×" * (factor != "1") + "10" + str(int(exponent)).translate(_RAISED)
+    return ("10" if factor == "1" else f"{factor}×10") + str(int(exponent)).translate(_RAISED)
 
 
 def write_in_full(axis: Axis) -> None:
@@ -109,7 +109,9 @@ def _decades_across(axes: Axes, above: np.ndarray, has_zero: bool) -> None:
         axes.set_xscale("symlog", linthresh=above[0], linscale=every)
     else:
         axes.set_xscale("log")
-    ticks = [0.0] * has_zero + [10.0**power for power in range(first, last + 1, every)]
+    ticks = [10.0**power for power in range(first, last + 1, every)]
+    if has_zero:
+        ticks.insert(0, 0.0)
     axes.set_xticks(ticks, list(map(_power, ticks)))
     axes.xaxis.set_minor_formatter(NullFormatter())
 

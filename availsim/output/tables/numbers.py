@@ -78,6 +78,17 @@ def one(value: float, kind: str = "number") -> str:
     return column(np.array([value], float), kind)[0]
 
 
+def brief(value: float, margin: float = 0.0, outward: int = 0) -> str:
+    """In three digits or in whole units, or in fewer digits if the margin supports no more."""
+    if not math.isfinite(value):
+        return one(value)
+    size = abs(float(f"{value:.2e}"))
+    word = f"{value:.2e}" if size else "0"
+    if 1e-3 <= size < 1e9:
+        word = f"{value:,.{max(2 - math.floor(math.log10(size)), 0)}f}"
+    return _supported(word, value, margin, "number", outward)
+
+
 def count(states: int) -> str:
     digits = str(states)
     return f"{states:,}" if len(digits) <= 15 else f"about {digits[0]}.{digits[1]}e{len(digits) - 1}"

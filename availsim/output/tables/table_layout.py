@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.analyses.table import Column, Role, Table
-from availsim.output.columns import Series, covers_period, series_of
+from availsim.output.columns import Series, covers_period, ranked_by, series_of
 from availsim.output.tables import numbers
 
 
@@ -156,7 +156,7 @@ def _listed(table: Table, measures: list[Series]) -> Sheet:
 def _bars(table: Table, measures: list[Series]) -> list[float] | None:
     if table.question not in ("rank", "levels") or not len(table):
         return None
-    values = np.nan_to_num(table["elasticity"] if "elasticity" in table.columns else measures[0].value.values)
+    values = np.nan_to_num(ranked_by(measures).value.values)
     return (values / (np.abs(values).max() or 1)).tolist()
 
 

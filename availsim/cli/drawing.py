@@ -21,8 +21,7 @@ from availsim.output import presentation
 from availsim.output.plots import plots
 from availsim.output.plots.panels import MOST_CURVES, Curves
 from availsim.reader import grids
-from availsim.reader.loading import LoadedPlant
-from availsim.reader.overrides import option
+from availsim.reader.loading import LoadedPlant, option
 
 _OVER_TIME: dict[str, Callable[..., Table]] = {
     "run": transient,

@@ -13,7 +13,6 @@ while_down: repair
 
 parameters:
   mobilisation: 3 d # until a specialist and the parts are on board
-  seal_life: 4 years
 
 crews:
   fitters: {size: 2, discipline: nonpreemptive}
@@ -47,7 +46,7 @@ types:
     modes:
       trip: {failure_rate: 3/year, time_to_repair: {lognormal: {mean: 4 h, sd: 3 h}}}
       seal:
-        time_to_failure: {weibull: {shape: 2.5, mean: seal_life}}
+        time_to_failure: {weibull: {shape: 2.5, mean: 4 years}}
         mttr: 3 d
         delay: mobilisation
         failure_cost: 250000
@@ -144,10 +143,3 @@ scenarios:
   larger trains: {compressor A.capacity: 70%, compressor B.capacity: 70%}
   specialist on board: {mobilisation: 12 h}
   third fitter: {crews.fitters.size: 3}
-
-uncertain:
-  mobilisation: {triangular: {low: 1 d, mode: 3 d, high: 10 d}}
-  seal_life: {lognormal: {median: 4 years, error_factor: 2}}
-
-require:
-  - production >= 0.93

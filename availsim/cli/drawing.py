@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -46,7 +47,9 @@ def drawn(table: Table, picture: str, plant: LoadedPlant | None, given: Mapping[
 def _in_detail(table: Table, curves: Curves, plant: LoadedPlant, given: Mapping[str, Any]) -> Curves:
     vary = options.assignments("--vary", given.get("vary", ()))
     axes = [grids.read_axis(name, grid, plant) for name, grid in vary.items()]
-    detail = dates.around_dates([plant, *_variants(plant, axes)], table["t"])
+    # The first period starts at time 0.
+    times = np.append(table["t"], 0) if curves.per_period else table["t"]
+    detail = dates.around_dates([plant, *_variants(plant, axes)], times)
     if detail is None:
         return curves
     if any(len(axis.values) > MOST_CURVES for axis in axes):
@@ -54,6 +57,8 @@ def _in_detail(table: Table, curves: Curves, plant: LoadedPlant, given: Mapping[
         return curves._replace(note=_ONLY_THE_GRID)
     analysis = _OVER_TIME[table.question]
     arguments = {**given, "times": detail.times, "vary": vary, "per_period": False, "change": False}
+    # A picture needs less precision than a table, and its bands show what it got.
+    arguments["max_events"] = math.ceil(given.get("max_events", 1) / 10)
     arguments = {name: value for name, value in arguments.items() if name in inspect.signature(analysis).parameters}
     try:
         with console.progress_bar():

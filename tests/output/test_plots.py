@@ -2,12 +2,14 @@
 
 import io
 import itertools
+import shlex
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pytest
+import yaml
 from matplotlib.colors import LogNorm
 
 from availsim.analyses.rank import rank
@@ -36,7 +38,7 @@ def series(rates):
 
 
 def texts(artists):
-    return [each.get_text() for each in artists]
+    return [artist.get_text() for artist in artists]
 
 
 def shown_ticks(axis):
@@ -47,7 +49,7 @@ def shown_ticks(axis):
 
 def svg_texts(table):
     root = ElementTree.parse(io.BytesIO(plots.render(table, "svg"))).getroot()
-    return [each.text for each in root.iter("{http://www.w3.org/2000/svg}text")]
+    return [text.text for text in root.iter("{http://www.w3.org/2000/svg}text")]
 
 
 def test_run_sorts_its_times_and_keeps_units_apart():
@@ -171,6 +173,108 @@ def test_simulate_has_bands_around_the_truth():
     assert np.ptp(band) == pytest.approx(2 * 1.96 * np.sqrt(truth * (1 - truth) / 2000), rel=0.15)
     assert texts(figure.axes[1].get_legend().get_texts()) == ["P10", "P50", "P90"]
     assert "95%" in figure.get_supxlabel()
+
+
+@pytest.fixture
+def plotted(tmp_path, monkeypatch):
+    """Gives the figure that a command draws."""
+    figures, draw = [], plots.draw
+    monkeypatch.setattr(plots, "draw", lambda *given: figures.append(draw(*given)) or figures[-1])
+
+    def plot(command, plant):
+        name, *words = shlex.split(command)
+        result = call(name, "-", *words, "--plot", tmp_path / "plot.svg", stdin=yaml.safe_dump(plant))
+        assert result.exit_code == 0, result.stderr
+        return figures[-1]
+
+    return plot
+
+
+def band_at(collection, place):
+    corners = collection.get_paths()[0].vertices
+    return corners[corners[:, 0] == place, 1].min(), corners[corners[:, 0] == place, 1].max()
+
+
+def test_run_and_sweep_draw_the_limits_that_their_tables_have():
+    table = transient(PLANT, "2,4", "availability", method="simulation", precision="10%")
+    (axes,) = plots.draw(table).axes
+    assert len(axes.lines) == 1
+    assert band_at(axes.collections[0], 4) == (table["availability_low"][1], table["availability_high"][1])
+    table = sweep(PLANT, {"lam": "0.1,0.2"}, "2,4,6", method="simulation", precision="10%")
+    (axes,) = plots.draw(table).axes
+    assert len(axes.lines) == len(axes.collections) == 2
+    assert band_at(axes.collections[1], 6) == (table["availability_low"][-1], table["availability_high"][-1])
+
+
+def test_a_simulated_ranking_has_a_line_for_each_interval():
+    table = rank(series({"small": 0.1, "large": 0.3}), method="simulation", precision="10%")
+    figure = plots.draw(table)
+    for axes, name, factor in zip(figure.axes, ("downtime_share", "gain_if_perfect"), (100, 1), strict=True):
+        ends = np.array(axes.collections[0].get_segments())[:, :, 0]
+        assert ends == pytest.approx(factor * np.column_stack([table[f"{name}_low"], table[f"{name}_high"]]))
+    assert "Lines: 95% intervals" in figure.get_supxlabel()
+
+
+def test_gains_are_in_hours_a_year(plotted):
+    _, gains = plotted("rank", UNIT).axes
+    assert gains.containers[0][0].get_width() == pytest.approx(0.2 * 8760) and "Hours a year" in gains.get_xlabel()
+
+
+@pytest.mark.parametrize(("grid", "unit", "end"), [("0:1yr:1mo", "months", 12), ("0:5yr:1mo", "years", 5)])
+def test_the_axis_is_in_a_unit_that_was_asked_in(grid, unit, end, plotted):
+    (axes,) = plotted(f"run --t {grid} --measure availability", UNIT).axes
+    assert (axes.get_xlabel(), axes.lines[0].get_xdata()[-1]) == (f"t ({unit})", pytest.approx(end))
+
+
+def test_a_mean_has_a_panel_of_its_own_and_holds_over_its_period(plotted):
+    instant, mean = plotted("run --t 2,4 --measure mean_availability,availability --per-period", UNIT).axes
+    assert (instant.get_ylabel(), mean.get_ylabel()) == ("Availability", "Mean availability")
+    (line,) = mean.lines
+    first, second = 0.8 + 0.2 * (1 - np.exp(-1)), 0.8 + 0.2 * (np.exp(-1) - np.exp(-2))
+    assert (line.get_drawstyle(), line.get_xdata().tolist()) == ("steps-pre", [0, 2, 4])
+    assert line.get_ydata() == pytest.approx([first, first, second])
+
+
+VALVE = {
+    "time_unit": "year",
+    "while_down": "continue",
+    "parameters": {"interval": 1},
+    "subsystems": {"valve": {"failure_rate": 0.1, "mttr": "1 h", "test": "interval"}},
+}
+
+
+def test_the_saw_tooth_shows_though_no_time_of_the_grid_is_near_a_test(plotted):
+    """A hidden failure is there with the chance 1 − exp(−λ × the time since the last test)."""
+    (axes,) = plotted("run --t 0.5:3.5:1 --method exact --measure unavailability", VALVE).axes
+    times = np.array([0.99, 1.02, 1.75, 2.99, 3.02])
+    assert np.interp(times, *axes.lines[0].get_data()) == pytest.approx(1 - np.exp(-0.1 * (times % 1)), rel=0.02)
+
+
+def test_each_curve_of_a_sweep_has_its_own_teeth(plotted):
+    (axes,) = plotted("sweep --vary interval=0.7,1.3 --t 0,3 --method exact --measure unavailability", VALVE).axes
+    for line, interval in zip(axes.lines, (0.7, 1.3), strict=True):
+        times = interval * np.array([0.999, 1.01, 1.999, 2.01])
+        expected = 1 - np.exp(-0.1 * (times % interval))
+        assert np.interp(times, *line.get_data()) == pytest.approx(expected, rel=0.02)
+
+
+STOPS = {"time_unit": "day", "subsystems": {"kiln": {"failure_rate": 0, "mttr": 1}}}
+
+
+@pytest.mark.parametrize("command", ["run", "simulate --runs 10"])
+def test_a_short_stop_shows_at_its_true_length(command, plotted):
+    plant = STOPS | {"shutdowns": {"wash": {"every": 100, "first": 31, "duration": 0.25}}}
+    times, values = plotted(f"{command} --t 0,365 --measure availability", plant).axes[0].lines[0].get_data()
+    assert np.trapezoid(1 - values, times) == pytest.approx(4 * 0.25, rel=1e-4)
+    assert np.interp([30.99, 31.01, 31.24, 31.26], times, values) == pytest.approx([1, 0, 0, 1])
+
+
+def test_of_too_many_dates_some_are_drawn_and_the_plot_says_so(plotted):
+    plant = STOPS | {"shutdowns": {"wash": {"every": 1, "first": 0.5, "duration": 0.1}}}
+    figure = plotted("run --t 0:2000:100 --measure availability", plant)
+    times, values = figure.axes[0].lines[0].get_data()
+    assert len(times) < 3000 and "too many dates" in figure.get_supxlabel()
+    assert np.histogram(times[values < 0.01], 50, (0, 2000))[0].all()
 
 
 def test_names_stay_text_whatever_the_users_settings():

@@ -48,14 +48,16 @@ def _supported(word: str, number: float, margin: float, kind: str, outward: int)
         return word
     if kind == "share":
         number, margin = 100 * number, 100 * margin
-    # These are powers of ten: of the last digit that is supported, and of the last that is written.
+    # The power of ten of the last digit that is supported.
     place = math.floor(math.log10(margin if margin < math.inf else abs(number) / 10 or 1))
     if kind == "share":
         place = min(place, 0)
-    if int(written["power"] or 0) - len(written["places"] or "") >= place:
+    last_written = int(written["power"] or 0) - len(written["places"] or "")
+    if last_written >= place and not outward:
         return word
+    place = max(place, last_written)
     steps = number / 10.0**place
-    count = round(steps) if not outward else math.ceil(steps - 1e-9) if outward > 0 else math.floor(steps + 1e-9)
+    count = outward * math.ceil(outward * steps - 1e-9) if outward else round(steps)
     rounded, sign = count * 10.0**place, "+" if kind == "change" else ""
     if not count:
         return ("0" if outward else "~0") + written["percent"]

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
+# A relative error is promised for results down to this size.
+SMALLEST_CHANCE = 1e-30
+
 
 class ErrorKind(IntEnum):
     """From the strongest promise to the weakest."""
@@ -20,7 +23,8 @@ class ErrorKind(IntEnum):
 class Accuracy(NamedTuple):
     """`method` is for people to read. `error` is the largest absolute error of a probability.
 
-    A method that keeps the digits of tiny numbers also gives their `relative` error.
+    A method that keeps the digits of tiny numbers also gives their `relative` error. That holds for the mean of any
+    reward that is not negative.
     """
 
     method: str

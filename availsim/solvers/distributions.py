@@ -17,6 +17,8 @@ SPENT = 700.0
 OLDEST = 1e18
 # Fixed times that coincide on paper differ by rounding here.
 SAME_INSTANT = 1e-12
+# Cumulative hazards from SPENT down to 1e-36. A small one is as good as the chance itself, and needs fewer steps.
+_LANDMARK_HAZARDS = SPENT * 2.0 ** -np.append(np.arange(0, 32, 0.5), np.arange(32, 130, 2))
 
 
 class TimeDistribution(NamedTuple):
@@ -44,7 +46,7 @@ class TimeDistribution(NamedTuple):
         """Ages between which the survival is smooth."""
         if self.fixed is not None:
             return np.array([self.fixed])
-        ages = self.age_at(SPENT * 2.0 ** -(np.arange(128) / 2))
+        ages = self.age_at(_LANDMARK_HAZARDS)
         ages = np.append(np.where(np.isinf(ages), OLDEST, ages), self.corners)
         return np.unique(ages[ages > 0])
 

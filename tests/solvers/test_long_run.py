@@ -56,9 +56,9 @@ def test_a_nearly_split_large_chain_is_not_answered_wrongly():
     """One unit is a billion times slower than the others, so a small residual alone would prove nothing."""
     failures, repairs = np.array([1e-10, *[0.3] * 11]), np.array([3e-10, *[1.0] * 11])
     chain, down = lattice(failures, repairs)
-    found = long_run.limit(chain, np.zeros((0, chain.size), bool))
-    assert found.shares[0, down[:, 0]].sum() == pytest.approx(0.25, abs=max(found.accuracy.error, 1e-12))
-    assert found.accuracy.error < 1e-9
+    limit = long_run.limit(chain, np.zeros((0, chain.size), bool))
+    assert limit.shares[0, down[:, 0]].sum() == pytest.approx(0.25, abs=max(limit.accuracy.error, 1e-12))
+    assert limit.accuracy.error < 1e-9
 
 
 def test_points_with_other_zero_rates_have_other_classes():

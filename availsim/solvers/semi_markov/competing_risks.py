@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from availsim.solvers.distributions import OLDEST, TimeDistribution
-from availsim.solvers.semi_markov.sojourns import Exit, Sojourn
+from availsim.solvers.semi_markov.sojourns import Risk, Sojourn
 
 
 def race(clocks: Sequence[TimeDistribution], leads: np.ndarray, counts: np.ndarray, rewards: np.ndarray) -> Sojourn:
@@ -36,11 +36,11 @@ def race(clocks: Sequence[TimeDistribution], leads: np.ndarray, counts: np.ndarr
     return Sojourn(clocks, takes_effect, lambda ages: np.exp(-hazards(ages).sum(axis=0))[None], leads, counts, rewards)
 
 
-def sojourns_of(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int) -> list[Sojourn]:
+def sojourns_of(by_state: Sequence[Sequence[Risk]], rewards: np.ndarray, counted: int) -> list[Sojourn]:
     """Of a semi-Markov process, from the risks of each state and its row of rewards."""
     sojourns = []
-    for risks, reward in zip(exits, rewards, strict=True):
-        leads, counts = np.zeros((len(risks), len(exits))), np.zeros((len(risks), counted))
+    for risks, reward in zip(by_state, rewards, strict=True):
+        leads, counts = np.zeros((len(risks), len(by_state))), np.zeros((len(risks), counted))
         for number, risk in enumerate(risks):
             np.add.at(leads[number], risk.targets, risk.chances)
             counts[number] = risk.chances @ risk.counts[:, :counted]

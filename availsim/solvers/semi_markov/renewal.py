@@ -22,7 +22,7 @@ from availsim.solvers.distributions import SAME_INSTANT
 from availsim.solvers.generator import EPSILON, NotConverged, Transient
 from availsim.solvers.semi_markov import spectra
 from availsim.solvers.semi_markov.competing_risks import sojourns_of
-from availsim.solvers.semi_markov.sojourns import QUADRATURE_ERROR, Exit, Sojourn
+from availsim.solvers.semi_markov.sojourns import QUADRATURE_ERROR, Risk, Sojourn
 from availsim.solvers.semi_markov.spectra import Line, Spectrum
 
 MOST_STATES = 64
@@ -46,9 +46,9 @@ class Curves(NamedTuple):
     errors: np.ndarray
 
 
-def transient(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int, times: np.ndarray) -> Transient:
+def solve(risks: Sequence[Sequence[Risk]], rewards: np.ndarray, counted: int, times: np.ndarray) -> Transient:
     """Of a semi-Markov process. `rewards` is by (state, reward). The integrals end with the mean of each count."""
-    sojourns, width = sojourns_of(exits, rewards, counted), rewards.shape[1]
+    sojourns, width = sojourns_of(risks, rewards, counted), rewards.shape[1]
     values, errors = curves(sojourns, times)
     absolute = (errors / np.maximum(_ranges(sojourns, times, values), 1e-300)).max(initial=0)
     relative = (errors / np.maximum(np.abs(values), 1e-290)).max(initial=0)
@@ -59,8 +59,7 @@ def transient(exits: Sequence[Sequence[Exit]], rewards: np.ndarray, counted: int
 
 def curves(sojourns: Sequence[Sojourn], times: np.ndarray) -> Curves:
     """At rising times, for a process that starts with the first sojourn."""
-    values = _after_atoms(sojourns, times)
-    errors = np.outer(times > 0, np.ones(values.shape[1])) * QUADRATURE_ERROR * np.abs(values)
+    values, errors = _after_atoms(sojourns, times)
     is_random = any(clock.fixed is None for sojourn in sojourns for clock in sojourn.clocks)
     left = np.flatnonzero(times > 0) if is_random else np.zeros(0, int)
     while len(left):
@@ -72,9 +71,9 @@ def curves(sojourns: Sequence[Sojourn], times: np.ndarray) -> Curves:
     return Curves(values, errors)
 
 
-def atoms(exits: Sequence[Sequence[Exit]], horizon: float) -> list[list[tuple[float, float]]]:
+def atoms(risks: Sequence[Sequence[Risk]], horizon: float) -> list[list[tuple[float, float]]]:
     """For each state, the instants at which it is entered with a chance above 0, and those chances."""
-    return _atoms(sojourns_of(exits, np.zeros((len(exits), 0)), 0), horizon)
+    return _atoms(sojourns_of(risks, np.zeros((len(risks), 0)), 0), horizon)
 
 
 def _atoms(sojourns: Sequence[Sojourn], horizon: float) -> list[list[tuple[float, float]]]:
@@ -95,21 +94,29 @@ def _atoms(sojourns: Sequence[Sojourn], horizon: float) -> list[list[tuple[float
     raise NotConverged("the fixed times repeat too often in this span")
 
 
-def _after_atoms(sojourns: Sequence[Sojourn], times: np.ndarray) -> np.ndarray:
-    """What is earned in the sojourns that begin at an atom, by (time, column)."""
-    total = np.zeros((len(times), 2 * sojourns[0].rewards.shape[1] + sojourns[0].counts.shape[1]))
+def _after_atoms(sojourns: Sequence[Sojourn], times: np.ndarray) -> Curves:
+    """What is earned in the sojourns that begin at an atom."""
+    width = sojourns[0].rewards.shape[1]
+    total = np.zeros((len(times), 2 * width + sojourns[0].counts.shape[1]))
+    errors = np.zeros_like(total)
     for sojourn, entries in zip(sojourns, _atoms(sojourns, times[-1]), strict=True):
         for some in np.array_split(np.array(entries).reshape(-1, 2), 1 + len(entries) * len(times) // 50_000):
+            elapsed = times - some[:, :1]
             # An event at exactly t has happened by t.
-            elapsed = times * (1 + SAME_INSTANT) - some[:, :1]
+            for due in (0.0, *(age for _, age, _ in sojourn.atoms)):
+                elapsed[np.abs(elapsed - due) <= SAME_INSTANT * times] = due
             entry, moment = (elapsed >= 0).nonzero()
-            ages = elapsed[entry, moment]
+            ages, chances = elapsed[entry, moment], some[entry, 1:]
             earned = [sojourn.occupancy(ages).T @ sojourn.rewards, sojourn.time_spent(ages).T @ sojourn.rewards]
             if sojourn.counts.size:
                 earned.append(sojourn.happened(ages).T @ sojourn.counts)
-            rows = np.hstack(earned) * some[entry, 1:]
+            rows = np.hstack(earned) * chances
             np.add.at(total[:, : rows.shape[1]], moment, rows)
-    return total
+            # The atom's own time is a rounded sum.
+            later = sojourn.occupancy(ages + 64 * EPSILON * some[entry, 0]).T @ sojourn.rewards
+            np.add.at(errors[:, :width], moment, np.abs(later - earned[0]) * chances)
+    errors[times > 0] += QUADRATURE_ERROR * np.abs(total[times > 0])
+    return Curves(total, errors)
 
 
 def _ranges(sojourns: Sequence[Sojourn], times: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -218,4 +225,5 @@ def _hidden_ripple(
     return (np.abs(paths) * np.exp(-rates[converges] * 0.8 * times)).min(axis=0, initial=1.0)
 
 
-course = transient
+# The name that the methods still call it by.
+course = solve

@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-290
 QUADRATURE_ERROR = 1e-10
 
 
-class Exit(NamedTuple):
+class Risk(NamedTuple):
     """A competing risk. It leads to each of `targets` with `chances`, and adds a row of `counts` each time."""
 
     clock: TimeDistribution
@@ -78,3 +78,7 @@ class Sojourn:
         means = integral(self.occupancy, self.edges[:-1], self.edges[1:]).sum(axis=1)
         require_light_tail(float(self.occupancy(np.array([OLDEST])).sum()), float(means.sum()))
         return chances, means, QUADRATURE_ERROR + abs(float(chances @ self.leads.sum(axis=1)) - 1)
+
+
+# The name that the methods still call it by.
+Exit = Risk

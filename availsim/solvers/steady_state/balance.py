@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from availsim.solvers.generator import EPSILON, Generator, NotConverged
-from availsim.solvers.steady_state.gauss_seidel import Sweeps, bicgstab
+from availsim.solvers.steady_state.gauss_seidel import GaussSeidel, bicgstab
 
 _TINY = 1e-250
 
@@ -18,39 +18,39 @@ _TINY = 1e-250
 def by_iteration(chain: Generator, watched: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distribution and its error. It is refined until the sum over each row of `watched` has its digits."""
     outflow = chain.outflow[0]
-    sweeps = Sweeps(chain.inflow(), outflow, chain.levels)
+    passes = GaussSeidel(chain.inflow(), outflow, chain.levels)
     x = np.zeros(chain.size)
     x[0] = 1
     # The first pass is taken with state 0 as a source, which gives every state a weight of the right order.
-    x = np.maximum(sweeps.sweep(x, x), _TINY)
+    x = np.maximum(passes.sweep(x, x), _TINY)
     scale = np.ones(chain.size)
     for attempt in range(6):
-        x = _refined(sweeps, x / x.sum(), scale if attempt else None)
-        slack = np.abs(sweeps.matrix @ x - x) + EPSILON * x
+        x = _refined(passes, x / x.sum(), scale if attempt else None)
+        slack = np.abs(passes.matrix @ x - x) + EPSILON * x
         if all(slack[states].sum() <= 1e-10 * x[states].sum() + 1e-200 for states in watched):
             break
         # Measured against each state's own size, the rare states converge too.
         scale = np.maximum(x, 1e-200)
     else:
         raise NotConverged("BiCGSTAB stalled")
-    error, converged = sweeps.solve(slack * outflow, 1e-2, int(np.argmax(x * outflow)))
+    error, converged = passes.solve(slack * outflow, 1e-2, int(np.argmax(x * outflow)))
     if not converged:
         raise NotConverged("BiCGSTAB stalled")
     return x, 2 * np.abs(error)
 
 
-def _refined(sweeps: Sweeps, x: np.ndarray, scale: np.ndarray | None) -> np.ndarray:
+def _refined(passes: GaussSeidel, x: np.ndarray, scale: np.ndarray | None) -> np.ndarray:
     def defect(change: np.ndarray) -> np.ndarray:
-        return change - sweeps.sweep(change) if scale is None else change - sweeps.sweep(change * scale) / scale
+        return change - passes.sweep(change) if scale is None else change - passes.sweep(change * scale) / scale
 
-    own = x if scale is None else x / scale
-    residual = -defect(own)
-    tolerance = 1e-14 * np.linalg.norm(own) / max(np.linalg.norm(residual), _TINY)
+    scaled = x if scale is None else x / scale
+    residual = -defect(scaled)
+    tolerance = 1e-14 * np.linalg.norm(scaled) / max(np.linalg.norm(residual), _TINY)
     change, _ = bicgstab(defect, residual, float(np.clip(tolerance, 1e-13, 0.1)))
     x = x + (change if scale is None else change * scale)
     if not (np.isfinite(x).all() and x.sum()):
         raise NotConverged("BiCGSTAB broke down")
-    x = sweeps.sweep(np.maximum(x / x.sum(), 0))
+    x = passes.sweep(np.maximum(x / x.sum(), 0))
     return x / x.sum()
 
 

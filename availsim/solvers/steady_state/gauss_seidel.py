@@ -22,7 +22,7 @@ def row_blocks(matrix: sparse.csr_array, cuts: np.ndarray) -> list[tuple[slice, 
     return blocks
 
 
-class Sweeps:
+class GaussSeidel:
     """For the equations diagonal · x = inflow · x + b. `inflow` is scaled in place."""
 
     def __init__(self, inflow: sparse.csr_array, diagonal: np.ndarray, levels: np.ndarray) -> None:

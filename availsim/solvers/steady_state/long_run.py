@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
+from availsim.solvers.accuracy import EXACT, SMALLEST_CHANCE, Accuracy, ErrorKind
 from availsim.solvers.generator import EPSILON, Generator, NotConverged
 from availsim.solvers.steady_state import balance, gth
 
@@ -35,8 +35,9 @@ def stationary(chain: Generator, watched: np.ndarray) -> Weights:
     """Of irreducible chains. Each row of `watched` marks states whose total must keep its digits, if tiny."""
     if chain.size <= _DENSE:
         return _by_elimination(chain)
-    each = [_of_large(chain.some(slice(point, point + 1)), watched) for point in range(chain.points)]
-    return Weights(np.concatenate([one.values for one in each]), Accuracy.worst(one.accuracy for one in each))
+    solved = [_of_large(chain.some(slice(point, point + 1)), watched) for point in range(chain.points)]
+    shares, accuracies = zip(*solved, strict=True)
+    return Weights(np.concatenate(shares), Accuracy.worst(accuracies))
 
 
 def _by_elimination(chain: Generator) -> Weights:
@@ -69,16 +70,21 @@ def _by_iteration(chain: Generator, watched: np.ndarray) -> Weights:
 
 
 def _by_factoring(chain: Generator, watched: np.ndarray) -> Weights:
-    weights = _bounded("sparse LU", *balance.by_factoring(chain), watched)
-    if weights.accuracy.relative > 1e-6:
+    shares, errors = balance.by_factoring(chain)
+    if _relative_error(shares, errors, watched) > 1e-6:
         raise NotConverged(f"the rates are too far apart for a chain of {chain.size:,} states")
-    return weights
+    return _bounded("sparse LU", shares, errors, watched)
+
+
+def _relative_error(shares: np.ndarray, errors: np.ndarray, watched: np.ndarray) -> float:
+    return float(np.max(watched @ errors / (watched @ shares + 1e-284), initial=0))
 
 
 def _bounded(method: str, shares: np.ndarray, errors: np.ndarray, watched: np.ndarray) -> Weights:
-    """The `errors` hold state by state, so they also show how many digits the small totals have."""
+    """The `errors` hold state by state, so they also show how many digits any small total has."""
     error = float(errors.sum()) + 100 * EPSILON
-    relative = float(np.max(watched @ errors / (watched @ shares + 1e-284), initial=0))
+    of_any_state = float(np.max(errors / np.maximum(shares, SMALLEST_CHANCE)))
+    relative = max(of_any_state, _relative_error(shares, errors, watched))
     return Weights(shares[None], Accuracy(method, ErrorKind.BOUND, error, error + relative))
 
 
@@ -125,27 +131,30 @@ def time_within(chain: Generator, inside: np.ndarray, solve: Stationary = statio
 
     Sending the chain back to its start whenever it leaves makes this a stationary problem, with no subtraction.
     """
-    own = chain.within(inside, sink=True)
-    sink, back = own.size - 1, own.outflow[:, :1]
-    source, target = np.append(own.source, np.int32(sink)), np.append(own.target, np.int32(0))
-    cycle = Generator(own.size, source, target, np.hstack([own.rates, back]), own.levels)
-    shares, accuracy = solve(cycle, (np.arange(own.size) == sink)[None])
+    part = chain.within(inside, sink=True)
+    sink, back = part.size - 1, part.outflow[:, :1]
+    source, target = np.append(part.source, np.int32(sink)), np.append(part.target, np.int32(0))
+    cycle = Generator(part.size, source, target, np.hstack([part.rates, back]), part.levels)
+    shares, accuracy = solve(cycle, (np.arange(part.size) == sink)[None])
     times = np.zeros((chain.points, chain.size))
     with np.errstate(all="ignore"):
         times[:, inside] = shares[:, :-1] / (shares[:, -1:] * back)
-    return Weights(times, accuracy)
+    # Each time is the ratio of two shares.
+    return Weights(times, accuracy._replace(relative=2 * accuracy.relative))
 
 
 def time_to_reach(chain: Generator, goal: np.ndarray, solve: Stationary = stationary) -> Weights:
     """The mean time from state 0 to any `goal` state, for each point; infinite if it may never get there."""
     times = np.zeros(chain.points)
     accuracy = EXACT
-    for points, own in () if goal[0] else by_pattern(chain.only(~goal[chain.source])):
-        reached, closed = classes(own)
+    if goal[0]:
+        return Weights(times, accuracy)
+    for points, pattern in by_pattern(chain.only(~goal[chain.source])):
+        reached, closed = classes(pattern)
         if (closed[~goal] >= 0).any():
             times[points] = np.inf
         else:
-            within, latest = time_within(own, reached & ~goal, solve)
+            within, latest = time_within(pattern, reached & ~goal, solve)
             times[points] = np.nan_to_num(within.sum(axis=1), nan=np.inf, posinf=np.inf)
             accuracy = Accuracy.worst([accuracy, latest])
     return Weights(times, accuracy)
@@ -169,23 +178,23 @@ def limit(chain: Generator, watched: np.ndarray, solve: Stationary = stationary)
     all_closed = np.zeros((chain.points, chain.size), np.int32)
     # With the size of what was solved: the result is named after the method for the largest.
     solved = [(0, Accuracy.of_rounding("GTH elimination", 0.0))]
-    for points, own in by_pattern(chain):
-        reached, closed = classes(own)
+    for points, pattern in by_pattern(chain):
+        reached, closed = classes(pattern)
         all_closed[points] = closed
         sizes = np.bincount(closed[closed >= 0], minlength=chain.size)
         chance, of_fate = (sizes > 0)[None].astype(float), EXACT
         if np.count_nonzero(sizes) > 1:
             passing = reached & (closed < 0)
-            times, of_fate = time_within(own, passing, solve)
+            times, of_fate = time_within(pattern, passing, solve)
             solved.append((int(passing.sum()), of_fate))
-            ends = own.only(passing[own.source] & (closed[own.target] >= 0))
+            ends = pattern.only(passing[pattern.source] & (closed[pattern.target] >= 0))
             flows = Generator(ends.size, ends.source, ends.target, ends.rates * times[:, ends.source], ends.levels)
             chance = flows.summed(closed[ends.target], chain.size)
             chance /= chance.sum(axis=1, keepdims=True)
         within = np.tile((closed >= 0).astype(float), (len(points), 1))
         for label in (sizes > 1).nonzero()[0]:
             inside = closed == label
-            within[:, inside], accuracy = solve(own.within(inside), watched[:, inside])
+            within[:, inside], accuracy = solve(pattern.within(inside), watched[:, inside])
             solved.append((sizes[label], accuracy.plus(of_fate)))
         shares[points] = within * chance[:, closed]
     return Limit(shares, all_closed, Accuracy.worst(accuracy for _, accuracy in sorted(solved)))

@@ -14,7 +14,7 @@ from scipy import sparse
 from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.generator import Generator, NotConverged, Transient, observed
 from availsim.solvers.steady_state.balance import factors
-from availsim.solvers.steady_state.gauss_seidel import Sweeps
+from availsim.solvers.steady_state.gauss_seidel import GaussSeidel
 from availsim.solvers.steady_state.long_run import NARROW
 
 _MOST_VECTORS = 48
@@ -22,7 +22,7 @@ _TOLERANCE = 1e-11
 _MOST_WINDOWS = 400
 
 
-def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell: Callable[[float], None]) -> Transient:
+def solve(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell: Callable[[float], None]) -> Transient:
     """`rewards` is by (state, reward), and `times` rise."""
     x = np.zeros(chain.size)
     x[0] = 1
@@ -35,7 +35,8 @@ def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell
         # One space serves times up to 30 times as far off as the nearest.
         span = min(ahead[ahead <= 30 * max(ahead[0], 1e-300)].max(), longest)
         offsets = np.append(ahead[ahead <= span], span)
-        window = _window(chain, x, offsets) if span else (x[None], np.ones((len(offsets), 1)), 0 * offsets[:, None], 0)
+        standing_still = x[None], np.ones((len(offsets), 1)), np.zeros((len(offsets), 1)), 0.0
+        window = _window(chain, x, offsets) if span else standing_still
         if window is None:
             longest = span / 4
             continue
@@ -62,15 +63,15 @@ def _resolvent(chain: Generator, shift: float) -> Callable[[np.ndarray], np.ndar
     if np.diff(chain.levels).max() <= NARROW:
         factored = factors(sparse.diags_array(diagonal) - chain.inflow())
         return lambda b: factored.solve(b / shift)
-    sweeps = Sweeps(chain.inflow(), diagonal, chain.levels)
+    passes = GaussSeidel(chain.inflow(), diagonal, chain.levels)
 
-    def solve(b: np.ndarray) -> np.ndarray:
-        x, converged = sweeps.solve(b / shift, 1e-14)
+    def applied(b: np.ndarray) -> np.ndarray:
+        x, converged = passes.solve(b / shift, 1e-14)
         if not converged:
             raise NotConverged("BiCGSTAB stalled")
         return x
 
-    return solve
+    return applied
 
 
 def _window(
@@ -78,7 +79,7 @@ def _window(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float] | None:
     """A basis; the weights in it of the vector at each offset, and of its integral; and the error."""
     shift = np.sqrt(offsets[0] * offsets[-1]) / 10
-    solve = _resolvent(chain, shift)
+    resolvent = _resolvent(chain, shift)
     length = np.linalg.norm(x)
     basis, projected = np.zeros((_MOST_VECTORS + 1, len(x))), np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
     basis[0] = x / length
@@ -86,7 +87,7 @@ def _window(
     earlier, change = np.zeros((6, 0)), np.inf
     for size in range(1, _MOST_VECTORS + 1):
         try:
-            new = solve(basis[size - 1])
+            new = resolvent(basis[size - 1])
         except NotConverged:
             return None
         for _ in range(2):

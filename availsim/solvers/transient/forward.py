@@ -25,7 +25,7 @@ def slope(chain: Generator, x: np.ndarray) -> np.ndarray:
     return np.bincount(chain.target, flows, chain.size) - np.bincount(chain.source, flows, chain.size)
 
 
-def course(at: Moment, times: np.ndarray, breaks: np.ndarray) -> Transient:
+def solve(at: Moment, times: np.ndarray, breaks: np.ndarray) -> Transient:
     """`breaks` are times that no step may pass over. The error is the change from a looser tolerance."""
     rough, fine = (_integrated(at, times, breaks, tolerance) for tolerance in (1e-9, 1e-11))
     means_moved = np.abs(fine[1] - rough[1]) / np.maximum(np.abs(fine[1]), np.maximum(times[:, None], 1e-300))
@@ -69,7 +69,7 @@ def _integrated(at: Moment, times: np.ndarray, breaks: np.ndarray, tolerance: fl
         return matrix.toarray() if size <= _DENSE else matrix
 
     y = np.eye(1, size + extra)[0]
-    found = [y[None]] if times[0] == 0 else []
+    reached = [y[None]] if times[0] == 0 else []
     for start, stop in pairwise(np.unique([0.0, *breaks[breaks < times[-1]], times[-1]])):
         jumps = at((start + stop) / 2)[0].outflow.max() * (stop - start)
         is_stiff = jumps > (200 if size <= _DENSE else 2e4)
@@ -81,7 +81,11 @@ def _integrated(at: Moment, times: np.ndarray, breaks: np.ndarray, tolerance: fl
         solved = solve_ivp(derivative, (start, stop), y, t_eval=stops, **options)
         if not solved.success:
             raise NotConverged(f"the forward equations could not be integrated past t = {start:g}")
-        found.append(solved.y.T[: len(wanted)])
+        reached.append(solved.y.T[: len(wanted)])
         y = solved.y[:, -1]
-    rows = np.vstack(found)
+    rows = np.vstack(reached)
     return observed(rows[:, :size], rewards), rows[:, size:]
+
+
+# The name that the methods still call it by.
+course = solve

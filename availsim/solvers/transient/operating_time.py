@@ -1,6 +1,6 @@
-"""Chains that run on one clock, which stops for all others while any one of them is stopped.
+"""Chains that share an operating time, which stands still for all others while any one of them is stopped.
 
-On that clock they are independent. Split a chain's generator into the states where the clock runs (U) and
+In operating time they are independent. Split a chain's generator into the states where it runs (U) and
 where it is stopped (D), and let G(s) = Q_UU + Q_UD (sI − Q_DD)⁻¹ Q_DU. The Laplace transform in real time of a
 product of rewards is then ∫ e^(−su) Π [p(0) exp(u G(s)) r] du; a reward on D enters as Q_UD (sI − Q_DD)⁻¹ r.
 
@@ -34,7 +34,7 @@ _CELLS_TOGETHER = 30_000
 class Part(NamedTuple):
     """`rates` is by (point, from, to), `lost` by (point, state), and `rewards` by (point, state, reward).
 
-    State 0 is the first, and the clock `runs` in it. `lost` is the rate of leaving the chain altogether.
+    State 0 is the first, and operating time `runs` in it. `lost` is the rate of leaving the chain altogether.
     """
 
     rates: np.ndarray
@@ -49,36 +49,36 @@ class Part(NamedTuple):
         return Part(*(a if a is self.runs else np.broadcast_to(a, (count, *a.shape[1:]))[points] for a in self))
 
 
-# Takes each part's mean `rewards` and `stopped_rewards` in turn, by (reward, ...), and gives (figure, ...).
-Fold = Callable[[Iterator[np.ndarray]], np.ndarray]
+# Takes each part's mean `rewards` and `stopped_rewards` in turn, by (reward, ...), and gives (quantity, ...).
+Combine = Callable[[Iterator[np.ndarray]], np.ndarray]
 
 
-def course(parts: Sequence[Part], fold: Fold, times: np.ndarray) -> tuple[np.ndarray, float]:
-    """For one point: the figures and their integrals, by (which of the two, figure, time), and the error."""
-    at_start = fold(np.concatenate([part.rewards[:, 0].T, 0 * part.stopped_rewards[:, 0].T]) for part in parts)
-    found = np.array([at_start, 0 * at_start]).repeat(len(times), axis=2)
+def solve(parts: Sequence[Part], combine: Combine, times: np.ndarray) -> tuple[np.ndarray, float]:
+    """For one point: the quantities and their integrals, by (which of the two, quantity, time), and the error."""
+    at_start = combine(np.concatenate([part.rewards[:, 0].T, 0 * part.stopped_rewards[:, 0].T]) for part in parts)
+    solution = np.array([at_start, 0 * at_start]).repeat(len(times), axis=2)
     if not times[-1]:
-        return found, 0.0
+        return solution, 0.0
 
     def with_integrals(s: np.ndarray) -> np.ndarray:
-        values = transform(parts, s, fold, _SPENT / s[0].real)
+        values = transform(parts, s, combine, _SPENT / s[0].real)
         return np.vstack([values, values / s])
 
     poles = [np.linalg.eigvals(part.rates[0] - np.diag(part.rates[0].sum(axis=1) + part.lost[0])) for part in parts]
     values, error = inversion.invert(with_integrals, times[times > 0], np.concatenate(poles))
-    found[:, :, times > 0] = values.reshape(2, len(at_start), -1)
-    return found, error
+    solution[:, :, times > 0] = values.reshape(2, len(at_start), -1)
+    return solution, error
 
 
-def transform(parts: Sequence[Part], s: np.ndarray, fold: Fold, reach: float) -> np.ndarray:
-    """By (figure, s); the parts have one point, or one for each s. Nothing is left of the integrand at `reach`."""
+def transform(parts: Sequence[Part], s: np.ndarray, combine: Combine, reach: float) -> np.ndarray:
+    """By (quantity, s); the parts have one point, or one for each s. Nothing is left of the integrand at `reach`."""
     largest = max(len(part.runs) for part in parts)
     step = max(400_000 // largest**2, 1)
     pieces = []
     for start in range(0, len(s), step):
         some = slice(start, start + step)
         reduced = [_reduced(part, some, s[some]) for part in parts]
-        pieces.append(_integral(reduced, s[some], fold, reach))
+        pieces.append(_integral(reduced, s[some], combine, reach))
     return np.concatenate(pieces, axis=1)
 
 
@@ -91,23 +91,23 @@ class _Reduced(NamedTuple):
 
 
 def _reduced(part: Part, some: slice, s: np.ndarray) -> _Reduced:
-    def own(array: np.ndarray) -> np.ndarray:
+    def at_each_s(array: np.ndarray) -> np.ndarray:
         return np.broadcast_to(array[some] if len(array) > 1 else array, (len(s), *array.shape[1:]))
 
-    rates, lost, runs, stops = own(part.rates), own(part.lost), part.runs, ~part.runs
+    rates, lost, runs, stops = at_each_s(part.rates), at_each_s(part.lost), part.runs, ~part.runs
     staying = -rates[:, stops][:, :, stops].astype(s.dtype)
     np.einsum("pii->pi", staying)[:] = s[:, None] + lost[:, stops] + rates[:, stops].sum(axis=2)
     leaving = (s[:, None] + lost[:, stops])[:, :, None]
-    sides = np.concatenate([rates[:, stops][:, :, runs], leaving, own(part.stopped_rewards)[:, stops]], axis=2)
+    sides = np.concatenate([rates[:, stops][:, :, runs], leaving, at_each_s(part.stopped_rewards)[:, stops]], axis=2)
     detours = rates[:, runs][:, :, stops] @ np.linalg.solve(staying, sides)
     size = int(runs.sum())
     matrix, leak = rates[:, runs][:, :, runs] + detours[:, :, :size], lost[:, runs] + detours[:, :, size]
     np.einsum("pii->pi", matrix)[:] = 0
     np.einsum("pii->pi", matrix)[:] = -matrix.sum(axis=2) - leak
-    return _Reduced(matrix, leak, np.concatenate([own(part.rewards)[:, runs], detours[:, :, size + 1 :]], axis=2))
+    return _Reduced(matrix, leak, np.concatenate([at_each_s(part.rewards)[:, runs], detours[:, :, size + 1 :]], axis=2))
 
 
-def _integral(parts: list[_Reduced], s: np.ndarray, fold: Fold, reach: float) -> np.ndarray:
+def _integral(parts: list[_Reduced], s: np.ndarray, combine: Combine, reach: float) -> np.ndarray:
     speed = sum(np.abs(part.matrix).sum(axis=2).max() for part in parts)
     octaves = max(math.ceil(math.log2(max(speed * reach / 4, 1))), 1)
     first = reach / 2**octaves
@@ -115,14 +115,14 @@ def _integral(parts: list[_Reduced], s: np.ndarray, fold: Fold, reach: float) ->
     widths = np.maximum(starts, first)
     to_series = np.linalg.inv(chebyshev.chebvander(_NODES / 2 ** (_BITS - 1) - 1, len(_NODES) - 1))
     for splits in (0, 2, 3, 4, 6):
-        # By (figure, panel of the octave, node, octave, s).
-        values = fold(_each_sampled(parts, first, octaves, splits))
+        # By (quantity, panel of the octave, node, octave, s).
+        values = combine(_all_sampled(parts, first, octaves, splits))
         series = np.einsum("kj,fpjos->fpkos", to_series, values, optimize=True)
         moments, sizes = _moments(s, starts, widths / 2**splits, 2**splits)
         error = (np.abs(series[:, :, -2:]).max(axis=2) * sizes).sum(axis=(1, 2))
         if (error <= _TOLERANCE * (np.abs(series[:, :, 0]) * sizes).sum(axis=(1, 2)) + 1e-290).all():
             return np.einsum("fpkos,pkos->fs", series, moments)
-    raise NotConverged("the integral over the parts' common clock did not converge")
+    raise NotConverged("the integral over operating time did not converge")
 
 
 def _moments(s: np.ndarray, starts: np.ndarray, widths: np.ndarray, panels: int) -> tuple[np.ndarray, np.ndarray]:
@@ -139,7 +139,7 @@ def _moments(s: np.ndarray, starts: np.ndarray, widths: np.ndarray, panels: int)
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Matrix products over the first two axes. Tiny matrices are faster element by element than through BLAS."""
     if a.shape[1] > _TINY:
-        a, b = (np.ascontiguousarray(np.moveaxis(each, (0, 1), (-2, -1))) for each in (a, b))
+        a, b = (np.ascontiguousarray(np.moveaxis(factor, (0, 1), (-2, -1))) for factor in (a, b))
         return np.moveaxis(a @ b, (-2, -1), (0, 1))
     total = a[:, 0, None] * b[0]
     for k in range(1, a.shape[1]):
@@ -178,7 +178,7 @@ def _ladder(part: _Reduced, step: float, rungs: int) -> np.ndarray:
 
 
 def outlived(part: Part, longest: float) -> float:
-    """A time on the clock by which the part has been lost from whatever state, at every point; at most `longest`."""
+    """An operating time by which the part has been lost from whatever state, at every point; at most `longest`."""
     reduced = _reduced(part, slice(None), np.zeros(len(part.rates)))
     time = 1 / (32 * max(np.abs(reduced.matrix).sum(axis=2).max(), 1 / longest))
     for matrix in _rungs(reduced, time):
@@ -188,7 +188,7 @@ def outlived(part: Part, longest: float) -> float:
     return time
 
 
-def _each_sampled(parts: list[_Reduced], first: float, octaves: int, splits: int) -> Iterator[np.ndarray]:
+def _all_sampled(parts: list[_Reduced], first: float, octaves: int, splits: int) -> Iterator[np.ndarray]:
     """Small parts of one size go together, as if they were further values of s."""
     for (points, size, _), alike in groupby(parts, lambda part: part.rewards.shape):
         group, step = list(alike), max(_CELLS_TOGETHER // (points * size**2 * octaves * 2**splits), 1)
@@ -219,3 +219,8 @@ def _sampled(part: _Reduced, first: float, octaves: int, splits: int) -> np.ndar
             vectors = stepped(vectors, bit)
         means[:, :, node] = _product(vectors, rewards).swapaxes(0, 1)
     return means
+
+
+# The names that the methods still call these by.
+course = solve
+Fold = Combine

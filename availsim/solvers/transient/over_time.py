@@ -1,4 +1,4 @@
-"""Chooses the method for a chain over time, by its cost."""
+"""Chooses the method for a chain's transient solution, by its cost."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def costs(states: int, transitions: int, fastest: float, times: np.ndarray, poin
     return (dense if states <= _LARGEST_DENSE else np.inf), one_by_one
 
 
-def course(
+def solve(
     chain: Generator, rewards: np.ndarray | None, times: np.ndarray, tell: Callable[[float], None] = lambda _: None
 ) -> Transient:
     """`rewards` is by (point, state, reward) and `times` rise. With no rewards: the distribution at one time."""
@@ -42,12 +42,16 @@ def course(
     dense, one_by_one = costs(chain.size, len(chain.source), fastest, times, chain.points)
     pieces, done = [], 0
     for some in chain.batches(chain.size * (chain.size + len(times)) if dense < one_by_one else 10**9):
-        own = None if rewards is None else rewards[done : done + some.points]
+        earned = None if rewards is None else rewards[done : done + some.points]
         done += some.points
         if dense < one_by_one:
-            pieces.append(squaring.course(some, own, times))
+            pieces.append(squaring.solve(some, earned, times))
             continue
-        own = None if own is None else own[0]
+        earned = None if earned is None else earned[0]
         most = 10**9 if one_by_one < _PATIENCE else _STEPS_TO_SETTLE
-        pieces.append(uniformization.course(some, own, times, most, tell) or arnoldi.course(some, own, times, tell))
+        pieces.append(uniformization.solve(some, earned, times, most, tell) or arnoldi.solve(some, earned, times, tell))
     return Transient.joined(pieces)
+
+
+# The name that the methods still call it by.
+course = solve

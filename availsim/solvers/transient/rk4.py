@@ -16,7 +16,7 @@ _STABLE = 2.785
 _MOST_STEPS = 2_000_000
 
 
-def course(at: Moment, times: np.ndarray, step: float) -> Transient:
+def solve(at: Moment, times: np.ndarray, step: float) -> Transient:
     """The error comes from a second pass with half the step, which is 16 times as exact."""
     if times[-1] / step > _MOST_STEPS:
         raise NotConverged(f"rk4 would take more than {_MOST_STEPS:,} steps; take a larger step")
@@ -49,3 +49,7 @@ def _stepped(at: Moment, times: np.ndarray, step: float, splits: int) -> tuple[n
         values.append(observed(x, rewards))
         integrals.append(earned)
     return np.array(values), np.array(integrals)
+
+
+# The name that the methods still call it by.
+course = solve

@@ -22,7 +22,7 @@ def squarings(fastest: float, horizon: float) -> int:
     return max(math.ceil(math.log2(max(4 * fastest * horizon, 1))), 0) + 4
 
 
-def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray) -> Transient:
+def solve(chain: Generator, rewards: np.ndarray | None, times: np.ndarray) -> Transient:
     """`rewards` is by (point, state, reward)."""
     size, horizon = chain.size, float(times.max())
     rate = max(chain.outflow.max(), 1 / horizon)

@@ -11,7 +11,7 @@ from availsim.solvers.generator import EPSILON, Generator, NotConverged, Transie
 from availsim.solvers.transient.forward import slope
 
 
-def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, terms: int) -> Transient:
+def solve(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, terms: int) -> Transient:
     """The error is the sum of the terms left out, plus the rounding of the largest term."""
     horizon = times.max() or 1.0
     term, rounding = np.eye(1, chain.size)[0], 0.0
@@ -35,3 +35,7 @@ def course(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, term
     return Transient(
         values[None], integrals[None], Accuracy(f"series, {terms} terms", ErrorKind.ESTIMATE, float(error))
     )
+
+
+# The name that the methods still call it by.
+course = solve

@@ -110,7 +110,7 @@ def without_repair(form: Units) -> Capacities:
             # An event at exactly t has happened by t.
             just_after = times * (1 + distributions.SAME_INSTANT)
             hazard = np.sum([life.hazard_to(just_after if life.fixed else times) for life in its_lives], axis=0)
-            surviving = np.where(hazard < distributions.SPENT, np.exp(-hazard), 0.0)
+            surviving = distributions.survival_of(hazard)
             error = surviving * (QUADRATURE_ERROR * hazard + 100 * EPSILON * spent * (times > 0))
             return with_limits(np.array([surviving, -np.expm1(-hazard)]), error)
 

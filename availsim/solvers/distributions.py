@@ -31,7 +31,7 @@ class TimeDistribution(NamedTuple):
     corners: tuple[float, ...] = ()
 
     def survival(self, ages: np.ndarray) -> np.ndarray:
-        return np.exp(-self.hazard_to(ages))
+        return survival_of(self.hazard_to(ages))
 
     def ended(self, ages: np.ndarray) -> np.ndarray:
         """1 − survival, with the digits of a small chance."""
@@ -49,6 +49,10 @@ class TimeDistribution(NamedTuple):
         ages = self.age_at(_LANDMARK_HAZARDS)
         ages = np.append(np.where(np.isinf(ages), OLDEST, ages), self.corners)
         return np.unique(ages[ages > 0])
+
+
+def survival_of(hazard: np.ndarray) -> np.ndarray:
+    return np.where(hazard < SPENT, np.exp(-hazard), 0.0)
 
 
 def require_light_tail(survival_at_oldest: float, typical: float) -> None:

@@ -18,7 +18,10 @@ MILL = {"time_to_failure": WEIBULL, "time_to_repair": LOGNORMAL}
 # From the worked case: the renewal equation on a grid of 0.002, given to eight places.
 MILL_TIMES, MILL_UP = np.array([50.0, 100, 150, 300]), np.array([0.94666335, 0.90772086, 0.91873793, 0.91747455])
 # Its lives and repairs add up to gamma times, since they have one scale.
-GAMMA_UNIT = {"time_to_failure": {"gamma": {"shape": 2.5, "mean": 50}}, "time_to_repair": {"gamma": {"shape": 0.5, "mean": 10}}}
+GAMMA_UNIT = {
+    "time_to_failure": {"gamma": {"shape": 2.5, "mean": 50}},
+    "time_to_repair": {"gamma": {"shape": 0.5, "mean": 10}},
+}
 
 
 def area(function, end):
@@ -42,8 +45,10 @@ def test_a_lone_unit(name):
 def test_a_life_of_years_with_a_repair_of_hours_keeps_its_digits(shape):
     """Before a second failure can matter, U(t) = F(t) − F(t − r); after many lives it is r / (m + r)."""
     life = stats.weibull_min(shape, scale=2 * YEAR)
-    plant = of({"a": {"time_to_failure": {"weibull": {"shape": shape, "scale": 2 * YEAR}}, "time_to_repair": {"fixed": 4}}})
-    assert_solved(plant, 7, digits=3, slack=life.cdf(3) ** 2, unavailability=life.cdf(7) - life.cdf(3))
+    plant = of(
+        {"a": {"time_to_failure": {"weibull": {"shape": shape, "scale": 2 * YEAR}}, "time_to_repair": {"fixed": 4}}}
+    )
+    assert_solved(plant, 200, digits=4, slack=life.cdf(196) ** 2, unavailability=life.cdf(200) - life.cdf(196))
     assert_solved(plant, 2000 * YEAR, slack=1e-13, unavailability=4 / (life.mean() + 4))
     late = estimates(plant, ["unavailability"], [YEAR, 25 * YEAR], "exact")["unavailability"]
     assert (late.margin < 1e-6 * late.value).all()
@@ -177,7 +182,9 @@ def test_units_that_are_never_repaired():
 
     plant, times = availsim.load(CASES / "fans.yaml"), np.array([3000.0, 9000])
     assert_solved(plant, mttf=area(surviving, 40000), availability=0)
-    assert_solved(plant, times, reliability=surviving(times), availability=surviving(times), failures=1 - surviving(times))
+    assert_solved(
+        plant, times, reliability=surviving(times), availability=surviving(times), failures=1 - surviving(times)
+    )
     assert_solved(plant, times, uptime=[area(surviving, t) for t in times])
     assert_solved(plant, 10, unreliability=stats.binom.sf(2, 8, -math.expm1(-((10 / 6350) ** 2))))
 
@@ -202,7 +209,9 @@ def test_the_mean_life_of_an_ageing_unit_in_series_with_a_markov_pair():
     roots, vectors = np.linalg.eig(rates)
     weights = vectors[0] * np.linalg.solve(vectors, np.ones(2))
     plant = of({"a": MILL, "b": {"units": 2, "needed": 1, "mttf": 100, "mttr": 10}})
-    assert_solved(plant, digits=5, mttf=area(lambda t: math.exp(-((t / 100) ** 2.5)) * weights @ np.exp(roots * t), 900))
+    assert_solved(
+        plant, digits=5, mttf=area(lambda t: math.exp(-((t / 100) ** 2.5)) * weights @ np.exp(roots * t), 900)
+    )
 
 
 def test_ageing_parts_that_pause_each_other():
@@ -218,13 +227,18 @@ STAND_INS = {
     "a parallel block": ({"a": SLOW, "b": SLOW | {"units": 2, "needed": 1}}, {"structure": {"parallel": ["a", "b"]}}),
     "constant lives on standby": ({"a": SLOW | {"time_to_failure": 50, "units": 3, "running": 2, "needed": 1}}, {}),
     "constant repairs in a queue": ({"a": SLOW | {"time_to_repair": 30, "units": 3, "needed": 2, "crews": 1}}, {}),
-    "hot standby": ({"a": SLOW | {"units": 3, "running": 2, "needed": 1, "standby": "hot"}}, {"while_down": "continue"}),
+    "hot standby": (
+        {"a": SLOW | {"units": 3, "running": 2, "needed": 1, "standby": "hot"}},
+        {"while_down": "continue"},
+    ),
 }
 
 
 @pytest.mark.parametrize(("subsystems", "top"), STAND_INS.values(), ids=STAND_INS)
 def test_the_means_alone_decide_these_long_runs(subsystems, top):
-    assert_simulation_agrees(of(subsystems, **top), ["unavailability", "production", "mtbf", "busy", "visits"], None, 0.01)
+    assert_simulation_agrees(
+        of(subsystems, **top), ["unavailability", "production", "mtbf", "busy", "visits"], None, 0.01
+    )
 
 
 NO_STAND_IN = {

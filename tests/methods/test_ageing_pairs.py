@@ -54,7 +54,9 @@ def test_the_long_run_at_real_scales(seed):
     fails = over_repairs(lambda z: math.exp(-(z**2) / 2) / math.sqrt(2 * math.pi))
     down = over_repairs(lambda z: math.erfc(z / math.sqrt(2)) / 2 * sigma * median * math.exp(sigma * z))
     repair = {"lognormal": {"median": median, "error_factor": math.exp(sigma * stats.norm.ppf(0.95))}}
-    plant = of({"a": PAIR | {"time_to_failure": {"weibull": {"shape": shape, "scale": scale}}, "time_to_repair": repair}})
+    plant = of(
+        {"a": PAIR | {"time_to_failure": {"weibull": {"shape": shape, "scale": scale}}, "time_to_repair": repair}}
+    )
     mean = life.mean()
     assert_solved(plant, unavailability=down / (mean + down), mttf=mean + mean / fails, mdt=down / fails)
 

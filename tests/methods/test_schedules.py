@@ -22,13 +22,17 @@ def test_age_replacement(interval):
 
     up, down = area(survival, interval), 4 * survival(interval) + 48 * (1 - survival(interval))
     unit = {"time_to_failure": {"weibull": {"shape": 3, "scale": 1000}}, "mttr": 48}
-    assert_solved(of({"a": unit | {"maintenance": {"every": interval, "duration": 4}}}), unavailability=down / (up + down))
+    assert_solved(
+        of({"a": unit | {"maintenance": {"every": interval, "duration": 4}}}), unavailability=down / (up + down)
+    )
 
 
 def test_an_overhaul_shows_over_time():
     """Just after 400 h every unit that has not failed is in its overhaul, which ends at the rate 1/4."""
     in_overhaul = math.exp(-(0.4**3)) * np.array([0, 1, math.exp(-0.5)])
-    assert_solved(availsim.load(CASES / "age-replacement.yaml"), [399, 400, 402], planned_unavailability=in_overhaul)
+    # A unit that failed in its first two hours, a chance of 8e-9, may be there too.
+    plant = availsim.load(CASES / "age-replacement.yaml")
+    assert_solved(plant, [399, 400, 402], slack=np.array([0, 0, 8e-9]), planned_unavailability=in_overhaul)
 
 
 def test_each_time_has_its_own_limits():
@@ -173,6 +177,8 @@ def test_two_schedules_have_their_long_run_and_leave_the_rest_to_simulation():
         up = area(lambda age: math.exp(-((age / scale) ** shape)), every)
         return (duration * overhauled + repair * (1 - overhauled)) / up
 
-    assert_solved(plant, availability=1 / (1 + down_per_up(3.5, 6000, 96, 500, 12) + down_per_up(6, 30000, 200, 9000, 4)))
+    assert_solved(
+        plant, availability=1 / (1 + down_per_up(3.5, 6000, 96, 500, 12) + down_per_up(6, 30000, 200, 9000, 4))
+    )
     with pytest.raises(availsim.SolveError, match="would simulate"):
         estimates(plant, ["availability"], [24, 720, YEAR, 25 * YEAR], "exact")

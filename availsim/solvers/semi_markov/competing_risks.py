@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from availsim.solvers.distributions import OLDEST, TimeDistribution
+from availsim.solvers.distributions import OLDEST, TimeDistribution, survival_of
 from availsim.solvers.semi_markov.sojourns import Risk, Sojourn
 
 
@@ -28,12 +28,14 @@ def race(clocks: Sequence[TimeDistribution], leads: np.ndarray, counts: np.ndarr
         chances = np.zeros_like(of_clocks)
         for number, clock in enumerate(clocks):
             if clock.fixed is None:
-                chances[number] = np.exp(-np.delete(of_clocks, number, axis=0).sum(axis=0))
+                chances[number] = survival_of(np.delete(of_clocks, number, axis=0).sum(axis=0))
             elif number == first_fixed:
-                chances[number] = np.exp(-np.delete(of_clocks, [other for _, other in fixed], axis=0).sum(axis=0))
+                chances[number] = survival_of(np.delete(of_clocks, [other for _, other in fixed], axis=0).sum(axis=0))
         return chances
 
-    return Sojourn(clocks, takes_effect, lambda ages: np.exp(-hazards(ages).sum(axis=0))[None], leads, counts, rewards)
+    return Sojourn(
+        clocks, takes_effect, lambda ages: survival_of(hazards(ages).sum(axis=0))[None], leads, counts, rewards
+    )
 
 
 def sojourns_of(by_state: Sequence[Sequence[Risk]], rewards: np.ndarray, counted: int) -> list[Sojourn]:

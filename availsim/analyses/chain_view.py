@@ -123,7 +123,7 @@ class ChainView:
 
     def _told(self, term: Term, time: float | None) -> tuple[str, str, Factors, float]:
         timing = term.event.timing
-        event = f"{term.event.rule.subsystem.name} {term.event.name}{' goes on' * term.advances}"
+        event = f"{term.event.owner} {term.event.name}{' goes on' * term.advances}"
         *others, (own, _) = term.factors()
         rate = np.nan
         if isinstance(timing, Distribution) and self.is_markov:

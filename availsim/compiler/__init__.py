@@ -1,1 +1,1 @@
-"""Turns a Plant into events on arrays of states, and those into a Chain."""
+"""Turns a Plant into events on arrays of states."""

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+from availsim.base.diagnostics import SolveError
 from availsim.model.timing import Timing, erlang_stages, has_clock
+
+# About a second's work.
+_QUICK_TO_TABULATE = 40_000
+
+
+class TooLarge(SolveError):
+    """The chain passes the limit on states."""
 
 
 class Layout:
     """`sizes` has the number of values of each column.
 
-    With `stages`, an Erlang time has a column for the stage that it has reached. Otherwise clocks are left out.
+    With `stages`, the state holds the stage that each Erlang time has reached. Otherwise clocks are left out.
+    The units of one subsystem may have `most_branches` transitions among their own states.
     """
 
-    def __init__(self, stages: bool = False) -> None:
-        self.stages = stages
+    def __init__(self, stages: bool = False, most_branches: int | None = None) -> None:
+        self.stages, self.most_branches = stages, most_branches or _QUICK_TO_TABULATE
         self.sizes: list[int] = []
 
     def column(self, size: int) -> int:

@@ -1,4 +1,4 @@
-"""A plant's rules put together."""
+"""A plant's events and dates, and all that follows at once from each."""
 
 from __future__ import annotations
 
@@ -6,102 +6,111 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from availsim.compiler.assembly import Assembly
 from availsim.compiler.layout import Layout
-from availsim.compiler.rows import SMALL, Rows
-from availsim.compiler.rules.crews import CrewRule
-from availsim.compiler.rules.rule import Event, Job, Rule
-from availsim.compiler.rules.stages import StagesRule
+from availsim.compiler.rows import Rows
+from availsim.compiler.rules.rule import Date, Event, Turn, View
+from availsim.compiler.rules.shocks import shock_event
 from availsim.compiler.rules.states import StatesRule
-from availsim.compiler.rules.units import UnitsRule
 from availsim.compiler.status import Status
 from availsim.model import features
 from availsim.model.plant import Plant
-from availsim.model.subsystems import Stages, Subsystem, Units
-from availsim.structure.graph import Graph
 
-# What the rules can express.
-FEATURES = features.BASIC | features.NAMED_BLOCKS | features.REPEATED | features.NETWORKS
+# What the events express, so that one chain with no dates is the whole plant. Ages are in no state: where imperfect
+# repair or an initial age acts on a time that ages, `is_markov` and `is_semi_markov` do not hold.
+FEATURES = (
+    features.BASIC
+    | features.MODES
+    | features.IMPERFECT_REPAIR
+    | features.INITIAL_AGE
+    | features.EVENT_COSTS
+    | features.SHOCKS
+    | features.NAMED_BLOCKS
+    | features.REPEATED
+    | features.NETWORKS
+    | features.STANDBY_TRAINS
+)
+# What the events and the dates express together.
+WITH_CALENDAR = FEATURES | features.CALENDAR
 
 
-class Model:
+class Model(Assembly):
+    """`dates` are in the order in which they happen at one instant."""
+
     def __init__(self, plant: Plant, layout: Layout | None = None) -> None:
-        self.plant, self.structure = plant, plant.structure
-        self.graph = Graph(plant)
-        self.layout = layout = layout or Layout()
-        self.rules: dict[str, Rule] = {}
-        self._columns: dict[str, range] = {}
-        for subsystem in plant.subsystems:
-            first = len(layout.sizes)
-            self.rules[subsystem.id] = _rule(subsystem, layout)
-            self._columns[subsystem.id] = range(first, len(layout.sizes))
-        self.crews = list(self._crews())
+        super().__init__(plant, layout)
         self.events = [event for rule in self.rules.values() for event in rule.events()]
-        units = [rule for rule in self.rules.values() if isinstance(rule, UnitsRule)]
-        self.maintenance = [rule.maintenance for rule in units if rule.maintenance]
-        self.schedules = [rule for rule in self.maintenance if rule.form.scheduled]
+        self.events += [shock_event(shock, self.units) for shock in plant.shocks]
+        self._schedules = [rule for rule in self.maintenance if rule.is_scheduled]
+        self._started = [rule for rule in self.units.values() if rule.reacts_to_call]
+        dates = [date for owner in (*self.rules.values(), *self.shutdowns, *self.crews) for date in owner.dates()]
+        if dates and self._schedules:
+            dates.append(Date("maintenance", "begins if due", Turn.MAINTENANCE, (), None, self._begin_due))
+        self.dates = sorted(dates, key=lambda date: date.turn)
 
-    def _crews(self) -> Iterator[CrewRule]:
-        shared: dict[str, list[Job]] = {}
-        for rule in self.rules.values():
-            crews = rule.subsystem.crews
-            if isinstance(crews, str):
-                shared.setdefault(crews, []).extend(rule.jobs)
-            elif crews is not None:
-                yield CrewRule(rule.subsystem.name, crews, "preemptive", rule.jobs, self.layout)
-        for name, jobs in shared.items():
-            yield CrewRule(*self.plant.crews[name][:3], jobs, self.layout)
+    def fire(self, event: Event, rows: Rows, before: Status | None = None) -> list[Rows]:
+        """The rows after the event, by outcome; after any train is called, and any maintenance that is due begins.
 
-    def as_new(self) -> Rows:
-        return Rows(np.zeros((len(self.layout.sizes), 1), SMALL))
+        `before` is the status of the rows from which these were taken.
+        """
+        before = before or Status(self, rows.copy())
+        outcomes = self._call_trains(before, event.fire(before, rows))
+        if self._schedules:
+            return [settled for after in outcomes for settled in self._begin_due(before, after)]
+        return list(outcomes)
 
-    def initial(self) -> np.ndarray:
-        rows = self.as_new()
-        for rule in self.rules.values():
-            rule.start(rows)
-        return np.array([rows[column][0] for column in range(len(self.layout.sizes))], SMALL)
+    def fire_date(self, date: Date, before: Status) -> list[Rows]:
+        """By outcome. A row that is in none stays as it is."""
+        outcomes = date.fire(before, before.rows.copy())
+        return list(outcomes if date.turn is Turn.MAINTENANCE else self._call_trains(before, outcomes))
 
-    def fire(self, event: Event, rows: Rows) -> list[Rows]:
-        """The rows after the event, by outcome, and after any maintenance that may then begin."""
-        outcomes = list(self._tidied(event.rule, event.fire(rows)))
-        for schedule in self.schedules:
-            waiting, outcomes = outcomes, []
-            for each in waiting:
-                if not any(each[column].any() for column in schedule.queue):
-                    outcomes.append(each)
-                    continue
-                unchanged, begun = schedule.begin_due(Status(self, each))
-                outcomes += [unchanged] if len(unchanged) else []
-                outcomes += self._tidied(schedule.units, begun)
-        return outcomes
+    def _call_trains(self, before: Status, outcomes: Iterable[Rows]) -> Iterator[Rows]:
+        """The subsystems that are called start in file order. If that takes their train down, the next is called."""
+        if not self._started:
+            yield from filter(len, outcomes)
+            return
+        for after in filter(len, outcomes):
+            now = Status(self, after)
+            for called, rows in self.trains.calls(self._started, before, now):
+                started = [rows]
+                for rule in called:
+                    started = [later for some in started for later in rule.call(some)]
+                yield from self._call_trains(now, started) if called else started
 
-    def _tidied(self, rule: Rule, outcomes: Iterable[Rows]) -> Iterator[Rows]:
-        for rows in filter(len, outcomes):
-            rule.report_jobs(rows)
-            if isinstance(rule, UnitsRule) and rule.maintenance:
-                rule.maintenance.close_ranks(rows)
+    def _begin_due(self, before: View, rows: Rows) -> Iterator[Rows]:
+        """Subsystem by subsystem, in file order."""
+        for rule in self._schedules:
+            if rule.has_due(rows):
+                now = Status(self, rows)
+                may_begin = rule.may_begin_due(now)
+                for begun in self._call_trains(now, rule.begin_due(rows.where(may_begin))):
+                    yield from self._begin_due(now, begun)
+                rows = rows.where(~may_begin)
+        if len(rows):
             yield rows
 
     def describe(self, state: np.ndarray) -> str:
         """One state in words."""
         told = [(rule.subsystem.name, rule.describe(state)) for rule in self.rules.values()]
-        told += [(crew.name, crew.describe(state)) for crew in self.crews]
         is_diagram = len(self.rules) == 1 and isinstance(next(iter(self.rules.values())), StatesRule)
         phrases = [words if is_diagram else f"{name}: {words}" for name, words in told if words] or ["all working"]
+        around = [(crew.name, crew.describe(state)) for crew in self.crews]
+        around += [(rule.shutdown.name, rule.describe(state)) for rule in self.shutdowns]
+        phrases += [f"{name}: {words}" for name, words in around if words]
+        for rule in self.units.values() if self.layout.stages else ():
+            phrases += [f"{rule.subsystem.name}: {words}" for words in rule.describe_phases(state)]
         for event in self.events:
             if event.clock and (phase := state[event.clock[0]]):
-                phrases.append(f"{event.rule.subsystem.name}: {event.name} in phase {phase + 1}")
+                phrases.append(f"{event.owner}: {event.name} in phase {phase + 1}")
         return "; ".join(dict.fromkeys(phrases))
 
     def own_states(self, name: str, status: Status) -> tuple[list[str], np.ndarray]:
         """The states of one subsystem in words, and which of them it has in each row."""
-        clocks = {column for event in self.events for column in event.clock}
-        own = [column for column in self._columns[name] if column not in clocks]
-        _, first, groups = np.unique(status.rows.base[own], axis=1, return_index=True, return_inverse=True)
-        return [self.rules[name].describe(status.rows.base[:, row]) or "working" for row in first], groups.ravel()
-
-
-def _rule(subsystem: Subsystem, layout: Layout) -> Rule:
-    form = subsystem.form
-    if isinstance(form, Units):
-        return UnitsRule(subsystem, form, layout)
-    return StagesRule(subsystem, form, layout) if isinstance(form, Stages) else StatesRule(subsystem, form, layout)
+        states = np.zeros((len(self.layout.sizes), len(status.rows)), int)
+        columns = list(self.columns[name])
+        states[columns] = [status.rows[column] for column in columns]
+        _, first, groups = np.unique(states[columns], axis=1, return_index=True, return_inverse=True)
+        words = [self.rules[name].describe(states[:, row]) or "working" for row in first]
+        # States that differ only in their clocks read the same.
+        numbers = {label: number for number, label in enumerate(dict.fromkeys(words))}
+        return list(numbers), np.array([numbers[label] for label in words])[groups.ravel()]

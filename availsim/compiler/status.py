@@ -3,34 +3,27 @@
 from __future__ import annotations
 
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from availsim.compiler.assembly import Assembly
 from availsim.compiler.rows import Rows
 from availsim.compiler.rules.crews import workable
 from availsim.compiler.rules.rule import Job, Rule
-from availsim.compiler.rules.units import Places, UnitsRule
 from availsim.expressions.evaluate import Lookup
 from availsim.expressions.values import Value
 from availsim.model.blocks import Buffer, Condition, Member
 from availsim.structure import capacities, causes
 
-if TYPE_CHECKING:
-    from availsim.compiler.model import Model
-
 
 class Status:
-    def __init__(self, model: Model, rows: Rows) -> None:
+    def __init__(self, model: Assembly, rows: Rows) -> None:
         self.model, self.rows = model, rows
         self._capacities: dict[int, np.ndarray] = {}
-        self._places: dict[Rule, list[Places]] = {}
+        # What the rules have worked out for themselves.
+        self.memo: dict[object, np.ndarray] = {}
         self._served: dict[Job, np.ndarray] = {}
-
-    def places(self, rule: UnitsRule) -> list[Places]:
-        if rule not in self._places:
-            self._places[rule] = rule.places(self.rows)
-        return self._places[rule]
 
     def of_node(self, node: int) -> np.ndarray:
         """The capacity of a node of the plant's graph."""
@@ -43,7 +36,9 @@ class Status:
 
     def _combined(self, rule: Member | Condition, members: tuple[int, ...]) -> np.ndarray:
         if isinstance(rule, str):
-            return self.model.rules[rule].capacity(self)
+            subsystem = self.model.rules[rule]
+            capacity, is_shut_down = subsystem.capacity(self), self.shut_down(subsystem)
+            return capacity if is_shut_down is None else np.where(is_shut_down, 0.0, capacity)
         if isinstance(rule, Condition):
             return capacities.of_condition(rule, self.evaluate)
         assert not isinstance(rule, Buffer), "a chain can't hold a buffer's level"
@@ -64,11 +59,13 @@ class Status:
 
     @cached_property
     def renewed(self) -> Status:
-        """The same states with every unit in maintenance back as new."""
-        if not self.model.maintenance:
+        """The same states with no shutdown, and every unit in maintenance back as new."""
+        if not (self.model.maintenance or self.model.shutdowns):
             return self
         rows = self.rows.copy()
-        rows.clear([rule.serviced for rule in self.model.maintenance])
+        rows.clear([rule.column for rule in self.model.shutdowns])
+        for rule in self.model.maintenance:
+            rule.bring_back(rows)
         return Status(self.model, rows)
 
     @cached_property
@@ -96,15 +93,42 @@ class Status:
         # NumPy is ten times as slow over `mask & True`.
         return np.ones(len(self.rows), bool)
 
+    @cached_property
+    def _idle(self) -> dict[int, np.ndarray]:
+        return capacities.idle(self.model.graph, self.of_node)
+
+    def idle(self, rule: Rule) -> np.ndarray | None:
+        """Where the subsystem lies only in trains that do not run; None if it is in no standby train."""
+        name = rule.subsystem.id
+        return self._idle[self.model.graph.numbers[name]] if name in self.model.trains.ahead else None
+
+    def shut_down(self, rule: Rule) -> np.ndarray | None:
+        """None if no shutdown ever holds the subsystem."""
+        shutdowns = self.model.stopped_by.get(rule.subsystem.id)
+        return reduce(np.logical_or, (rule.is_under_way(self.rows) for rule in shutdowns)) if shutdowns else None
+
+    @cached_property
+    def in_shutdown(self) -> np.ndarray:
+        """Where any shutdown is under way."""
+        return reduce(np.logical_or, (rule.is_under_way(self.rows) for rule in self.model.shutdowns), ~self._everywhere)
+
     def live(self, rule: Rule) -> np.ndarray:
-        """Where the subsystem can fail and begin maintenance."""
-        return self._everywhere if rule.subsystem.while_down == "continue" else self.up
+        """Where the subsystem can fail and begin maintenance; if it is idle, as standby units do."""
+        live = self._everywhere if rule.subsystem.while_down == "continue" else self.up
+        is_shut_down = self.shut_down(rule)
+        return live if is_shut_down is None else live & ~is_shut_down
+
+    def runs(self, rule: Rule) -> np.ndarray:
+        """Where it is live and not idle."""
+        is_idle = self.idle(rule)
+        return self.live(rule) if is_idle is None else self.live(rule) & ~is_idle
 
     def awake(self, rule: Rule) -> Any:
-        """Where its repairs, maintenance and deliveries go on."""
+        """Where its repairs, delays, maintenance and deliveries go on."""
         if rule.subsystem.while_down != "pause":
             return True
-        return self._nobody_holds | self.holders[rule.subsystem.id]
+        awake, is_shut_down = self._nobody_holds | self.holders[rule.subsystem.id], self.shut_down(rule)
+        return awake if is_shut_down is None else awake | is_shut_down
 
     def served(self, job: Job) -> np.ndarray:
         if job not in self._served:

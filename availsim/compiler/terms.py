@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from availsim.base.diagnostics import problem
-from availsim.compiler.rows import Chance
-from availsim.compiler.rules.rule import Event
+from availsim.compiler.rows import Chance, Costs
+from availsim.compiler.rules.rule import Date, Event
 from availsim.expressions.values import Value
 from availsim.model.timing import Distribution
 
@@ -18,38 +18,68 @@ _FASTEST = 1e100
 
 
 class Term(NamedTuple):
-    """`event`, enabled `times` over, with an outcome of these `chances`, where its rate reads `readings`.
+    """`event`, enabled `times` over, with an outcome of these `chances` and `costs`, where its rate reads `readings`.
 
     For an event that is kept in phases, the term ends it in `phase`, or `advances` to the next.
     """
 
     event: Event
-    times: int
+    times: float
     chances: tuple[Chance, ...] = ()
     readings: tuple[float, ...] = ()
     phase: int = 0
     advances: bool = False
+    costs: Costs = ()
 
     @property
     def weight(self) -> Any:
         """What multiplies the event's own rate."""
-        weight: Any = self.times
-        for chance, power in Counter(self.chances).items():
-            weight = weight * chance.number**power
-        return weight
+        return _product(self.times, self.chances)
 
     def factors(self) -> Iterator[tuple[str, int]]:
         """The rate as the file writes it: the text and the power of each factor, the event's own rate last."""
-        if self.times > 1:
-            yield str(self.times), 1
-        for (value, complement), power in Counter(self.chances).items():
-            yield (f"1 - {enclosed(value.text)}" if complement else value.text), power
+        yield from _factors(self.times, self.chances)
         timing = self.event.timing
         if isinstance(timing, Distribution):
             given = ", ".join(f"{name}={value.text}" for name, value in timing.parameters.items())
             yield f"{timing.family}({given})", 1
         else:
             yield timing.text, 1
+
+
+class Jump(NamedTuple):
+    """An outcome of a `date`, of these `chances` and `costs`, that can come about in so many `ways`."""
+
+    date: Date
+    ways: int
+    chances: tuple[Chance, ...]
+    costs: Costs
+
+    @property
+    def weight(self) -> Any:
+        """Its probability."""
+        return _product(self.ways, self.chances)
+
+    def factors(self) -> Iterator[tuple[str, int]]:
+        return _factors(self.ways, self.chances)
+
+
+def _product(times: float, chances: tuple[Chance, ...]) -> Any:
+    product: Any = times
+    for chance, power in Counter(chances).items():
+        product = product * chance.number**power
+    return product
+
+
+def _factors(times: float, chances: tuple[Chance, ...]) -> Iterator[tuple[str, int]]:
+    if times != 1:
+        yield f"{times:.15g}", 1
+    for (value, complement), power in Counter(chances).items():
+        yield (f"1 - {enclosed(value.text)}" if complement else value.text), power
+
+
+def total_of(costs: Costs) -> Any:
+    return sum(cost.number * count for cost, count in costs)
 
 
 def rate_at(timing: Value, readings: tuple[float, ...], **clocks: Any) -> Any:

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from availsim.compiler.model import Model
 from availsim.compiler.rows import Rows
 from availsim.compiler.status import Status
-from availsim.compiler.terms import Term, rate_at
+from availsim.compiler.terms import Jump, Term, rate_at
 from availsim.expressions.values import Value
 from availsim.statespace.index import Packing
 
 _CELLS_A_STEP = 2_000_000
+
+
+class Jumps(NamedTuple):
+    """The transitions that dates make: k leads from `source[k]` to `target[k]` because of `outcomes[cause[k]]`.
+
+    A state that a date leaves as it is may have none.
+    """
+
+    source: np.ndarray = np.zeros(0, np.int32)
+    target: np.ndarray = np.zeros(0, np.int32)
+    cause: np.ndarray = np.zeros(0, np.int32)
+    outcomes: tuple[Jump, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +36,7 @@ class Chain:
     """State 0 is the initial one. Transition k leads from `source[k]` to `target[k]` because of `terms[cause[k]]`.
 
     States are numbered by their distance from the initial one: those at distance d start at `levels[d]`.
+    With a calendar, the states are all those that its dates could lead to in any order.
     """
 
     model: Model
@@ -34,6 +48,7 @@ class Chain:
     terms: list[Term]
     capacity: np.ndarray
     levels: np.ndarray
+    jumps: Jumps = field(default_factory=Jumps)
 
     def __len__(self) -> int:
         return len(self.capacity)
@@ -55,7 +70,7 @@ class Chain:
 
     @cached_property
     def failed(self) -> np.ndarray:
-        return self.each(lambda status: status.failed) if self.model.maintenance else ~self.up
+        return self.each(lambda status: status.failed) if self.model.plant.has_planned_stops else ~self.up
 
     @cached_property
     def busy(self) -> np.ndarray:

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from availsim.base.diagnostics import SolveError
+from availsim.compiler.layout import TooLarge as TooLarge
 from availsim.compiler.model import Model
 from availsim.compiler.rows import Rows
 from availsim.compiler.rules.rule import Event
 from availsim.compiler.status import Status
-from availsim.compiler.terms import Term, rate_at
+from availsim.compiler.terms import Jump, Term, rate_at
 from availsim.expressions.values import Value
 from availsim.model.timing import Distribution, erlang_stages
-from availsim.statespace.chain import Chain
+from availsim.statespace.chain import Chain, Jumps
 from availsim.statespace.index import Index, Packing
 
 # Memory is bounded along with the states: each that is allowed may bring this many transitions and words.
@@ -24,44 +24,59 @@ _FEWEST_COUNTED = 100_000
 _CELLS_A_STEP = 3_000_000
 
 
-class TooLarge(SolveError):
-    """The chain passes the limit on states."""
-
-
 def explore(
     model: Model, max_states: int, until_failure: bool = False, found: Callable[[int], None] | None = None
 ) -> Chain:
-    """The model's chain. With `until_failure`, nothing leads out of a state where the plant has failed."""
+    """The model's chain. With `until_failure`, no event leads out of a state where the plant has failed."""
     packing = Packing(model.layout.sizes)
     index, terms = Index(packing), Terms()
     index.numbers(packing.pack(model.initial()))
-    step = max(_CELLS_A_STEP // (len(model.events) * len(packing.spans) + len(packing.sizes)), 16)
+    kinds = len(model.events) + len(model.dates)
+    step = max(_CELLS_A_STEP // (kinds * len(packing.spans) + len(packing.sizes)), 16)
     room = max(max_states, _FEWEST_COUNTED)
-    sources, targets, causes, capacities = [], [], [], []
-    levels, done, transitions = [0, 1], 0, 0
+    by_events, by_dates = _Transitions(packing, index), _Transitions(packing, index)
+    outcomes: dict[Jump, int] = {}
+    capacities, levels, done = [], [0, 1], 0
     while done < index.count:
         if done == levels[-1]:
             levels.append(index.count)
         keys = index.keys[:, done : min(done + step, levels[-1])]
         status = Status(model, Rows(packing.unpack(keys)))
         capacities.append(status.capacity)
-        moves = list(moves_from(status, ~status.failed if until_failure else None, terms))
-        if moves:
-            numbers = index.numbers(np.concatenate([packing.moved(keys, rows) for rows, _ in moves], axis=1))
-            sources.append(np.concatenate([rows.positions for rows, _ in moves], dtype=np.int32) + done)
-            targets.append(numbers)
-            causes.append(np.concatenate([term for _, term in moves]))
-            transitions += len(numbers)
+        by_events.add(keys, done, list(moves_from(status, ~status.failed if until_failure else None, terms)))
+        by_dates.add(keys, done, list(_jumps_from(model, status, outcomes)))
         done += keys.shape[1]
         if index.count > max_states:
             raise TooLarge(f"the chain has more than {max_states:,} states")
-        if transitions > _TRANSITIONS_A_STATE * room or index.keys.size > _WORDS_A_STATE * room:
+        if by_events.count + by_dates.count > _TRANSITIONS_A_STATE * room or index.keys.size > _WORDS_A_STATE * room:
             raise TooLarge(f"the chain takes more memory than a limit of {max_states:,} states allows")
         if found:
             found(index.count)
-    arrays = (_joined(sources), _joined(targets), _joined(causes))
-    keys = index.keys.copy()
-    return Chain(model, packing, keys, *arrays, terms.all, np.concatenate(capacities), np.array(levels))
+    jumps = Jumps(*by_dates.arrays(), tuple(outcomes))
+    keys, capacity = index.keys.copy(), np.concatenate(capacities)
+    return Chain(model, packing, keys, *by_events.arrays(), terms.all, capacity, np.array(levels), jumps)
+
+
+class _Transitions:
+    """Collects transitions, and numbers the states that they lead to."""
+
+    def __init__(self, packing: Packing, index: Index) -> None:
+        self.packing, self.index, self.count = packing, index, 0
+        self.sources: list[np.ndarray] = []
+        self.targets: list[np.ndarray] = []
+        self.causes: list[np.ndarray] = []
+
+    def add(self, keys: np.ndarray, first: int, moves: list[tuple[Rows, np.ndarray]]) -> None:
+        """They lead out of the states with these `keys`, whose numbers start at `first`."""
+        if moves:
+            moved = np.concatenate([self.packing.moved(keys, rows) for rows, _ in moves], axis=1)
+            self.sources.append(np.concatenate([rows.positions for rows, _ in moves], dtype=np.int32) + first)
+            self.targets.append(self.index.numbers(moved))
+            self.causes.append(np.concatenate([causes for _, causes in moves]))
+            self.count += moved.shape[1]
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return _joined(self.sources), _joined(self.targets), _joined(self.causes)
 
 
 def _joined(pieces: list[np.ndarray]) -> np.ndarray:
@@ -84,57 +99,71 @@ class Terms:
 
 def moves_from(status: Status, active: np.ndarray | None, terms: Terms) -> Iterator[tuple[Rows, np.ndarray]]:
     """Each group of transitions out of these states: the rows that they lead to, and the term of each."""
-    for event in status.model.events:
-        if (isinstance(event.timing, Value) and event.timing.is_zero) or not all(np.any(s.number) for s in event.share):
+    model = status.model
+    assert isinstance(model, Model)
+    for event in model.events:
+        if isinstance(event.timing, Value) and event.timing.is_zero:
             continue
-        count = event.count(status)
+        count = event.count(status) if active is None else event.count(status) * active
         if event.clock:
             phase, last = status.rows[event.clock[0]], erlang_stages(event.timing) - 1
-            ticks = event.ticks(status) if event.ticks and isinstance(event.timing, Value) else count
-            yield from _fired(event, ticks * (phase < last), status, active, terms, advances=True)
+            yield from _fired(model, event, count * (phase < last), status, terms, winds_clock=True)
             count = count * (phase == last)
-        yield from _fired(event, count, status, active, terms, advances=False)
+        yield from _fired(model, event, count, status, terms, winds_clock=False)
 
 
 def _fired(
-    event: Event, count: np.ndarray, status: Status, active: np.ndarray | None, terms: Terms, advances: bool
+    model: Model, event: Event, count: np.ndarray, status: Status, terms: Terms, winds_clock: bool
 ) -> Iterator[tuple[Rows, np.ndarray]]:
-    positions = (count if active is None else count * active).nonzero()[0]
+    positions = count.nonzero()[0]
     if not len(positions):
         return
-    variants, codes = _variants(event, count, status, positions)
     timing = event.timing
-    if isinstance(timing, Value) and timing.reads and timing.reads == timing.state_reads:
-        happens = np.array([np.any(rate_at(timing, variant.readings)) for variant in variants])
-        positions = positions[happens[codes[positions]]]
+    reads = () if isinstance(timing, Distribution) else timing.state_reads
+    # What the event's rate depends on, apart from its count.
+    columns = [status.rows[event.clock[0]]] if event.clock else []
+    columns += map(status.read, reads)
+    if isinstance(timing, Value) and reads and timing.reads == reads:
+        readings, codes = _distinct([column.take(positions) for column in columns])
+        positions = positions[np.array([np.any(rate_at(timing, reading)) for reading in readings])[codes]]
     rows = status.rows.take(positions)
-    if advances:
+    if winds_clock:
         rows[event.clock[0]] = rows[event.clock[0]] + 1
     else:
         rows.clear(event.clock)
-    for outcome in [rows] if advances else status.model.fire(event, rows):
-        chances = () if advances else event.share + outcome.chances
-        used = codes.take(outcome.positions)
-        numbers = np.zeros(len(variants), np.int32)
-        for code in np.bincount(used).nonzero()[0].tolist():
-            numbers[code] = terms.number(variants[code]._replace(chances=chances, advances=advances))
-        yield outcome, numbers.take(used)
+    for outcome in [rows] if winds_clock else model.fire(event, rows, status):
+        times = count.take(outcome.positions) if outcome.times is None else outcome.times
+        variants, codes = _distinct([times, *(column.take(outcome.positions) for column in columns)])
+        chances, advances = event.share + outcome.chances, winds_clock or event.advances
+        numbers = []
+        for how_many, *readings_there in variants:
+            phase = int(readings_there.pop(0)) if event.clock else 0
+            term = Term(event, how_many * outcome.ways, chances, tuple(readings_there), phase, advances, outcome.costs)
+            numbers.append(terms.number(term))
+        yield outcome, np.array(numbers, np.int32).take(codes)
 
 
-def _variants(event: Event, count: np.ndarray, status: Status, positions: np.ndarray) -> tuple[list[Term], np.ndarray]:
-    """The ways in which the event's rate differs between these states, and which each state has."""
-    reads = () if isinstance(event.timing, Distribution) else event.timing.state_reads
-    if not reads and not event.clock:
-        enabled = count.take(positions)
-        least, most = int(enabled.min()), int(enabled.max())
-        return [Term(event, times) for times in range(least, most + 1)], count.astype(np.int32) - least
-    phase = status.rows[event.clock[0]] if event.clock else np.zeros_like(count)
-    columns = [column.take(positions) for column in (count, phase, *map(status.read, reads))]
-    combined = np.zeros(len(positions), np.int64)
+def _distinct(columns: list[np.ndarray]) -> tuple[list[tuple[float, ...]], np.ndarray]:
+    """The distinct rows of these columns, and which of them each row is."""
+    if len(columns) == 1 and columns[0].dtype.kind in "bi":
+        least, most = int(columns[0].min()), int(columns[0].max())
+        if most - least < 2:
+            return [(count,) for count in range(least, most + 1)], columns[0].astype(np.intp) - least
+        offsets = columns[0].astype(np.intp) - least
+        is_there = np.bincount(offsets) > 0
+        return [(least + offset,) for offset in is_there.nonzero()[0].tolist()], (is_there.cumsum() - 1).take(offsets)
+    codes = np.zeros(len(columns[0]), np.int64)
     for column in columns:
         values, ranks = np.unique(column, return_inverse=True)
-        _, first, combined = np.unique(combined * len(values) + ranks, return_index=True, return_inverse=True)
-    codes = np.zeros(len(count), np.int32)
-    codes[positions] = combined
-    table = np.array([column[first] for column in columns], float).T.tolist()
-    return [Term(event, int(times), (), tuple(rest), int(at)) for times, at, *rest in table], codes
+        _, first, codes = np.unique(codes * len(values) + ranks, return_index=True, return_inverse=True)
+    return list(map(tuple, np.array([column[first] for column in columns], float).T.tolist())), codes
+
+
+def _jumps_from(model: Model, status: Status, outcomes: dict[Jump, int]) -> Iterator[tuple[Rows, np.ndarray]]:
+    """As `moves_from`, for the dates. A plant failure is judged after a whole instant, so all states are active."""
+    for date in model.dates:
+        for rows in model.fire_date(date, status):
+            rows = rows if rows.chances else rows.where(rows.differ())
+            if len(rows):
+                number = outcomes.setdefault(Jump(date, rows.ways, rows.chances, rows.costs), len(outcomes))
+                yield rows, np.full(len(rows), number, np.int32)

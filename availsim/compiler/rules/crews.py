@@ -1,41 +1,61 @@
-"""Repair crews: which jobs are worked on, and the line that they wait in."""
+"""Repair crews: which jobs are worked on, and the queue that they wait in."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import SMALL, Rows
-from availsim.compiler.rules.rule import Job, Rule
-
-if TYPE_CHECKING:
-    from availsim.compiler.status import Status
+from availsim.compiler.rules.rule import Date, Job, Turn, View
+from availsim.model.plant import Crew
 
 
 class CrewRule:
-    """A preemptive line follows from the jobs. Any other is part of the state: a column for each place in it.
+    """A preemptive queue follows from the jobs. Any other is part of the state: a column for every_row place in it.
 
     A place holds its job's code, which is higher for a more urgent job, or 0 if it is empty.
     """
 
-    def __init__(self, name: str, size: int, discipline: str, jobs: Sequence[Job], layout: Layout) -> None:
-        self.name, self.size, self.discipline = name, size, discipline
+    def __init__(self, crew: Crew, jobs: Sequence[Job], layout: Layout) -> None:
+        self.name, self.size, self.discipline, self.hours = crew
         self.jobs = sorted(jobs, key=lambda job: job.priority or math.inf)
         self.codes = {job: len(jobs) - rank for rank, job in enumerate(self.jobs)}
-        order_matters = discipline != "preemptive" and len(jobs) > 1 and sum(job.at_once for job in jobs) > size
+        order_matters = self.discipline != "preemptive" and len(jobs) > 1 and sum(job.at_once for job in jobs) > self.size
         length = sum(job.most for job in jobs) if order_matters else 0
-        self.line = [layout.column(len(jobs) + 1) for _ in range(length)]
+        self.queue = [layout.column(len(jobs) + 1) for _ in range(length)]
+        self.off_duty = layout.column(2) if self.hours else None
         for job in jobs:
             job.crew = self
 
-    def served(self, status: Status) -> dict[Job, np.ndarray]:
-        """How many jobs of each kind are being worked on."""
-        if self.line:
-            return self._served_in_line(status)
+    def start(self, rows: Rows) -> None:
+        if self.hours and self.off_duty is not None:
+            rows[self.off_duty] = int(self.hours.shifts[0][0] > 0)
+
+    def dates(self) -> Iterator[Date]:
+        if self.hours:
+            starts, ends = zip(*self.hours.shifts, strict=True)
+            for name, firsts, off_duty in (("end of shift", ends, 1), ("start of shift", starts, 0)):
+                yield Date(self.name, name, Turn.HOURS, firsts, self.hours.week, partial(self._set_duty, off_duty))
+
+    def _set_duty(self, off_duty: int, before: View, rows: Rows) -> Iterator[Rows]:
+        assert self.off_duty is not None
+        rows[self.off_duty] = off_duty
+        yield rows
+
+    def served(self, status: View) -> dict[Job, np.ndarray]:
+        """How many jobs of every_row kind are being worked on."""
+        served = self._served_in_queue(status) if self.queue else self._served_by_urgency(status)
+        if self.off_duty is None:
+            return served
+        is_off_duty = status.rows[self.off_duty] > 0
+        return {job: np.where(is_off_duty, 0, count) for job, count in served.items()}
+
+    def _served_by_urgency(self, status: View) -> dict[Job, np.ndarray]:
         free: Any = self.size
         served = {}
         for job in self.jobs:
@@ -43,23 +63,23 @@ class CrewRule:
             free = free - served[job]
         return served
 
-    def _served_in_line(self, status: Status) -> dict[Job, np.ndarray]:
+    def _served_in_queue(self, status: View) -> dict[Job, np.ndarray]:
         rows = status.rows
         # Row 0 stands for an empty place, which is never worked on.
         wanted = np.array([np.zeros(len(rows), SMALL), *(workable(job, status) for job in reversed(self.jobs))])
-        left, free, each = wanted.copy(), np.full(len(rows), self.size), np.arange(len(rows))
+        left, free, every_row = wanted.copy(), np.full(len(rows), self.size), np.arange(len(rows))
         for codes in self._occupied(rows):
-            taken = (left[codes, each] > 0) & (free > 0)
-            left[codes, each] -= taken
+            taken = (left[codes, every_row] > 0) & (free > 0)
+            left[codes, every_row] -= taken
             free -= taken
             if not free.any():
                 break
         return {job: wanted[code] - left[code] for job, code in self.codes.items()}
 
     def _occupied(self, rows: Rows) -> list[np.ndarray]:
-        """The places of the line, as far as any row uses them."""
+        """The places of the queue, as far as any row uses them."""
         places = []
-        for column in self.line:
+        for column in self.queue:
             if not (codes := rows[column]).any():
                 break
             places.append(codes)
@@ -67,40 +87,43 @@ class CrewRule:
 
     def leave(self, rows: Rows, job: Job, position: int) -> None:
         """Takes out the job of this kind that has `position` others of its kind ahead of it."""
-        if self.line and len(rows):
-            line = np.array(self._occupied(rows))
-            is_past = np.cumsum(line == self.codes[job], axis=0) > position
-            self._store(rows, np.where(is_past, np.vstack([line[1:], np.zeros_like(line[:1])]), line))
+        if self.queue and len(rows):
+            queue = np.array(self._occupied(rows))
+            is_past = np.cumsum(queue == self.codes[job], axis=0) > position
+            self._store(rows, np.where(is_past, np.vstack([queue[1:], np.zeros_like(queue[:1])]), queue))
 
-    def join(self, rows: Rows, rule: Rule) -> None:
-        """Adds the subsystem's jobs that are not yet in the line, the most urgent first."""
-        if not (self.line and len(rows)):
+    def join(self, rows: Rows, jobs: Collection[Job]) -> None:
+        """Adds those of these jobs that are not yet in the queue, the most urgent first."""
+        if not (self.queue and len(rows)):
             return
-        line = np.array(self._occupied(rows), SMALL).reshape(-1, len(rows))
+        queue = np.array(self._occupied(rows), SMALL).reshape(-1, len(rows))
         for job in self.jobs:
-            new = job.count(rows) - (line == self.codes[job]).sum(axis=0) if job.rule is rule else None
+            new = job.count(rows) - (queue == self.codes[job]).sum(axis=0) if job in jobs else None
             if new is not None and new.any():
-                length = (line > 0).sum(axis=0)
-                room = np.zeros((max((length + new).max() - len(line), 0), len(rows)), SMALL)
-                line = np.vstack([line, room])
-                place = np.arange(len(line))[:, None]
-                line[(length <= place) & (place < length + new)] = self.codes[job]
-                self._store(rows, line)
+                length = (queue > 0).sum(axis=0)
+                room = np.zeros((max((length + new).max() - len(queue), 0), len(rows)), SMALL)
+                queue = np.vstack([queue, room])
+                place = np.arange(len(queue))[:, None]
+                queue[(length <= place) & (place < length + new)] = self.codes[job]
+                self._store(rows, queue)
 
-    def _store(self, rows: Rows, line: np.ndarray) -> None:
+    def _store(self, rows: Rows, queue: np.ndarray) -> None:
         # The order among the first `size` jobs changes nothing, so one order stands for all.
-        line[: self.size] = -np.sort(-line[: self.size], axis=0)
+        queue[: self.size] = -np.sort(-queue[: self.size], axis=0)
         if self.discipline == "nonpreemptive":
-            line[self.size :] = -np.sort(-line[self.size :], axis=0)
-        for column, codes in zip(self.line, line, strict=False):
+            queue[self.size :] = -np.sort(-queue[self.size :], axis=0)
+        for column, codes in zip(self.queue, queue, strict=False):
             rows[column] = codes.copy()
 
     def describe(self, state: np.ndarray) -> str:
-        names = [self.jobs[len(self.jobs) - state[column]].name for column in self.line if state[column]]
-        return ", then ".join(names) if len(names) > self.size else ""
+        names = [self.jobs[len(self.jobs) - state[column]].name for column in self.queue if state[column]]
+        phrases = [", then ".join(names)] if len(names) > self.size else []
+        if self.off_duty is not None and state[self.off_duty]:
+            phrases.append("off duty")
+        return ", ".join(phrases)
 
 
-def workable(job: Job, status: Status) -> np.ndarray:
+def workable(job: Job, status: View) -> np.ndarray:
     """How many of these jobs would be worked on if no crew were short."""
     count, awake = job.count(status.rows), status.awake(job.rule)
     count = count if awake is True else count * awake

@@ -3,37 +3,91 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from enum import IntEnum
+from typing import Any, Protocol
 
 import numpy as np
 
 from availsim.compiler.rows import Chance, Rows
+from availsim.expressions.values import Value
 from availsim.model.subsystems import Subsystem
 from availsim.model.timing import Timing
 
-if TYPE_CHECKING:
-    from availsim.compiler.rules.crews import CrewRule
-    from availsim.compiler.status import Status
+
+class View(Protocol):
+    """What a rule may ask about an array of states. `Status` answers, and says what each means."""
+
+    rows: Rows
+    memo: dict[object, np.ndarray]
+
+    @property
+    def up(self) -> np.ndarray: ...
+    def of_node(self, node: int) -> np.ndarray: ...
+    def live(self, rule: Rule) -> np.ndarray: ...
+    def runs(self, rule: Rule) -> np.ndarray: ...
+    def awake(self, rule: Rule) -> Any: ...
+    def idle(self, rule: Rule) -> np.ndarray | None: ...
+    def shut_down(self, rule: Rule) -> np.ndarray | None: ...
+    def served(self, job: Job) -> np.ndarray: ...
+    def evaluate(self, value: Value, positions: np.ndarray | None = None) -> np.ndarray: ...
+
+
+# Changes some of the rows of a View, and gives them by outcome.
+Fire = Callable[[View, Rows], Iterable[Rows]]
 
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """Something that can happen. `count` says how many times over it is enabled in each state.
+    """Something that can happen to its `owner`. `count` says how many times over it is enabled in each state.
 
-    `fire` changes the rows that it is given, and yields them by outcome. The event's `clock` runs while it is
-    enabled, or while `ticks` holds if that is given. `share` multiplies its rate.
+    `share` multiplies its rate. The stage that an Erlang time has reached is in the event's `clock`, or else each
+    stage but the last is an event that `advances`.
     """
 
-    rule: Rule
+    owner: str
     name: str
     timing: Timing
-    count: Callable[[Status], np.ndarray]
-    fire: Callable[[Rows], Iterable[Rows]]
+    count: Callable[[View], np.ndarray]
+    fire: Fire
     clock: tuple[int, ...] = ()
-    ticks: Callable[[Status], np.ndarray] | None = None
     share: tuple[Chance, ...] = ()
+    advances: bool = False
+
+
+class Turn(IntEnum):
+    """The order of dates that fall on one instant."""
+
+    END_OF_SHUTDOWN = 0
+    TEST = 1
+    START_OF_SHUTDOWN = 2
+    HOURS = 3
+    # Whatever the other dates of the instant have allowed to begin.
+    MAINTENANCE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Date:
+    """Something that happens by the calendar: at each of `firsts`, and from then on `every` so often, if given."""
+
+    owner: str
+    name: str
+    turn: Turn
+    firsts: tuple[float, ...]
+    every: float | None
+    fire: Fire
+
+
+class Workforce(Protocol):
+    """What a subsystem needs of its crew. `queue` has the columns that hold the order of its jobs, if any do."""
+
+    size: int
+    queue: list[int]
+
+    def served(self, status: View) -> dict[Job, np.ndarray]: ...
+    def join(self, rows: Rows, jobs: Collection[Job]) -> None: ...
+    def leave(self, rows: Rows, job: Job, position: int) -> None: ...
 
 
 @dataclass(eq=False)
@@ -46,7 +100,7 @@ class Job:
     most: int
     at_once: int
     count: Callable[[Rows], np.ndarray]
-    crew: CrewRule | None = None
+    crew: Workforce | None = None
 
     def done(self, rows: Rows, position: int = 0) -> None:
         if self.crew:
@@ -54,7 +108,7 @@ class Job:
 
 
 class Rule(ABC):
-    """The behaviour of one subsystem. `jobs` is known on construction; `events` is asked once they have crews."""
+    """The behaviour of one subsystem."""
 
     def __init__(self, subsystem: Subsystem) -> None:
         self.subsystem = subsystem
@@ -63,15 +117,18 @@ class Rule(ABC):
     @abstractmethod
     def events(self) -> Iterable[Event]: ...
 
+    def dates(self) -> Iterable[Date]:
+        return ()
+
     @abstractmethod
-    def capacity(self, status: Status) -> np.ndarray:
-        """0 exactly where it is down, and at most 1."""
+    def capacity(self, status: View) -> np.ndarray:
+        """0 exactly where it is down, and at most 1; whether or not it is shut down."""
 
     @abstractmethod
     def busy(self, rows: Rows) -> np.ndarray: ...
 
     @abstractmethod
-    def read(self, status: Status, attribute: str) -> Any:
+    def read(self, status: View, attribute: str) -> Any:
         """An attribute other than `up` and `capacity`."""
 
     @abstractmethod
@@ -79,10 +136,18 @@ class Rule(ABC):
         """Applies `initial`."""
 
     @abstractmethod
+    def renew(self, rows: Rows) -> Iterable[Rows]:
+        """At the end of a shutdown."""
+
+    @abstractmethod
     def describe(self, state: np.ndarray) -> str:
-        """One state in words; empty when all is as new."""
+        """One state in words, without its clocks; empty when all is as new."""
+
+    def describe_phases(self, state: np.ndarray) -> Iterable[str]:
+        """Of the Erlang times that have no clock of an event."""
+        return ()
 
     def report_jobs(self, rows: Rows) -> None:
-        """Puts new jobs into their crew's line."""
+        """Puts new jobs into their crew's queue."""
         if self.jobs and self.jobs[0].crew:
-            self.jobs[0].crew.join(rows, self)
+            self.jobs[0].crew.join(rows, self.jobs)

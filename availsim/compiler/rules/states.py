@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import Chance, Rows
-from availsim.compiler.rules.rule import Event, Rule
+from availsim.compiler.rules.rule import Event, Rule, View
 from availsim.model.subsystems import States, Subsystem, Transition
 from availsim.structure.capacities import capped
-
-if TYPE_CHECKING:
-    from availsim.compiler.status import Status
 
 
 class StatesRule(Rule):
@@ -33,20 +29,20 @@ class StatesRule(Rule):
     def events(self) -> Iterator[Event]:
         for transition, clock in zip(self.form.transitions, self.clocks, strict=True):
             count, fire = partial(self._enabled, transition), partial(self._move, transition)
-            yield Event(self, "transition", transition.timing, count, fire, clock)
+            yield Event(self.subsystem.name, "transition", transition.timing, count, fire, clock)
 
-    def _enabled(self, transition: Transition, status: Status) -> np.ndarray:
+    def _enabled(self, transition: Transition, status: View) -> np.ndarray:
         enabled = status.rows[self.state] == transition.source
         if not enabled.any():
             return enabled
         goes_on = transition.repair or self.capacities[transition.source] == 0
-        enabled &= status.awake(self) if goes_on else status.live(self)
+        enabled &= status.awake(self) if goes_on else status.runs(self)
         if transition.when is not None:
             positions = enabled.nonzero()[0]
             enabled[positions] = status.evaluate(transition.when, positions) != 0
         return enabled
 
-    def _move(self, transition: Transition, rows: Rows) -> Iterator[Rows]:
+    def _move(self, transition: Transition, before: View, rows: Rows) -> Iterator[Rows]:
         chances = [None if chance is None else Chance(chance) for _, chance in transition.targets]
         for (target, _), moved in zip(transition.targets, rows.branch(chances), strict=True):
             if target != transition.source:
@@ -54,17 +50,23 @@ class StatesRule(Rule):
                 moved.clear(self.clocks_in[transition.source])
                 yield moved
 
-    def capacity(self, status: Status) -> np.ndarray:
+    def capacity(self, status: View) -> np.ndarray:
         return self.capacities.take(status.rows[self.state])
 
     def busy(self, rows: Rows) -> np.ndarray:
         return self.has_work.take(rows[self.state])
 
-    def read(self, status: Status, attribute: str) -> np.ndarray:
+    def read(self, status: View, attribute: str) -> np.ndarray:
         return status.rows[self.state]
 
     def start(self, rows: Rows) -> None:
         rows[self.state] = sum(self.subsystem.initial)
+
+    def renew(self, rows: Rows) -> Iterator[Rows]:
+        is_busy = self.busy(rows)
+        for column in [self.state, *(column for clock in self.clocks for column in clock)]:
+            rows[column] = np.where(is_busy, rows[column], 0)
+        yield rows
 
     def describe(self, state: np.ndarray) -> str:
         return self.form.states[state[self.state]].name

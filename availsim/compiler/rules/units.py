@@ -1,244 +1,270 @@
-"""Form 1: units that run, stand by, fail and are repaired. Identical units are counted, not named."""
+"""Form 1: units that run, stand by, fail and are repaired.
+
+`compiler.units` says what happens in one state of a subsystem's units. Here its tables are applied to whole arrays.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Collection, Iterator
+from functools import partial, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from availsim.compiler.layout import Layout
-from availsim.compiler.rows import SMALL, Chance, Rows, Slots
-from availsim.compiler.rules.maintenance import MaintenanceRule
-from availsim.compiler.rules.rule import Event, Job, Rule
-from availsim.compiler.rules.spares import SparesRule
-from availsim.model.subsystems import Subsystem, Unit, Units
-from availsim.model.timing import has_clock
+from availsim.compiler.rows import Rows
+from availsim.compiler.rules.rule import Date, Event, Job, Rule, Turn, View
+from availsim.compiler.units import dates, failures, maintenance, readings, repairs
+from availsim.compiler.units.bank import Bank
+from availsim.compiler.units.design import Design
+from availsim.compiler.units.moves import Move, Needs, Step
+from availsim.compiler.units.table import Outcome, Table
+from availsim.expressions.values import Value
+from availsim.model.subsystems import Subsystem, Units
 from availsim.structure.capacities import capped
 
-if TYPE_CHECKING:
-    from availsim.compiler.status import Status
+_START = Step.of_bank(failures.start_all)
 
 
-class Group:
-    """One named unit, or all the identical ones.
+class Surroundings(NamedTuple):
+    """What the rest of the plant can do to a subsystem.
 
-    Where units age, `lives` lists those that are ready for duty: the running ones first, then the standby
-    ones, the longest-waiting first. `repairs` lists the failed ones in the order that they failed.
+    `crew_size` is None if its jobs never wait. `has_queue` if its crew remembers the order of jobs. `shocked_in`
+    has the modes that shocks name, with "" for the first.
     """
 
-    def __init__(self, index: int, unit: Unit, form: Units, layout: Layout) -> None:
-        self.index, self.unit = index, unit
-        self.failed = layout.column(unit.number + 1)
-        schedule = form.maintenance.start if form.maintenance else None
-        ages = has_clock(unit.modes[0].failure) or (schedule is not None and has_clock(schedule))
-        slots = range((unit.number if unit.standby == "hot" else min(unit.number, form.running)) * ages)
-        self.life_clocks = [layout.clock(unit.modes[0].failure) for _ in slots]
-        self.service_clocks = [layout.clock(schedule) if schedule else () for _ in slots]
-        scheduled = form.maintenance and form.maintenance.scheduled
-        self.due: list[tuple[int, ...]] = [(layout.column(form.total + 1),) if scheduled else () for _ in slots]
-        columns = zip(self.life_clocks, self.service_clocks, self.due, strict=True)
-        self.lives = Slots([life + service + due for life, service, due in columns])
-        self.repairs = Slots([])
-
-
-class Places(NamedTuple):
-    """How many units of a group run, stand by, and keep their running place during maintenance."""
-
-    running: np.ndarray
-    standby: np.ndarray
-    on_line: Any
+    crew_size: int | None
+    has_queue: bool
+    may_idle: bool
+    is_renewed: bool
+    shocked_in: Collection[str]
 
 
 class UnitsRule(Rule):
-    def __init__(self, subsystem: Subsystem, form: Units, layout: Layout) -> None:
+    def __init__(self, subsystem: Subsystem, form: Units, layout: Layout, around: Surroundings) -> None:
         super().__init__(subsystem)
-        self.form, self.layout, self.total = form, layout, form.total
-        self.groups = [Group(index, unit, form, layout) for index, unit in enumerate(form.units)]
-        self.spares = SparesRule(self, form.spares, layout) if form.spares else None
-        self.maintenance = MaintenanceRule(self, form.maintenance, layout) if form.maintenance else None
-        for group in self.groups:
-            unit = group.unit
-            at_once = 1 if form.rates_per_subsystem else unit.number
+        self.form, self.around = form, around
+        self.reacts_to_call = around.may_idle and bool(form.start_failure or form.standby_test)
+        self.is_scheduled = form.maintenance is not None and form.maintenance.scheduled
+        self._strikes = {mode: Step.of_bank(partial(failures.strike, mode)) for mode in around.shocked_in}
+        self._moves: list[tuple[Table, Move]] = []
+        self._tests: list[tuple[Table, dates.Test]] = []
+        # Named units that all run, and share neither parts nor maintenance, have a small table each.
+        kinds = range(len(form.units))
+        are_apart = form.running == form.total and not (form.spares or form.maintenance)
+        banks = [range(kind, kind + 1) for kind in kinds] if are_apart else [kinds]
+        self.tables = [self._table(bank, layout) for bank in banks]
+        for kind, unit in enumerate(form.units):
             name = f"{subsystem.name}.{unit.name}" if unit.name else subsystem.name
-            self.jobs.append(Job(self, name, unit.priority, unit.number, at_once, partial(self._jobs, group)))
+            at_once = 1 if form.rates_per_subsystem else unit.number
+            count = partial(_count_jobs, self.tables[kind if are_apart else 0], kind)
+            self.jobs.append(Job(self, name, unit.priority, unit.number, at_once, count))
+        self._capacity_by_state = np.zeros(0)
 
-    def _jobs(self, group: Group, rows: Rows) -> np.ndarray:
-        return rows[group.failed] - rows[self.spares.waiting[group.index]] if self.spares else rows[group.failed]
-
-    def places(self, rows: Rows) -> list[Places]:
-        free: Any = self.form.running
-        found = []
-        for group in self.groups:
-            ready = group.unit.number - rows[group.failed]
-            on_line: Any = 0
-            if self.maintenance:
-                serviced = self.maintenance.holds(rows, group)
-                ready = ready - serviced
-                on_line = serviced if self.maintenance.form.capacity else 0
-            running = np.minimum(ready, free - on_line) if self.form.running < self.total else ready
-            found.append(Places(running, ready - running, on_line))
-            if group is not self.groups[-1]:
-                free = free - on_line - running
-        return found
+    def _table(self, kinds: range, layout: Layout) -> Table:
+        around, subsystem = self.around, self.subsystem
+        design = Design(subsystem, kinds, layout.stages, around.crew_size, around.shocked_in)
+        moves = [move for move in _moves(design, around.may_idle) if _can_happen(move)]
+        tests = list(dates.tests(design))
+        steps = [*(move.step for move in moves), *(test.step for test in tests), *self._strikes.values()]
+        for step, is_needed in (
+            (maintenance.BRING_BACK, self.form.maintenance),
+            (maintenance.BEGIN_DUE, self.is_scheduled),
+            (dates.RENEW, around.is_renewed),
+            (_START, self.reacts_to_call),
+        ):
+            if is_needed:
+                steps.append(step)
+        crew_steps = {move.step for move in moves if move.needs is Needs.CREW}
+        initial = failures.at_the_start(Bank.as_new(design), subsystem.initial).state()
+        table = Table(design, steps, crew_steps, initial, around.may_idle, around.has_queue, layout, subsystem.name)
+        self._moves += [(table, move) for move in moves]
+        self._tests += [(table, test) for test in tests]
+        return table
 
     def events(self) -> Iterator[Event]:
-        for group, job in zip(self.groups, self.jobs, strict=True):
-            yield from self._failure_events(group)
-            yield from self._repair_events(group, job)
-        for extra in (self.maintenance, self.spares):
-            yield from extra.events() if extra else ()
+        for table, move in self._moves:
+            count, fire = partial(self._count, table, move), partial(self._fire, table, move)
+            yield Event(self.subsystem.name, move.name, move.timing, count, fire, (), move.share, move.advances)
 
-    def _failure_events(self, group: Group) -> Iterator[Event]:
-        unit, beta = group.unit, group.unit.modes[0].common_cause
-        alone = (Chance(beta, True),) if beta else ()
-        standby_fails = partial(self._standby_fails, group)
-        for slot, clock in enumerate(group.life_clocks):
-            count, fire = partial(self.ageing, group, slot), partial(self._fails_in_slot, group, slot)
-            yield Event(self, "failure", unit.modes[0].failure, count, fire, clock, share=alone)
-        if not group.lives:
-            count, fire = partial(self._running, group), partial(self._running_fails, group)
-            yield Event(self, "failure", unit.modes[0].failure, count, fire, share=alone)
-        standing_by = partial(self._standing_by, group)
-        if unit.standby == "hot" and not group.lives:
-            yield Event(self, "standby failure", unit.modes[0].failure, standing_by, standby_fails, share=alone)
-        if unit.modes[0].standby_failure:
-            yield Event(self, "standby failure", unit.modes[0].standby_failure, standing_by, standby_fails)
-        if beta:
-            count, fire = partial(self._any_running, group), partial(self._shock, group)
-            yield Event(self, "common cause", unit.modes[0].failure, count, fire, share=(Chance(beta),))
+    def dates(self) -> Iterator[Date]:
+        for table, test in self._tests:
+            fire = partial(self._test, table, test.step)
+            yield Date(self.subsystem.name, test.name, Turn.TEST, (test.first,), test.every, fire)
 
-    def _running(self, group: Group, status: Status) -> np.ndarray:
-        running = status.places(self)[group.index].running
-        return (running > 0 if self.form.rates_per_subsystem and not group.lives else running) * status.live(self)
+    def _count(self, table: Table, move: Move, status: View) -> np.ndarray:
+        numbers = _numbers(table, status)
+        if move.needs is Needs.CREW and table.design.orders_jobs:
+            served, count = status.served(self.jobs[move.kind]), np.zeros(len(numbers), int)
+            for outcome in table.outcomes(move.step, numbers, None):
+                count[outcome.positions] += outcome.ahead < served[outcome.positions]
+            return count
+        enabled = table.enabled(move.step, numbers, status.idle(self))
+        if move.needs is Needs.CREW:
+            return np.minimum(enabled, status.served(self.jobs[move.kind]))
+        return enabled * (status.live(self) if move.needs is Needs.CAN_FAIL else status.awake(self))
 
-    def _any_running(self, group: Group, status: Status) -> np.ndarray:
-        return self._running(group, status) > 0
-
-    def _standing_by(self, group: Group, status: Status) -> np.ndarray:
-        return status.places(self)[group.index].standby * status.live(self)
-
-    def ageing(self, group: Group, slot: int, status: Status) -> np.ndarray:
-        running, standby, _ = status.places(self)[group.index]
-        return (slot < (running + standby if group.unit.standby == "hot" else running)) & status.live(self)
-
-    def fail(self, rows: Rows, group: Group, number: Any = 1) -> None:
-        rows[group.failed] = rows[group.failed] + number
-        if self.spares:
-            self.spares.take(rows, group, number)
-
-    def _running_fails(self, group: Group, rows: Rows) -> Iterator[Rows]:
-        self.fail(rows, group)
-        return self.call_standby(rows)
-
-    def _fails_in_slot(self, group: Group, slot: int, rows: Rows) -> Iterator[Rows]:
-        stood_by = slot >= self.places(rows)[group.index].running if self.form.start_failure else None
-        group.lives.remove(rows, slot)
-        self.fail(rows, group)
-        if stood_by is not None:
-            yield rows.where(stood_by)
-            rows = rows.where(~stood_by)
-        yield from self.call_standby(rows)
-
-    def _standby_fails(self, group: Group, rows: Rows) -> Iterator[Rows]:
-        if group.lives:
-            group.lives.remove(rows, self.places(rows)[group.index].running)
-        self.fail(rows, group)
-        yield rows
-
-    def _shock(self, group: Group, rows: Rows) -> Iterator[Rows]:
-        running, standby, _ = self.places(rows)[group.index]
-        group.lives.clear(rows)
-        self.fail(rows, group, running + standby)
-        yield rows
-
-    def call_standby(self, rows: Rows) -> Iterator[Rows]:
-        """A running place has come free. Whoever now fills the last one was called, and may fail to start."""
-        if self.form.start_failure is None:
+    def _fire(self, table: Table, move: Move, before: View, rows: Rows) -> Iterator[Rows]:
+        job = self.jobs[move.kind] if move.needs is Needs.CREW else None
+        if (targets := table.sure_targets.get(move.step)) is not None and not self.around.has_queue:
+            rows[table.columns[0]] = targets.take(rows[table.columns[0]])
             yield rows
             return
-        while len(rows):
-            is_filled = self._in_running_places(self.places(rows)) == self.form.running
-            yield rows.where(~is_filled)
-            rows, started = rows.where(is_filled).toss(self.form.start_failure)
-            yield started
-            filled: Any = 0
-            for group, (running, _, on_line) in zip(self.groups, self.places(rows), strict=True):
-                filled = filled + running + on_line
-                called = (filled == self.form.running) & (running > 0)
-                group.lives.remove(rows, np.where(called, running - 1, len(group.lives)))
-                self.fail(rows, group, called.astype(SMALL))
+        for outcome in table.outcomes(move.step, table.numbers(rows), self._idle(before, rows)):
+            after = _after(table, rows, outcome)
+            after.times = outcome.count
+            if job:
+                served = before.served(job).take(after.among(before.rows))
+                after.times = np.clip(served - outcome.ahead, 0, outcome.count)
+                after = after.where(after.times > 0)
+                if not move.advances:
+                    job.done(after, outcome.label.position)
+            self.report_jobs(after)
+            yield after
 
-    def _repair_events(self, group: Group, job: Job) -> Iterator[Event]:
-        timing, crew = group.unit.modes[0].repair, job.crew
-        if not (has_clock(timing) or (crew and crew.line)):
-            yield Event(self, "repair", timing, lambda status: status.served(job), partial(self._repaired, group, 0))
-            return
-        clocks = [self.layout.clock(timing) for _ in range(min(job.at_once, crew.size if crew else job.at_once))]
-        group.repairs = Slots(clocks)
-        for slot, clock in enumerate(clocks):
-            count, fire = partial(self._in_repair, job, slot), partial(self._repaired, group, slot)
-            yield Event(self, "repair", timing, count, fire, clock)
+    def _test(self, table: Table, step: Step, before: View, rows: Rows) -> Iterator[Rows]:
+        for after in self._apply(table, step, before, rows):
+            self.report_jobs(after)
+            yield after
 
-    def _in_repair(self, job: Job, slot: int, status: Status) -> np.ndarray:
-        return status.served(job) > slot
+    def _idle(self, before: View, rows: Rows) -> np.ndarray | None:
+        is_idle = before.idle(self)
+        return None if is_idle is None else is_idle.take(rows.among(before.rows))
 
-    def _repaired(self, group: Group, slot: int, rows: Rows) -> Iterator[Rows]:
-        rows[group.failed] = rows[group.failed] - 1
-        group.repairs.remove(rows, slot)
-        self.jobs[group.index].done(rows, slot)
-        yield rows
+    def _apply(self, table: Table, step: Step, before: View | None, rows: Rows) -> Iterator[Rows]:
+        """Gives only the rows in which the step has a subject. With no view, the subsystem is taken to run."""
+        is_idle = None if before is None else self._idle(before, rows)
+        for outcome in table.outcomes(step, table.numbers(rows), is_idle):
+            yield _after(table, rows, outcome)
 
-    def _in_running_places(self, places: list[Places]) -> Any:
-        return sum(running + on_line for running, _, on_line in places)
+    def _apply_to_all(self, step: Step, before: View | None, rows: Rows) -> Iterator[Rows]:
+        outcomes = [rows]
+        for table in self.tables:
+            outcomes = [after for some in outcomes for after in self._apply(table, step, before, some)]
+        for after in outcomes:
+            self.report_jobs(after)
+            yield after
 
-    def capacity(self, status: Status) -> np.ndarray:
-        if len(self.groups) == 1 and not self.maintenance:
-            return self._capacity_by_failed.take(status.rows[self.groups[0].failed])
-        return self._capacity(status.places(self))
+    def strike(self, mode: str, before: View, rows: Rows) -> Iterator[Rows]:
+        """A shock."""
+        return self._apply_to_all(self._strikes[mode], before, rows)
 
-    @cached_property
-    def _capacity_by_failed(self) -> np.ndarray:
-        rows = Rows([np.arange(self.total + 1)])
-        rows[self.groups[0].failed] = rows[0]
-        return self._capacity(self.places(rows))
+    def call(self, rows: Rows) -> Iterator[Rows]:
+        """It was idle, and its train is called."""
+        return self._apply_to_all(_START, None, rows)
 
-    def _capacity(self, places: list[Places]) -> np.ndarray:
-        share = self.maintenance.form.capacity if self.maintenance else 0
-        total: Any = 0
-        for group, (running, _, on_line) in zip(self.groups, places, strict=True):
-            total = total + group.unit.capacity * (running + share * on_line if share else running)
-        return capped(total * (self._in_running_places(places) >= self.form.needed))
+    def renew(self, rows: Rows) -> Iterator[Rows]:
+        return self._apply_to_all(dates.RENEW, None, rows)
 
-    def failed(self, rows: Rows) -> Any:
-        return sum(rows[group.failed] for group in self.groups)
+    def has_due(self, rows: Rows) -> bool:
+        return bool(_total(self.tables, "due", rows).any())
+
+    def may_begin_due(self, status: View) -> np.ndarray:
+        """Where scheduled maintenance that is due can begin."""
+        table = self.tables[0]
+        is_due = table.enabled(maintenance.BEGIN_DUE, _numbers(table, status), status.idle(self)) > 0
+        return is_due & status.live(self)
+
+    def begin_due(self, rows: Rows) -> Iterator[Rows]:
+        return self._apply_to_all(maintenance.BEGIN_DUE, None, rows)
+
+    def bring_back(self, rows: Rows) -> None:
+        """Ends the maintenance that is under way."""
+        table = self.tables[0]
+        numbers = table.numbers(rows)
+        for outcome in table.outcomes(maintenance.BRING_BACK, numbers.copy(), None):
+            numbers[outcome.positions] = outcome.targets
+        table.store(rows, numbers)
+
+    def capacity(self, status: View) -> np.ndarray:
+        if len(self.tables) > 1:
+            return self._capacity(*(_total(self.tables, name, status.rows) for name in ("output", "working")))
+        table = self.tables[0]
+        if len(self._capacity_by_state) < len(table.states):
+            self._capacity_by_state = self._capacity(table.reading("output"), table.reading("working"))
+        return self._capacity_by_state.take(_numbers(table, status))
+
+    def _capacity(self, output: np.ndarray, working: np.ndarray) -> np.ndarray:
+        return capped(np.where(working >= self.form.needed, output, 0.0))
 
     def busy(self, rows: Rows) -> np.ndarray:
-        return self.failed(rows) + (rows[self.maintenance.serviced] if self.maintenance else 0) > 0
+        return _total(self.tables, "busy", rows) > 0
 
-    def read(self, status: Status, attribute: str) -> Any:
-        return self.failed(status.rows) if attribute == "failed" else self._in_running_places(status.places(self))
+    def read(self, status: View, attribute: str) -> Any:
+        return _total(self.tables, attribute, status.rows)
+
+    def shares_by_mode(self, status: View) -> dict[str, np.ndarray]:
+        """How its part in a loss is split among its modes and "maintenance", by the capacity that each unit lacks.
+
+        Where it is down, only units that give nothing count. What is left to no unit has the name "".
+        """
+        is_down = self.capacity(status) == 0
+        lacking = {"": np.zeros(len(is_down))}
+        for table in self.tables:
+            distinct, inverse = np.unique(_numbers(table, status), return_inverse=True)
+            # For each name, by (whether the subsystem is down, state).
+            by_state: dict[str, np.ndarray] = {}
+            for position, number in enumerate(distinct.tolist()):
+                for name, lack, count in readings.shortfalls(table.design, table.states[number]):
+                    amounts = by_state.setdefault(name, np.zeros((2, len(distinct))))
+                    amounts[:, position] += lack * count, count if lack == 1 else 0
+            for name, amounts in by_state.items():
+                lacking[name] = lacking.get(name, 0) + amounts[is_down.astype(int), inverse]
+        lacking[""] = lacking[""] + (reduce(np.add, lacking.values()) == 0)
+        total = reduce(np.add, lacking.values())
+        return {name: amount / total for name, amount in lacking.items()}
 
     def start(self, rows: Rows) -> None:
-        for group, number in zip(self.groups, self.subsystem.initial, strict=False):
-            for _ in range(number):
-                self.fail(rows, group)
-                self.report_jobs(rows)
+        for table in self.tables:
+            table.store(rows, np.array([table.initial]))
+        # The units that `initial` fails join their crew's queue in the order of the file.
+        for job in self.jobs:
+            if job.crew:
+                job.crew.join(rows, [job])
 
     def describe(self, state: np.ndarray) -> str:
-        words = []
-        for group in self.groups:
-            unit, failed = group.unit, state[group.failed]
-            one = unit.name or ("1" if unit.number > 1 else "")
-            if failed:
-                waiting = state[self.spares.waiting[group.index]] if self.spares else 0
-                wait = "" if not waiting else " (no part)" if waiting == failed else f" ({waiting} with no part)"
-                words.append(f"{failed if unit.number > 1 else one} failed{wait}".strip())
-            if self.maintenance and state[self.maintenance.serviced] == group.index + 1:
-                words.append(f"{one} in maintenance".strip())
-            if due := sum(state[column] > 0 for columns in group.due for column in columns):
-                words.append(f"{due if unit.number > 1 else one} due for maintenance".strip())
-        if self.spares and (ordered := state[self.spares.on_order]):
-            words.append(f"{ordered} on order")
-        return ", ".join(words)
+        banks = [(table.design, table.states[table.numbers(state)]) for table in self.tables]
+        return ", ".join(phrase for design, bank in banks for phrase in readings.in_words(design, bank))
+
+    def describe_phases(self, state: np.ndarray) -> Iterator[str]:
+        for table in self.tables:
+            yield from readings.phases_in_words(table.design, table.states[table.numbers(state)])
+
+
+def _moves(design: Design, may_idle: bool) -> Iterator[Move]:
+    for kind in design.kinds:
+        for number in range(len(design.form.units[kind].modes)):
+            yield from failures.moves(design, kind, number, may_idle)
+            yield from repairs.moves(design, kind, number)
+    for kind in design.kinds if design.form.maintenance else ():
+        yield from maintenance.moves(design, kind)
+    if design.form.spares:
+        yield from repairs.deliveries(design)
+
+
+def _can_happen(move: Move) -> bool:
+    is_never = isinstance(move.timing, Value) and move.timing.is_zero
+    return not is_never and all(np.any(chance.number) for chance in move.share)
+
+
+def _numbers(table: Table, status: View) -> np.ndarray:
+    if table not in status.memo:
+        status.memo[table] = table.numbers(status.rows)
+    return status.memo[table]
+
+
+def _count_jobs(table: Table, kind: int, rows: Rows) -> np.ndarray:
+    return table.jobs(kind).take(table.numbers(rows))
+
+
+def _total(tables: list[Table], reading: str, rows: Rows) -> np.ndarray:
+    return reduce(np.add, (table.reading(reading).take(table.numbers(rows)) for table in tables))
+
+
+def _after(table: Table, rows: Rows, outcome: Outcome) -> Rows:
+    after = rows.take(outcome.positions)
+    table.store(after, outcome.targets)
+    after.chances += outcome.label.chances
+    after.ways *= outcome.label.ways
+    after.costs += outcome.label.costs
+    return after

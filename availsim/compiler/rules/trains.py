@@ -1,0 +1,43 @@
+"""Standby trains: which subsystems can be idle, and which are called when a train ahead of theirs goes down."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from availsim.compiler.rows import Rows
+from availsim.compiler.rules.rule import View
+from availsim.compiler.rules.units import UnitsRule
+from availsim.model.blocks import Block
+from availsim.structure.graph import Graph
+
+
+class Trains:
+    """`ahead` has, for each subsystem in a standby train, the nodes of the trains that are preferred to its own."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.ahead: dict[str, set[int]] = {}
+        for number in graph.from_the_top:
+            block, members = graph.nodes[number]
+            if isinstance(block, Block) and block.running:
+                for position, member in enumerate(members):
+                    for name in graph.subsystems_within(member):
+                        self.ahead.setdefault(name, set()).update(members[:position])
+
+    def called(self, rule: UnitsRule, before: View, now: View) -> np.ndarray:
+        """Where it has stopped being idle as a train ahead of it went down. `now` has some of the rows of `before`."""
+        rows, was_idle, is_idle = now.rows.among(before.rows), before.idle(rule), now.idle(rule)
+        assert was_idle is not None and is_idle is not None
+        one_went_down = np.zeros(len(rows), bool)
+        for node in self.ahead[rule.subsystem.id]:
+            one_went_down |= (before.of_node(node).take(rows) > 0) & (now.of_node(node) == 0)
+        return one_went_down & was_idle.take(rows) & ~is_idle
+
+    def calls(self, rules: Sequence[UnitsRule], before: View, now: View) -> Iterator[tuple[list[UnitsRule], Rows]]:
+        """The rows of `now`, in groups in which the same of these subsystems are called."""
+        called = np.array([self.called(rule, before, now) for rule in rules])
+        patterns, groups = np.unique(called, axis=1, return_inverse=True)
+        for group, pattern in enumerate(patterns.T):
+            chosen = [rule for rule, is_called in zip(rules, pattern, strict=True) if is_called]
+            yield chosen, now.rows.where(groups.ravel() == group)

@@ -1,0 +1,92 @@
+"""Preventive maintenance, at random or on a schedule. One unit of a subsystem is in it at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from availsim.compiler.rows import Chance
+from availsim.compiler.units.bank import HEALTHY, IN_MAINTENANCE, OUT, RUNNING, Bank, BankState, UnitState
+from availsim.compiler.units.design import Design
+from availsim.compiler.units.failures import call_standby, fail
+from availsim.compiler.units.moves import Move, Needs, Step, Subjects, of_units
+from availsim.model.subsystems import Maintenance
+
+
+def _form(design: Design) -> Maintenance:
+    assert design.form.maintenance is not None
+    return design.form.maintenance
+
+
+def moves(design: Design, kind: int) -> Iterator[Move]:
+    form, is_hot = _form(design), design.form.units[kind].standby == "hot"
+
+    def may_be_taken_in(state: BankState, is_idle: bool) -> Subjects:
+        return [(unit, count) for unit, count in _may_begin(state, is_idle) if unit.kind == kind]
+
+    def nears_its_date(unit: UnitState, is_idle: bool) -> bool:
+        ages = is_hot or (unit.place == RUNNING and not is_idle)
+        return ages and unit.kind == kind and unit.mode == HEALTHY and not unit.due
+
+    def is_in_maintenance(unit: UnitState, is_idle: bool) -> bool:
+        return unit.kind == kind and unit.mode == IN_MAINTENANCE
+
+    if form.scheduled:
+        clock = design.schedule_clock
+        yield from of_units(design, "maintenance", form.start, Needs.CAN_FAIL, clock, nears_its_date, _fall_due)
+    else:
+        yield Move("maintenance", form.start, Needs.CAN_FAIL, Step(may_be_taken_in, _begin))
+    name, clock = "end of maintenance", design.work_clock
+    yield from of_units(design, name, form.duration, Needs.CAN_BE_REPAIRED, clock, is_in_maintenance, _end)
+
+
+def _may_begin(state: BankState, is_idle: bool) -> Subjects:
+    if is_idle or state.is_busy:
+        return []
+    return [(unit, count) for unit, count in state.units if unit.is_running_well]
+
+
+def _fall_due(bank: Bank, unit: UnitState) -> Iterator[Bank]:
+    turn, _ = next(bank.turns(1, is_ordered=True))
+    bank.change(unit, unit._replace(due=turn).in_phase(bank.design.schedule_clock, 0))
+    yield bank
+
+
+def _first_due(state: BankState, is_idle: bool) -> Subjects:
+    due = [(unit.due, unit) for unit, _ in _may_begin(state, is_idle) if unit.due]
+    return [(min(due)[1], 1)] if due else []
+
+
+def _begin(bank: Bank, unit: UnitState) -> Iterator[Bank]:
+    design, form = bank.design, _form(bank.design)
+    bank.pay(form.cost)
+    taken_in = unit._replace(mode=IN_MAINTENANCE, due=0, place=RUNNING if form.capacity else OUT)
+    # Failed maintenance ends in a repair, which restarts the first mode's clock alone.
+    taken_in = taken_in.in_phase(0, 0) if form.success else taken_in._replace(phases=design.new_phases)
+    bank.change(unit, taken_in)
+    return call_standby(bank)
+
+
+def _end(bank: Bank, unit: UnitState) -> Iterator[Bank]:
+    success = _form(bank.design).success
+    yield from bring_back(bank if success is None else bank.branch(Chance(success)))
+    if success is not None:
+        spoilt = bank.branch(Chance(success, complement=True))
+        if unit.place == OUT and bank.design.form.units[unit.kind].modes[0].capacity:
+            # A degraded unit is in service.
+            spoilt.remove(unit)
+            spoilt.put_back(unit)
+            unit = next(other for other in spoilt.units if other.mode == IN_MAINTENANCE)
+        fail(spoilt, unit, 0, may_hide=False)
+        yield from call_standby(spoilt)
+
+
+def bring_back(bank: Bank) -> Iterator[Bank]:
+    """The unit in maintenance, if there is one, comes back as new."""
+    for unit in [unit for unit in bank.units if unit.mode == IN_MAINTENANCE]:
+        bank.remove(unit)
+        bank.put_back(unit._replace(mode=HEALTHY, phases=bank.design.new_phases))
+    yield bank
+
+
+BEGIN_DUE = Step(_first_due, _begin)
+BRING_BACK = Step.of_bank(bring_back)

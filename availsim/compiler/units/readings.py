@@ -1,0 +1,137 @@
+"""What can be read of a bank's state: in numbers for the rest of the plant, and in words for people."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from availsim.compiler.units.bank import HEALTHY, IN_MAINTENANCE, RUNNING, UNTIL_CALLED, BankState, UnitState
+from availsim.compiler.units.design import Design
+from availsim.compiler.units.moves import named
+
+
+class Readings(NamedTuple):
+    """`output` is the capacity that the units in running places deliver, and `working` counts those that deliver."""
+
+    output: float
+    working: int
+    running: int
+    failed: int
+    busy: bool
+    due: bool
+
+
+def _share(design: Design, unit: UnitState) -> float:
+    """Of its own capacity, what the unit can deliver."""
+    if unit.mode == IN_MAINTENANCE:
+        assert design.form.maintenance is not None
+        return design.form.maintenance.capacity
+    return 1.0 if unit.mode == HEALTHY else design.form.units[unit.kind].modes[unit.mode].capacity
+
+
+def readings(design: Design, state: BankState) -> Readings:
+    output, working, running, failed = 0.0, 0, 0, 0
+    for unit, count in state.units:
+        share = _share(design, unit)
+        if unit.place == RUNNING:
+            running += count
+            working += count if share else 0
+            output += design.form.units[unit.kind].capacity * share * count
+        if unit.mode >= 0 and not share:
+            failed += count
+    return Readings(output, working, running, failed, state.is_busy, any(unit.due for unit, _ in state.units))
+
+
+def shortfalls(design: Design, state: BankState) -> Iterator[tuple[str, float, int]]:
+    """For units in a mode or in maintenance: its name, the share of its own capacity that each lacks, and how many."""
+    for unit, count in state.units:
+        if unit.mode != HEALTHY:
+            modes = design.form.units[unit.kind].modes
+            name = "maintenance" if unit.mode == IN_MAINTENANCE else modes[unit.mode].name
+            yield name, 1 - _share(design, unit), count
+
+
+def in_words(design: Design, state: BankState) -> list[str]:
+    """Empty when all is as new. Phases are left out."""
+    phrases = []
+    for kind in design.kinds:
+        units = [(unit, count) for unit, count in state.units if unit.kind == kind]
+        phrases += _conditions(design, kind, units)
+        if due := sum(count for unit, count in units if unit.due):
+            phrases.append(f"{_who(design, kind, due)} due for maintenance".strip())
+    if state.orders:
+        phrases.append(f"{sum(count for _, count in state.orders)} on order")
+    return phrases + _queues(design, state)
+
+
+def _who(design: Design, kind: int, count: int) -> str:
+    unit = design.form.units[kind]
+    return str(count) if unit.number > 1 else unit.name
+
+
+def _conditions(design: Design, kind: int, units: list[tuple[UnitState, int]]) -> Iterator[str]:
+    alike: dict[tuple[int, int], list[tuple[UnitState, int]]] = {}
+    for unit, count in units:
+        if unit.mode != HEALTHY:
+            alike.setdefault((unit.mode, unit.number), []).append((unit, count))
+    for (number, unit_number), members in sorted(alike.items(), key=lambda item: (item[0][0] < 0, item[0])):
+        total = sum(count for _, count in members)
+        who = f"unit {unit_number}" if unit_number else _who(design, kind, total)
+        if number == IN_MAINTENANCE:
+            yield f"{who} in maintenance".strip()
+            continue
+        mode = design.form.units[kind].modes[number]
+        what = ("degraded" if mode.capacity else "failed") + (f" by {mode.name}" if mode.name else "")
+        details: Counter[str] = Counter()
+        for unit, count in members:
+            details.update(dict.fromkeys(_details(design, unit), count))
+        remarks = [
+            detail if count == total else f"{count} {'with ' if detail == 'no part' else ''}{detail}"
+            for detail, count in details.items()
+        ]
+        yield f"{who} {what}{' (' + ', '.join(remarks) + ')' if remarks else ''}".strip()
+
+
+def _details(design: Design, unit: UnitState) -> Iterator[str]:
+    if unit.hidden:
+        yield "hidden until called or tested" if unit.hidden == UNTIL_CALLED else "hidden"
+    if unit.place > RUNNING:
+        yield f"on standby in place {unit.place}" if design.orders_standby else "on standby"
+    if unit.in_delay:
+        yield "in its delay"
+    if unit.waiting:
+        yield "no part"
+
+
+def _queues(design: Design, state: BankState) -> list[str]:
+    """The order of a queue, where its members differ."""
+    modes = design.form.units[0].modes
+    phrases = []
+    queues = (
+        ("standby", "place", design.numbers_units),
+        ("parts", "waiting", design.orders_waiting),
+        ("repair", "job", design.orders_jobs),
+    )
+    for purpose, field, is_ordered in queues:
+        queue = sorted((getattr(unit, field), unit) for unit, _ in state.units if getattr(unit, field) > 0)
+        if is_ordered:
+            names = [f"unit {unit.number}" if unit.number else modes[unit.mode].name for _, unit in queue]
+            if len(set(names)) > 1 or (field == "place" and names):
+                phrases.append(f"{purpose}: {' then '.join(names)}")
+    return phrases
+
+
+def phases_in_words(design: Design, state: BankState) -> Iterator[str]:
+    """The Erlang times that are past their first phase."""
+    for unit, _ in state.units:
+        modes = design.form.units[unit.kind].modes
+        work = "end of maintenance"
+        if unit.mode >= 0:
+            work = named(modes[unit.mode].name, "end of delay" if unit.in_delay else "repair")
+        for clock, phase in enumerate(unit.phases):
+            if phase and clock < design.schedule_clock:
+                yield f"{named(modes[clock].name, 'failure')} in phase {phase + 1}"
+            elif phase:
+                yield f"{work if clock == design.work_clock else 'maintenance'} in phase {phase + 1}"
+    yield from (f"delivery in phase {phase + 1}" for phase, _ in state.orders if phase)

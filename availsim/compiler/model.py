@@ -42,6 +42,7 @@ class Model(Assembly):
         self.events = [event for rule in self.rules.values() for event in rule.events()]
         self.events += [shock_event(shock, self.units) for shock in plant.shocks]
         self._schedules = [rule for rule in self.maintenance if rule.is_scheduled]
+        self._queueing = [crew for crew in self.crews if crew.queue]
         self._started = [rule for rule in self.units.values() if rule.reacts_to_call]
         dates = [date for owner in (*self.rules.values(), *self.shutdowns, *self.crews) for date in owner.dates()]
         if dates and self._schedules:
@@ -54,7 +55,7 @@ class Model(Assembly):
         `before` is the status of the rows from which these were taken.
         """
         before = before or Status(self, rows.copy())
-        outcomes = self._call_trains(before, event.fire(before, rows))
+        outcomes = self._aftermath(before, event.fire(before, rows))
         if self._schedules:
             return [settled for after in outcomes for settled in self._begin_due(before, after)]
         return list(outcomes)
@@ -62,7 +63,15 @@ class Model(Assembly):
     def fire_date(self, date: Date, before: Status) -> list[Rows]:
         """By outcome. A row that is in none stays as it is."""
         outcomes = date.fire(before, before.rows.copy())
-        return list(outcomes if date.turn is Turn.MAINTENANCE else self._call_trains(before, outcomes))
+        return list(outcomes if date.turn is Turn.MAINTENANCE else self._aftermath(before, outcomes))
+
+    def _aftermath(self, before: Status, outcomes: Iterable[Rows]) -> Iterator[Rows]:
+        """Trains are called, and then all the new jobs join their crews' queues together."""
+        for after in self._call_trains(before, outcomes):
+            for crew in self._queueing:
+                changed = [job for job in crew.jobs if self.columns[job.rule.subsystem.id][0] in after.changed]
+                crew.join(after, changed)
+            yield after
 
     def _call_trains(self, before: Status, outcomes: Iterable[Rows]) -> Iterator[Rows]:
         """The subsystems that are called start in file order. If that takes their train down, the next is called."""
@@ -83,7 +92,7 @@ class Model(Assembly):
             if rule.has_due(rows):
                 now = Status(self, rows)
                 may_begin = rule.may_begin_due(now)
-                for begun in self._call_trains(now, rule.begin_due(rows.where(may_begin))):
+                for begun in self._aftermath(now, rule.begin_due(rows.where(may_begin))):
                     yield from self._begin_due(now, begun)
                 rows = rows.where(~may_begin)
         if len(rows):

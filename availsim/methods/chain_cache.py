@@ -9,10 +9,10 @@ from availsim.compiler import parts
 from availsim.compiler.layout import Layout
 from availsim.compiler.model import Model
 from availsim.methods.process import Process, SemiMarkov
-from availsim.methods.settings import Settings
+from availsim.methods.settings import Family, Settings
 from availsim.model.plant import Plant
-from availsim.model.subsystems import Units
-from availsim.model.timing import erlang_stages, has_clock
+from availsim.model.subsystems import Subsystem, Units
+from availsim.model.timing import Timing, erlang_stages, has_clock
 from availsim.solvers.semi_markov import renewal
 from availsim.statespace.chain import Chain
 from availsim.statespace.explore import TooLarge, explore
@@ -27,16 +27,45 @@ class NoChain(TooLarge):
 
 
 def is_semi_markov(plant: Plant) -> bool:
-    """Whether every change of state restarts all clocks: a lone unit, stages or written states."""
-    form = plant.subsystems[0].form
-    is_lone = not isinstance(form, Units) or (form.total == 1 and form.spares is None)
-    return len(plant.subsystems) == 1 and is_lone and not plant.reads_time
+    """Whether every change of state restarts all clocks: a lone unit, stages or written states.
+
+    A repair restarts only its own mode's clock. So with several modes, neither they nor a schedule may age.
+    """
+    subsystem = plant.subsystems[0]
+    if len(plant.subsystems) > 1 or plant.reads_time or plant.has_calendar or _carries_age(subsystem):
+        return False
+    form = subsystem.form
+    if not isinstance(form, Units):
+        return True
+    modes = form.units[0].modes
+    repair_restarts_all = len(modes) == 1 and modes[0].restoration == 1
+    lives = [*(mode.failure for mode in modes), *([form.maintenance.start] if form.maintenance else [])]
+    return form.total == 1 and form.spares is None and (repair_restarts_all or not any(map(_wears, lives)))
+
+
+def _wears(timing: Timing) -> bool:
+    return has_clock(timing) and erlang_stages(timing) != 1
+
+
+def _carries_age(subsystem: Subsystem) -> bool:
+    """Whether a clock that matters can start, or start again, at an age above 0. No state holds such an age."""
+    if not isinstance(subsystem.form, Units):
+        return False
+    maintenance = subsystem.maintenance
+    for unit in subsystem.form.units:
+        if unit.initial_age and maintenance and _wears(maintenance.start):
+            return True
+        starts_aged = unit.initial_age > 0 or (maintenance is not None and maintenance.restoration < 1)
+        if any(_wears(mode.failure) and (starts_aged or mode.restoration < 1) for mode in unit.modes):
+            return True
+    return False
 
 
 def is_markov(plant: Plant) -> bool:
     """Whether every time is exponential, or a row of exponential stages."""
     timings = (timing for subsystem in plant.subsystems for timing in subsystem.timings)
-    return all(erlang_stages(timing) for timing in timings if has_clock(timing))
+    has_stages = all(erlang_stages(timing) for timing in timings if has_clock(timing))
+    return has_stages and not any(map(_carries_age, plant.subsystems))
 
 
 class ChainCache:
@@ -79,6 +108,9 @@ class ChainCache:
         pieces = parts.independent(plant)
         if len(pieces) < 2 or (to_failure and plant.while_down != {"pause"}):
             return None
+        if plant.has_calendar and (plant.shutdowns or plant.while_down != {"continue"}):
+            # The parts share their shutdowns, and their dates don't pause.
+            return None
         try:
             chains = [self.if_small(part, part.ages) for part in pieces]
         except TooLarge:
@@ -98,8 +130,10 @@ class ChainCache:
                 return self._built[key]
         if max_states <= self._refused.get(key, 0):
             raise _too_large(part, f"the chain has more than {max_states:,} states")
-        model = Model(part, Layout(stages))
+        # Where no other method may answer, a subsystem with very many states of its own is worth the wait.
+        must_answer = self.settings.families == (Family.EXACT,) and max_states > _QUICK_TO_COUNT
         try:
+            model = Model(part, Layout(stages, max_states if must_answer else None))
             if surely_exceeds(model, max_states, to_failure):
                 raise TooLarge(f"the chain has more than {max_states:,} states")
             chain = explore(model, max_states, to_failure, lambda count: progress.tell(f"Found {count:,} states"))

@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from availsim.compiler.model import FEATURES
 from availsim.methods import rewards
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method
 from availsim.methods.process import lumping
 from availsim.methods.settings import Family
-from availsim.model import features, quantities
+from availsim.model import quantities
 from availsim.model.quantities import FLOWS, INTEGRALS, LEVELS, Own, Quantity
 from availsim.solvers.accuracy import Accuracy
 
-SUPPORTS = features.BASIC | features.NAMED_BLOCKS | features.REPEATED | features.NETWORKS
+SUPPORTS = FEATURES
 
 
 def _long_run(context: Context, wanted: list[Quantity]) -> Answers:

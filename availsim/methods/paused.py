@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from availsim.base import progress
+from availsim.compiler.model import FEATURES
 from availsim.methods import rewards
 from availsim.methods.chain_cache import paused_states
 from availsim.methods.decomposition import parts_of, require_mixing
@@ -16,13 +17,13 @@ from availsim.methods.method import Answers, Context, Method, NotApplicable, by_
 from availsim.methods.process import Process
 from availsim.methods.series_product import SeriesProduct
 from availsim.methods.settings import Family
-from availsim.model import features, quantities
+from availsim.model import quantities
 from availsim.model.quantities import INTEGRALS, LEVELS, Own, Quantity
 from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.generator import NotConverged
 from availsim.solvers.transient import operating_time, over_time
 
-SUPPORTS = features.BASIC
+SUPPORTS = FEATURES
 LARGEST_PART = 400
 _SECONDS_TOO_FEW_TO_MATTER = 0.1
 
@@ -36,9 +37,9 @@ def _processes(context: Context, wanted: list[Quantity], markov: bool = False) -
 
 
 def require_own_planned_stops(processes: list[Process]) -> None:
-    for chain in (process.chain for process in processes if process.chain.model.maintenance):
+    for chain in (process.chain for process in processes if process.chain.model.plant.has_planned_stops):
         if chain.each(lambda status: status.up & ~status.renewed.up).any():
-            raise NotApplicable("a part would go down if its unit came back from maintenance")
+            raise NotApplicable("a part would go down if its unit came back from a planned stop")
 
 
 def given_up(process: Process) -> np.ndarray:

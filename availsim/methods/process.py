@@ -1,8 +1,9 @@
-"""A chain with its numbers: Markov, with rates that follow the calendar, or semi-Markov."""
+"""A chain with its numbers: Markov, with rates that read t, or semi-Markov."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -40,7 +41,7 @@ class Process:
     def generator_at(self, t: float) -> Generator:
         chain = self.chain
         rates = self._rates_at_start.copy()
-        for (timing, readings), (terms, weights) in self._calendar.items():
+        for (timing, readings), (terms, weights) in self._rates_in_time.items():
             rates[:, terms] = rate_at(timing, readings, t=t) * weights
         return Generator(len(chain), chain.source, chain.target, rates.take(chain.cause, axis=1), chain.levels)
 
@@ -49,14 +50,15 @@ class Process:
         return self.chain.rates(self.points, self.of_clock)
 
     @cached_property
-    def _calendar(self) -> dict[tuple[Value, tuple[float, ...]], tuple[list[int], np.ndarray]]:
+    def _rates_in_time(self) -> dict[tuple[Value, tuple[float, ...]], tuple[list[int], np.ndarray]]:
         """For each rate that reads `t`, its terms and their weights."""
-        found: dict[tuple[Value, tuple[float, ...]], list[int]] = {}
+        terms: dict[tuple[Value, tuple[float, ...]], list[int]] = {}
         for number, term in enumerate(self.chain.terms):
             if isinstance(term.event.timing, Value) and "t" in term.event.timing.reads:
-                found.setdefault((term.event.timing, term.readings), []).append(number)
+                terms.setdefault((term.event.timing, term.readings), []).append(number)
         ones = np.ones((self.points, 1))
-        return {key: (own, np.hstack([self.chain.terms[k].weight * ones for k in own])) for key, own in found.items()}
+        weights = {rate: np.hstack([self.chain.terms[k].weight * ones for k in terms[rate]]) for rate in terms}
+        return {rate: (terms[rate], weights[rate]) for rate in terms}
 
     @cached_property
     def generator(self) -> Generator:
@@ -74,12 +76,12 @@ class Process:
         chain = self.chain
         progress.tell(f"Solving {len(chain):,} states")
         watched = np.array([chain.up, ~chain.up, chain.failed, chain.up & (chain.capacity < 1)])
-        found = long_run.limit(self.generator, watched, self.stationary)
-        return found._replace(accuracy=self._with_rates(found.accuracy))
+        limit = long_run.limit(self.generator, watched, self.stationary)
+        return limit._replace(accuracy=self._with_rates(limit.accuracy))
 
     def time_to_failure(self) -> long_run.Weights:
-        found = long_run.time_to_reach(self.generator, self.chain.failed, self.stationary)
-        return found._replace(accuracy=self._with_rates(found.accuracy))
+        mean = long_run.time_to_reach(self.generator, self.chain.failed, self.stationary)
+        return mean._replace(accuracy=self._with_rates(mean.accuracy))
 
     def jump_probabilities(self) -> sparse.csr_array:
         """By (from, to)."""
@@ -90,7 +92,10 @@ class Process:
         return []
 
     def flow(self, transitions: np.ndarray) -> np.ndarray:
-        """The rate at which each state takes these transitions, by (point, state)."""
+        """The rate at which each state takes these transitions, or earns what each brings; by (point, state)."""
+        if transitions.dtype != bool:
+            earning = replace(self.generator, rates=self.generator.rates * transitions)
+            return earning.summed(self.chain.source, len(self.chain))
         return self.generator.summed(self.chain.source, len(self.chain), transitions)
 
     def transient(
@@ -108,8 +113,8 @@ class Process:
             if rewards is not None and counted is not None:
                 groups = counted.max(initial=0) + 1
                 flows = generator.summed(chain.source * np.int64(groups) + counted, len(chain) * groups, counted >= 0)
-                own = np.broadcast_to(rewards, (self.points, *rewards.shape[1:]))
-                earned = np.concatenate([own, flows.reshape(self.points, len(chain), groups)], axis=2)
+                of_states = np.broadcast_to(rewards, (self.points, *rewards.shape[1:]))
+                earned = np.concatenate([of_states, flows.reshape(self.points, len(chain), groups)], axis=2)
             if to_failure and earned is not None:
                 states = np.append((~chain.failed).nonzero()[0], chain.failed.argmax())
                 return generator.within(~chain.failed, sink=True), earned[:, states]
@@ -118,8 +123,7 @@ class Process:
         if not settings.is_papers_method and not chain.model.plant.reads_time:
             task = f"Solving {len(chain):,} states over time"
             return over_time.course(*moment(self.generator), times, lambda done: progress.tell(task, done))
-        each = [self._stepwise(moment, point, times) for point in range(self.points)]
-        return Transient.joined(each)
+        return Transient.joined(self._stepwise(moment, point, times) for point in range(self.points))
 
     def _stepwise(
         self, moment: Callable[[Generator], tuple[Generator, np.ndarray | None]], point: int, times: np.ndarray
@@ -136,7 +140,7 @@ class Process:
             return rk4.course(at if reads_time else lambda _: at(0.0), times, settings.step)
         breaks = [
             clocks.resolved(timing, readings, np.array([0, times[-1]]))
-            for timing, readings in self._calendar
+            for timing, readings in self._rates_in_time
             if times[-1]
         ]
         return forward.course(at, times, np.concatenate([np.zeros(0), *breaks]))
@@ -157,28 +161,28 @@ class SemiMarkov(Process):
 
     def _clocks(self, state: int, point: int) -> list[tuple[TimeDistribution, list[int], np.ndarray]]:
         """For each event that can end the state: its time, its transitions, and their chances."""
-        found = []
+        risks = []
         for event, transitions in self.exits[state].items():
-            terms: list[Term] = [self.chain.terms[self.chain.cause[each]] for each in transitions]
+            terms: list[Term] = [self.chain.terms[self.chain.cause[k]] for k in transitions]
             weights = np.array([np.broadcast_to(term.weight, (self.points, 1))[point, 0] for term in terms], float)
             timing = event.timing
             if isinstance(timing, Value) and not has_clock(timing):
                 rate = np.broadcast_to(rate_at(timing, terms[0].readings), (self.points, 1))[point, 0] * weights.sum()
                 if rate:
-                    found.append((exponential(rate), transitions, weights / weights.sum()))
+                    risks.append((exponential(rate), transitions, weights / weights.sum()))
             else:
-                found.append((clocks.distribution_of(timing, terms[0].readings), transitions, weights))
-        return found
+                risks.append((clocks.distribution_of(timing, terms[0].readings), transitions, weights))
+        return risks
 
     def generator_at(self, t: float) -> Generator:
         chain = self.chain
         rates = np.zeros((self.points, len(chain.source)))
         for point in range(self.points):
             for state in range(len(chain)):
-                own = self._clocks(state, point)
-                equivalent, error = competing_risks.equivalent_rates([clock for clock, _, _ in own])
+                risks = self._clocks(state, point)
+                equivalent, error = competing_risks.equivalent_rates([clock for clock, _, _ in risks])
                 self.of_rates = Accuracy.worst([self.of_rates, Accuracy("", ErrorKind.ESTIMATE, error, 100 * error)])
-                for rate, (_, transitions, chances) in zip(equivalent, own, strict=True):
+                for rate, (_, transitions, chances) in zip(equivalent, risks, strict=True):
                     rates[point, transitions] = rate * chances
         return Generator(len(chain), chain.source, chain.target, rates, chain.levels)
 
@@ -189,11 +193,11 @@ class SemiMarkov(Process):
         rewards = np.eye(len(chain))[None] if rewards is None else rewards
         groups = 0 if counted is None else counted.max(initial=0) + 1
         counts = np.zeros((len(chain.source), groups)) if counted is None else counted[:, None] == np.arange(groups)
-        each = []
+        solutions = []
         for point in range(self.points):
             exits = self.ways_out(point, counts, to_failure)
-            each.append(renewal.course(exits, rewards[point % len(rewards)], groups, times))
-        return Transient.joined(each)
+            solutions.append(renewal.course(exits, rewards[point % len(rewards)], groups, times))
+        return Transient.joined(solutions)
 
     def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Exit]]:
         """Those of each state; `counts` is by (transition, what is counted)."""
@@ -208,8 +212,8 @@ class SemiMarkov(Process):
 
     def instants(self, horizon: float) -> list[float]:
         no_counts = np.zeros((len(self.chain.source), 0))
-        each = (renewal.atoms(self.ways_out(point, no_counts), horizon) for point in range(self.points))
-        return [time for atoms in each for entries in atoms for time, _ in entries if time]
+        by_point = (renewal.atoms(self.ways_out(point, no_counts), horizon) for point in range(self.points))
+        return [time for atoms in by_point for entries in atoms for time, _ in entries if time]
 
 
 def lumping(groups: np.ndarray, size: int) -> sparse.csr_array:

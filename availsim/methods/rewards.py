@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from availsim.compiler.terms import total_of
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
@@ -29,6 +30,10 @@ def of_states(chain: Chain, quantity: Quantity) -> np.ndarray:
 
 
 def of_transitions(chain: Chain, quantity: Quantity) -> np.ndarray:
+    """Whether each transition counts; or for "spending", what it costs, by (point, transition)."""
+    if quantity == "spending":
+        costs = np.broadcast_arrays(np.zeros((1, 1)), *(total_of(term.costs) for term in chain.terms))
+        return np.hstack(costs)[:, 1:].take(chain.cause, axis=1)
     entered = {"failing": lambda: chain.failed, "visiting": lambda: chain.busy}[str(quantity)]()
     return entered[chain.target] & ~entered[chain.source]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from availsim.compiler import parts
-from availsim.compiler.model import FEATURES
+from availsim.compiler.model import WITH_CALENDAR
 from availsim.methods.chain_cache import ChainCache, is_markov, is_semi_markov
 from availsim.methods.settings import Family, Settings
 from availsim.model.features import features_of
@@ -15,7 +15,7 @@ _MOST_BITS = 13_000
 
 
 def _may_have_chain(plant: Plant, settings: Settings) -> bool:
-    return Family.EXACT in settings.families and features_of(plant) <= FEATURES
+    return Family.EXACT in settings.families and features_of(plant) <= WITH_CALENDAR
 
 
 def of_full_chain(plant: Plant, chains: ChainCache) -> int | None:

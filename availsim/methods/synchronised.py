@@ -47,10 +47,13 @@ def _clockwork(subsystem: Subsystem, mixing_repairs: bool) -> int:
     count = 0
     for unit in form.units:
         cycles = [
-            (unit.modes[0].failure, unit.modes[0].repair),
+            *((mode.failure, mode.repair) for mode in unit.modes),
             *([(form.maintenance.start, form.maintenance.duration)] if form.maintenance else []),
         ]
         winner = _certain_winner([start for start, _ in cycles])
+        if winner is None and len(unit.modes) > 1 and not mixing_repairs:
+            # A repair restarts only its own mode's clock, so a fixed life or schedule keeps to operating time.
+            winner = next((number for number, (start, _) in enumerate(cycles) if is_fixed(start)), None)
         # A standby unit takes over at once, so with one the cycle need not wait for the repair.
         is_shifted = (
             winner is not None and mixing_repairs and form.running == form.total and not is_fixed(cycles[winner][1])

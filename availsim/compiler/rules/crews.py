@@ -25,7 +25,9 @@ class CrewRule:
         self.name, self.size, self.discipline, self.hours = crew
         self.jobs = sorted(jobs, key=lambda job: job.priority or math.inf)
         self.codes = {job: len(jobs) - rank for rank, job in enumerate(self.jobs)}
-        order_matters = self.discipline != "preemptive" and len(jobs) > 1 and sum(job.at_once for job in jobs) > self.size
+        order_matters = (
+            self.discipline != "preemptive" and len(jobs) > 1 and sum(job.at_once for job in jobs) > self.size
+        )
         length = sum(job.most for job in jobs) if order_matters else 0
         self.queue = [layout.column(len(jobs) + 1) for _ in range(length)]
         self.off_duty = layout.column(2) if self.hours else None
@@ -94,7 +96,7 @@ class CrewRule:
 
     def join(self, rows: Rows, jobs: Collection[Job]) -> None:
         """Adds those of these jobs that are not yet in the queue, the most urgent first."""
-        if not (self.queue and len(rows)):
+        if not (self.queue and jobs and len(rows)):
             return
         queue = np.array(self._occupied(rows), SMALL).reshape(-1, len(rows))
         for job in self.jobs:

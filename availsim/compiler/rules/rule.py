@@ -146,8 +146,3 @@ class Rule(ABC):
     def describe_phases(self, state: np.ndarray) -> Iterable[str]:
         """Of the Erlang times that have no clock of an event."""
         return ()
-
-    def report_jobs(self, rows: Rows) -> None:
-        """Puts new jobs into their crew's queue."""
-        if self.jobs and self.jobs[0].crew:
-            self.jobs[0].crew.join(rows, self.jobs)

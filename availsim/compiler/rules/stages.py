@@ -54,7 +54,8 @@ class StagesRule(Rule):
 
     def start(self, rows: Rows) -> None:
         rows[self.stage] = sum(self.subsystem.initial)
-        self.report_jobs(rows)
+        if crew := self.jobs[0].crew:
+            crew.join(rows, self.jobs)
 
     def renew(self, rows: Rows) -> Iterator[Rows]:
         # Past its first stage it is busy, and keeps its state. In the first, no other clock runs.

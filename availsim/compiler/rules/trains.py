@@ -32,6 +32,8 @@ class Trains:
         one_went_down = np.zeros(len(rows), bool)
         for node in self.ahead[rule.subsystem.id]:
             one_went_down |= (before.of_node(node).take(rows) > 0) & (now.of_node(node) == 0)
+        if (is_shut_down := now.shut_down(rule)) is not None:
+            one_went_down &= ~is_shut_down
         return one_went_down & was_idle.take(rows) & ~is_idle
 
     def calls(self, rules: Sequence[UnitsRule], before: View, now: View) -> Iterator[tuple[list[UnitsRule], Rows]]:

@@ -89,7 +89,7 @@ class UnitsRule(Rule):
 
     def dates(self) -> Iterator[Date]:
         for table, test in self._tests:
-            fire = partial(self._test, table, test.step)
+            fire = partial(self._apply, table, test.step)
             yield Date(self.subsystem.name, test.name, Turn.TEST, (test.first,), test.every, fire)
 
     def _count(self, table: Table, move: Move, status: View) -> np.ndarray:
@@ -119,12 +119,6 @@ class UnitsRule(Rule):
                 after = after.where(after.times > 0)
                 if not move.advances:
                     job.done(after, outcome.label.position)
-            self.report_jobs(after)
-            yield after
-
-    def _test(self, table: Table, step: Step, before: View, rows: Rows) -> Iterator[Rows]:
-        for after in self._apply(table, step, before, rows):
-            self.report_jobs(after)
             yield after
 
     def _idle(self, before: View, rows: Rows) -> np.ndarray | None:
@@ -141,9 +135,7 @@ class UnitsRule(Rule):
         outcomes = [rows]
         for table in self.tables:
             outcomes = [after for some in outcomes for after in self._apply(table, step, before, some)]
-        for after in outcomes:
-            self.report_jobs(after)
-            yield after
+        return iter(outcomes)
 
     def strike(self, mode: str, before: View, rows: Rows) -> Iterator[Rows]:
         """A shock."""

@@ -88,6 +88,8 @@ class Assembly:
 
     def initial(self) -> np.ndarray:
         rows = self.as_new()
-        for starter in (*self.rules.values(), *self.crews):
-            starter.start(rows)
+        for rule in self.rules.values():
+            rule.start(rows)
+        for crew in self.crews:
+            crew.start(rows)
         return np.array([rows[column][0] for column in range(len(self.layout.sizes))], SMALL)

@@ -44,7 +44,9 @@ class Model(Assembly):
         self._schedules = [rule for rule in self.maintenance if rule.is_scheduled]
         self._queueing = [crew for crew in self.crews if crew.queue]
         self._started = [rule for rule in self.units.values() if rule.reacts_to_call]
-        dates = [date for owner in (*self.rules.values(), *self.shutdowns, *self.crews) for date in owner.dates()]
+        dates = [date for rule in self.rules.values() for date in rule.dates()]
+        dates += [date for shutdown in self.shutdowns for date in shutdown.dates()]
+        dates += [date for crew in self.crews for date in crew.dates()]
         if dates and self._schedules:
             dates.append(Date("maintenance", "begins if due", Turn.MAINTENANCE, (), None, self._begin_due))
         self.dates = sorted(dates, key=lambda date: date.turn)

@@ -43,11 +43,11 @@ def split(plant: Plant, whole_blocks: bool, together: Iterable[Iterable[str]] = 
     # A subsystem that also stands in a block that is not kept gets a place of its own, so that it is never idle.
     elsewhere: set[str] = set()
     if isinstance(root, Block):
-        for block, node in zip(root.blocks, graph.nodes[graph.root].members, strict=True):
-            if whole_blocks or node in with_trains:
-                kept.append((block, graph.subsystems_within(node)))
+        for block, top in zip(root.blocks, graph.nodes[graph.root].members, strict=True):
+            if whole_blocks or top in with_trains:
+                kept.append((block, graph.subsystems_within(top)))
             elif with_trains:
-                elsewhere.update(graph.subsystems_within(node))
+                elsewhere.update(graph.subsystems_within(top))
     placed = {name for _, names in kept for name in names} - elsewhere
     kept += [(subsystem.id, [subsystem.id]) for subsystem in plant.subsystems if subsystem.id not in placed]
     leader = {subsystem.id: subsystem.id for subsystem in plant.subsystems}

@@ -22,8 +22,8 @@ from availsim.methods.process import Process
 from availsim.model.plant import Plant
 from availsim.model.quantities import FLOWS, LEVELS, Own, Quantity
 
-# These count only while one part is down, or as it goes down.
-_OF_ONE_PART = ("down", "planned", "failed", "failing")
+# These come from one part, and only while all others are up.
+_OF_ONE_PART = ("down", "planned", "failed", "failing", "spending")
 # One part's sum of each reward, over its up states or over its down states.
 Sums = Mapping[Quantity, Any]
 
@@ -65,7 +65,7 @@ class SeriesProduct:
     def __init__(self, plant: Plant, processes: list[Process], wanted: list[Quantity]) -> None:
         self.plant = plant
         asked = set(wanted)
-        self.additive: list[Quantity] = [name for name in wanted if isinstance(name, Own) or name == "spending"]
+        self.additive: list[Quantity] = [name for name in wanted if isinstance(name, Own)]
         self.of_one_part = [name for name in _OF_ONE_PART if name in asked or name == "down"]
         self.has_work = bool(asked & {"busy", "visiting"})
         self.each_level = bool(asked & {"reduced", LEVELS})
@@ -77,7 +77,8 @@ class SeriesProduct:
         # The lowest of all levels is reached exactly when a part is up, which is summed anyway.
         self.summed_levels = self.levels[1:] if self.all_levels else self.levels
         work: list[Quantity] = ["busy", "idle", "visiting"] if self.has_work else []
-        self.when_up: list[Quantity] = ["up", *(["failing"] if "failing" in asked else []), *self.additive, *work]
+        flows = [name for name in self.of_one_part if name in FLOWS]
+        self.when_up: list[Quantity] = ["up", *flows, *self.additive, *work]
         self.when_down: list[Quantity] = [*self.of_one_part, *self.additive, *work]
 
     def rewards(self, process: Process) -> tuple[np.ndarray, np.ndarray]:

@@ -112,10 +112,10 @@ class UnitsRule(Rule):
             return
         for outcome in table.outcomes(move.step, table.numbers(rows), self._idle(before, rows)):
             after = _after(table, rows, outcome)
-            after.times = outcome.count
+            after.times = outcome.times
             if job:
                 served = before.served(job).take(after.among(before.rows))
-                after.times = np.clip(served - outcome.ahead, 0, outcome.count)
+                after.times = np.clip(served - outcome.ahead, 0, outcome.times)
                 after = after.where(after.times > 0)
                 if not move.advances:
                     job.done(after, outcome.label.position)

@@ -52,7 +52,10 @@ class Design:
             found_together.add(0)
         are_struck_together = bool(self.shocked_in) or any(mode.common_cause for mode in modes)
         keep_ages = self.has_phases and len(modes) > 1
-        return len(found_together) > 1 or (keep_ages and (are_struck_together or bool(found_together)))
+        if keep_ages and (are_struck_together or found_together):
+            return True
+        keep_places = form.running < form.total and any(mode.capacity for mode in modes)
+        return len(found_together) > 1 or (keep_places and bool(are_struck_together or found_together))
 
     def phases_of(self, timing: Timing) -> int:
         return erlang_stages(timing) if self.has_phases and has_clock(timing) else 1

@@ -54,7 +54,7 @@ def shortfalls(design: Design, state: BankState) -> Iterator[tuple[str, float, i
 
 def in_words(design: Design, state: BankState) -> list[str]:
     """Empty when all is as new. Phases are left out."""
-    phrases = []
+    phrases: list[str] = []
     for kind in design.kinds:
         units = [(unit, count) for unit, count in state.units if unit.kind == kind]
         phrases += _conditions(design, kind, units)

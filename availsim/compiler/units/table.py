@@ -32,11 +32,11 @@ class Label(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """One outcome of a step, for a subject that is there `count` times. So many jobs are `ahead` of a repair."""
+    """One outcome of a step, for a subject that is there so many `times`. So many jobs are `ahead` of a repair."""
 
     target: BankState
     label: Label
-    count: float
+    times: float
     ahead: int
 
 
@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
     positions: np.ndarray
     targets: np.ndarray
     label: Label
-    count: np.ndarray
+    times: np.ndarray
     ahead: np.ndarray
 
 
@@ -156,7 +156,7 @@ class Table:
         if number == len(self.states):
             self.states.append(state)
             if number == self._enabled.shape[1]:
-                arrays = (self._readings, self._jobs, self._enabled, self._first, self._length)
+                arrays: tuple[np.ndarray, ...] = (self._readings, self._jobs, self._enabled, self._first, self._length)
                 self._readings, self._jobs, self._enabled, self._first, self._length = map(_doubled, arrays)
             self._readings[:, number] = readings(self.design, state)
             for unit, count in state.units:
@@ -178,7 +178,7 @@ class Table:
         for position, branch in enumerate(branches, first):
             label = self._labels.setdefault(branch.label, len(self._labels))
             self._branches[:, position] = self._number(branch.target), label, branch.ahead
-            self._counts[0, position] = branch.count
+            self._counts[0, position] = branch.times
         self._first[row, number], self._length[row, number] = first, len(branches)
 
     def numbers(self, rows: Rows | np.ndarray) -> np.ndarray:

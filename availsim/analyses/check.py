@@ -12,7 +12,7 @@ from availsim.analyses import requirement_results
 from availsim.base.diagnostics import Diagnostic, Place, PlantError
 from availsim.base.words import percent
 from availsim.compiler import parts
-from availsim.compiler.model import FEATURES, Model
+from availsim.compiler.model import WITH_CALENDAR, Model
 from availsim.compiler.status import Status
 from availsim.methods.reachability import stuck_down
 from availsim.methods.settings import Settings
@@ -53,20 +53,21 @@ def check(plant: LoadedPlant, settings: Settings) -> Findings:
     findings = Findings([], [], [])
     told: set[tuple[str, Place, Place | None]] = set()
     for scenario in ["", *(() if plant.origin.scenario else plant.scenarios)]:
-        found: list[Diagnostic] = []
+        diagnostics: list[Diagnostic] = []
         try:
-            own = with_scenario(plant, scenario) if scenario else plant
-            found += [each for each in own.warnings if not (scenario and each.code.startswith("unused"))]
-            most = min(settings.max_states, _MOST_STATES)
-            found += (each for each in _oddities(own, most, findings.remarks) if each.code not in own.allowed)
-            found += _requirements(own, scenario, settings, findings.requirements)
+            variant = with_scenario(plant, scenario) if scenario else plant
+            diagnostics += [note for note in variant.warnings if not (scenario and note.code.startswith("unused"))]
+            oddities = _oddities(variant, min(settings.max_states, _MOST_STATES), findings.remarks)
+            diagnostics += [oddity for oddity in oddities if oddity.code not in variant.allowed]
+            diagnostics += _requirements(variant, scenario, settings, findings.requirements)
         except PlantError as error:
-            found += error.diagnostics
+            diagnostics += error.diagnostics
         # What the plant as written has already shown is not told again for each scenario.
-        for each in found:
-            if (each.code, each.place, each.related) not in told or each.code.startswith("requirement"):
-                findings.diagnostics.append(each.in_scenario(scenario))
-        told |= {(each.code, each.place, each.related) for each in found if not scenario}
+        for note in diagnostics:
+            if (note.code, note.place, note.related) not in told or note.code.startswith("requirement"):
+                findings.diagnostics.append(note.in_scenario(scenario))
+        if not scenario:
+            told = {(note.code, note.place, note.related) for note in diagnostics}
     return findings._replace(remarks=list(dict.fromkeys(findings.remarks)))
 
 
@@ -75,7 +76,7 @@ def _requirements(
 ) -> Iterator[Diagnostic]:
     for condition, holds, _, estimates, why_unknown in requirement_results.decide(plant, plant.requirements, settings):
         seen = requirement_results.in_words(estimates)
-        values = {requirement_results.label(reading): float(each.value[0, 0]) for reading, each in estimates.items()}
+        values = {requirement_results.label(reading): float(estimates[reading].value[0, 0]) for reading in estimates}
         figures = {label: value if np.isfinite(value) else None for label, value in values.items()}
         outcome = None if np.isnan(holds[0]) else bool(holds[0])
         record.append(Requirement(scenario, condition.text, outcome, seen, figures))
@@ -84,13 +85,16 @@ def _requirements(
                 "requirement-unknown", f"{condition.text} can't be evaluated", condition.place, why_unknown
             )
         elif not outcome:
-            message = f"{condition.text} does not hold" + f": {seen}" * bool(seen)
+            message = f"{condition.text} does not hold: {seen}" if seen else f"{condition.text} does not hold"
             yield Diagnostic("requirement-unmet", message, condition.place)
 
 
 def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Diagnostic]:
-    """From which states can follow which, with ageing left aside. Parts in series are looked at one by one."""
-    if not features_of(plant) <= FEATURES:
+    """From which states can follow which, with ageing left aside and dates in any order.
+
+    Parts in series are looked at one by one.
+    """
+    if not features_of(plant) <= WITH_CALENDAR:
         return
     may_fail = False
     for part in parts.split(plant, whole_blocks=True):
@@ -100,11 +104,14 @@ def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Di
         is_one = len(part.subsystems) == 1 and not isinstance(plant.structure, Condition)
         place = part.subsystems[0].place if is_one else plant.place
         who = f"'{part.subsystems[0].name}'" if is_one else "the plant"
-        written = [each for each in part.subsystems if isinstance(each.form, States)]
+        written = [subsystem for subsystem in part.subsystems if isinstance(subsystem.form, States)]
         for subsystem in written:
             yield from _unreachable(subsystem, chain)
         best = Status(model, model.as_new()).capacity[0]
-        best = max(best, chain.capacity.max()) if chain else 1 if written else best
+        if chain:
+            best = max(best, chain.capacity.max())
+        elif written:
+            best = 1
         if best < 1:
             message = f"{who} gives only {percent(best)} of full capacity even when all works"
             yield Diagnostic("never-full", message, place, "capacity is a share of what the plant must deliver")

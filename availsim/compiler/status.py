@@ -83,10 +83,9 @@ class Status:
         return dict(zip(self.model.rules, causes.holding_down(self.model.graph, self.of_node), strict=True))
 
     @cached_property
-    def _nobody_holds(self) -> np.ndarray:
-        if isinstance(self.model.structure, Condition):
-            return ~reduce(np.logical_or, self.holders.values())
-        return self.up
+    def nobody_holds(self) -> np.ndarray:
+        """Where the plant is up, or down though no subsystem holds it down."""
+        return ~reduce(np.logical_or, self.holders.values())
 
     @cached_property
     def _everywhere(self) -> np.ndarray:
@@ -127,7 +126,7 @@ class Status:
         """Where its repairs, delays, maintenance and deliveries go on."""
         if rule.subsystem.while_down != "pause":
             return True
-        awake, is_shut_down = self._nobody_holds | self.holders[rule.subsystem.id], self.shut_down(rule)
+        awake, is_shut_down = self.nobody_holds | self.holders[rule.subsystem.id], self.shut_down(rule)
         return awake if is_shut_down is None else awake | is_shut_down
 
     def served(self, job: Job) -> np.ndarray:

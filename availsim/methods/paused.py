@@ -33,7 +33,15 @@ def _processes(context: Context, wanted: list[Quantity], markov: bool = False) -
         raise NotApplicable("the parts share no operating time")
     processes = [context.chains.process(part, markov=markov) for part in parts_of(context, True, wanted)]
     require_own_planned_stops(processes)
+    require_holders(processes)
     return processes
+
+
+def require_holders(processes: list[Process]) -> None:
+    """A part that is down though none of its subsystems holds it down does not pause the others' repairs."""
+    for chain in (process.chain for process in processes if len(process.chain.model.rules) > 1):
+        if chain.each(lambda status: ~status.up & status.nobody_holds).any():
+            raise NotApplicable("a part can be down with no subsystem that holds it down")
 
 
 def require_own_planned_stops(processes: list[Process]) -> None:

@@ -29,6 +29,7 @@ def _processes(context: Context, markov: bool, over_time: bool = False) -> tuple
     if all((process.chain.up | process.chain.failed).all() for process in processes):
         return processes, False
     paused.require_own_planned_stops(processes)
+    paused.require_holders(processes)
     if context.plant.while_down not in ({"pause"}, {"continue"}):
         raise NotApplicable("a planned stop of one part holds back the failures of the others, but not their repairs")
     return processes, context.plant.while_down == {"pause"}

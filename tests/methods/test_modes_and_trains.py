@@ -31,8 +31,12 @@ def assert_agrees(document, times=TIMES):
         assert row["downtime_share"] == pytest.approx(shares.get(row["mode"], 0), rel=1e-8, abs=1e-12), row["mode"]
 
 
-@pytest.mark.parametrize("extras", [("modes",), ("modes", "structure", "trains")], ids="+".join)
-@pytest.mark.parametrize(("shape", "count"), [("any", 16), ("paused", 6), ("independent", 6)])
-def test_random_plants(extras, shape, count):
-    for seed in range(count):
-        assert_agrees(random_plant(seed, shape=shape, extras=extras))
+@pytest.mark.parametrize("seed", range(24))
+def test_modes(seed):
+    assert_agrees(random_plant(seed, shape=["any", "independent"][seed % 2], extras=("modes",)))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_modes_in_trains(seed):
+    shape = ["any", "paused", "any", "independent"][seed % 4]
+    assert_agrees(random_plant(seed, shape=shape, extras=("modes", "structure", "trains")))

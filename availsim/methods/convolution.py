@@ -1,69 +1,31 @@
-"""Joins independent distributions of capacity, and their flows between levels, through the plant's blocks.
+"""Joins independent distributions of capacity, and their flows between levels, through the plant's structure.
 
-A part that spans several branches keeps the joint distribution of its subsystems until the branches meet.
+Blocks in which nothing stands twice are convolved, member by member. A part that spans several branches keeps the
+joint distribution of its subsystems until the branches meet. What is left goes to a decision diagram.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from availsim.methods.method import NotApplicable
+from availsim.methods import decision_diagram
+from availsim.methods.levels import Levels, Name, PartLevels, joint, lumped
 from availsim.methods.process import lumping
 from availsim.methods.rewards import levels_of
-from availsim.model.blocks import Block, Member
+from availsim.model.blocks import Block
 from availsim.model.plant import Plant
 from availsim.model.quantities import LEVELS, OF_CAPACITY, Quantity
-from availsim.statespace.chain import Chain
 from availsim.structure import capacities
+from availsim.structure.function import measured
+from availsim.structure.graph import Graph
 
-_MOST_CELLS = 100_000_000
-# A subsystem's id; or a block's identity, with "capacity" or "working" for what is known of it so far.
-Name = str | tuple[int, str]
+__all__ = ["Levels", "PartLevels", "combine", "is_tree"]
 
-
-class Levels(NamedTuple):
-    """A joint distribution. `table` has a row for each level and, for each of `names`, `views` columns.
-
-    The second view, if any, is with all units in maintenance back as new. `shares` is by (level, column), and
-    `flows` by (pair, column) for the `pairs` of levels, from and to.
-    """
-
-    names: tuple[Name, ...]
-    views: int
-    table: np.ndarray
-    shares: np.ndarray
-    pairs: np.ndarray
-    flows: np.ndarray
-
-    def of(self, name: Name) -> np.ndarray:
-        first = self.names.index(name) * self.views
-        return self.table[:, first : first + self.views]
-
-
-class PartLevels:
-    """The levels of one part: the `groups` of its states, and the pair that each transition is `counted` in."""
-
-    def __init__(self, chain: Chain, renewed: bool, flows: bool) -> None:
-        self.names, self.views = tuple(chain.model.rules), 1 + renewed
-        capacities = chain.each(
-            lambda s: np.array([view.capacity_of(name) for name in self.names for view in (s, s.renewed)[: self.views]])
-        )
-        self.table, self.groups = _distinct(capacities.T)
-        self.counted = np.full(len(chain.source), -1)
-        moves = (self.groups[chain.source] != self.groups[chain.target]) & flows
-        ends = np.array([self.groups[chain.source[moves]], self.groups[chain.target[moves]]])
-        self.pairs, self.counted[moves] = _distinct_pairs(ends, len(self.table))
-
-    def indicators(self) -> np.ndarray:
-        return self.groups == np.arange(len(self.table))[:, None]
-
-    def holding(self, shares: np.ndarray, flows: np.ndarray | None = None) -> Levels:
-        if flows is None:
-            return Levels(self.names, self.views, self.table, shares, self.pairs[:, :0], shares[:0])
-        return Levels(self.names, self.views, self.table, shares, self.pairs, flows)
+# These only ask whether the plant is up, which often takes far less work than its capacity.
+OF_UP = ("up", "down", "planned", "failed", "alive", "failing")
 
 
 def combine(plant: Plant, parts: list[Levels], quantities: Iterable[Quantity]) -> dict[Quantity, Any]:
@@ -72,102 +34,99 @@ def combine(plant: Plant, parts: list[Levels], quantities: Iterable[Quantity]) -
     The quantities are those of `OF_CAPACITY`; "alive", the chance of not being failed; "failing", which needs the
     parts' flows; and `LEVELS`, given as the capacities and their shares by (capacity, column).
     """
-    if not isinstance(plant.structure, Block):
-        raise NotApplicable("the plant has an up condition")
-    columns, step = parts[0].shares.shape[1], 256 if sum(len(part.flows) for part in parts) else 4096
-    slices = [slice(start, start + step) for start in range(0, columns, step)]
-    pieces = [
-        _figures(
-            plant.structure, [part._replace(shares=part.shares[:, some], flows=part.flows[:, some]) for part in parts]
-        )
-        for some in slices
-    ]
-    return {
-        name: (pieces[0][name][0], np.hstack([piece[name][1] for piece in pieces]))
-        if name == LEVELS
-        else np.concatenate([piece[name] for piece in pieces])
-        for name in quantities
-    }
-
-
-def _figures(root: Block, parts: list[Levels]) -> dict[Quantity, Any]:
-    plant = fold(root, parts)
-    capacity = plant.table[:, 0]
-    failed = plant.table.max(axis=1) == 0
+    graph, wanted = Graph(plant), list(quantities)
+    if not wanted:
+        return {}
+    if "failing" not in wanted:
+        parts = [part._replace(pairs=part.pairs[:, :0], flows=part.flows[:0]) for part in parts]
+    up_only = all(name in OF_UP for name in wanted)
+    blocks = [graph.root] if is_tree(graph) else _worth_convolving(graph, parts, up_only)
+    step = 256 if any(len(part.flows) for part in parts) else 4096
+    pieces = []
+    for start in range(0, parts[0].shares.shape[1], step):
+        known = _convolved(graph, blocks, [part.columns(slice(start, start + step)) for part in parts])
+        if blocks == [graph.root]:
+            whole = known[graph.root, "capacity"]
+            failed = whole.table.max(axis=1) == 0
+            failing = (failed[whole.pairs[1]] & ~failed[whole.pairs[0]]) @ whole.flows
+            pieces.append((whole.table[:, 0], failed, whole.shares, failing))
+        else:
+            pieces.append(decision_diagram.outcomes(plant, graph, known, up_only))
+    capacity, failed = pieces[0][:2]
+    shares = np.hstack([piece[2] for piece in pieces])
     kinds = {name: meaning(capacity, failed) for name, meaning in OF_CAPACITY.items()} | {"alive": ~failed}
-    figures: dict[Quantity, Any] = {name: states @ plant.shares for name, states in kinds.items()}
-    figures["failing"] = (failed[plant.pairs[1]] & ~failed[plant.pairs[0]]) @ plant.flows
-    levels, groups = np.unique(levels_of(capacity), return_inverse=True)
-    return figures | {LEVELS: (levels, lumping(groups, len(levels)) @ plant.shares)}
+    values: dict[Quantity, Any] = {name: outcomes @ shares for name, outcomes in kinds.items() if name in wanted}
+    values["failing"] = np.concatenate([piece[3] for piece in pieces])
+    if LEVELS in wanted:
+        levels, groups = np.unique(levels_of(capacity), return_inverse=True)
+        values[LEVELS] = levels, lumping(groups, len(levels)) @ shares
+    return {name: values[name] for name in wanted}
 
 
-def fold(root: Block, parts: list[Levels]) -> Levels:
-    """The distribution of the plant's capacity."""
+def is_tree(graph: Graph) -> bool:
+    """Whether the structure has only blocks in series and in parallel, and nothing stands in two places."""
+    return graph.root in _trees(graph)
+
+
+def _trees(graph: Graph) -> set[int]:
+    trees = set(range(graph.subsystems))
+    for number in graph.in_use():
+        rule, members = graph.nodes[number]
+        if isinstance(rule, Block) and all(member in trees and graph.places[member] == 1 for member in members):
+            trees.add(number)
+    return trees
+
+
+def _worth_convolving(graph: Graph, parts: list[Levels], up_only: bool) -> list[int]:
+    """The largest trees that add up partial capacities, and share no part with the rest. Each becomes one variable."""
+    trees, matter = _trees(graph), measured(graph, up_only)
+    part_of = {name: part for part in parts for name in part.names}
+    inner = {member for tree in trees for member in graph.nodes[tree].members}
+    blocks = []
+    for tree in sorted(trees - inner):
+        if tree >= graph.subsystems:
+            names = set(graph.subsystems_within(tree))
+            is_closed = all(names.issuperset(part_of[name].names) for name in names)
+            if is_closed and any(graph.numbers[name] in matter and (part_of[name].table % 1).any() for name in names):
+                blocks.append(tree)
+    return blocks
+
+
+def _convolved(graph: Graph, trees: list[int], parts: list[Levels]) -> dict[Name, Levels]:
+    """The distribution that holds each name, once these trees have taken the place of their subsystems."""
     holder = {name: part for part in parts for name in part.names}
 
-    def replace(known: Levels, old: tuple[Name, ...], new: dict[Name, np.ndarray]) -> None:
-        known = _lumped(known, {name: known.of(name) for name in known.names if name not in old} | new)
+    def replace(known: Levels, old: Name, new: dict[Name, np.ndarray]) -> None:
+        known = lumped(known, {name: known.of(name) for name in known.names if name != old} | new)
+        del holder[old]
         holder.update(dict.fromkeys(known.names, known))
 
-    def visit(block: Member) -> Name:
-        if isinstance(block, str):
-            return block
-        assert isinstance(block, Block)
-        total, working = (id(block), "capacity"), (id(block), "working")
-        for position, inner in enumerate(block.blocks):
-            name = visit(inner)
-            known = _joint(holder[total], holder[name]) if position else holder[name]
-            if not block.parallel:
-                replace(known, (name,), {total: np.minimum(known.of(name), known.of(total) if position else 1)})
-                continue
-            # Nothing beyond what is needed can matter, and cutting it off keeps the levels few.
-            capacity = np.minimum(
-                known.of(name) + (known.of(total) if position else 0), max(block.needed_capacity or 1, 1)
-            )
-            count = np.minimum((known.of(name) > 0) + (known.of(working) if position else 0.0), block.needed)
-            replace(known, (name,), {total: capacity, working: count})
-        if block.parallel:
+    def add(number: int, block: Block, member: Name, is_first: bool) -> None:
+        total, working = (number, "capacity"), (number, "working")
+        known = holder[member] if is_first else joint(holder[total], holder[member])
+        capacity = known.of(member)
+        if not block.parallel:
+            replace(known, member, {total: np.minimum(capacity, 1 if is_first else known.of(total))})
+            return
+        so_far, count = (0.0, 0.0) if is_first else (known.of(total), known.of(working))
+        if block.running:
+            capacity = np.where(count < block.running, capacity, 0)
+        count = np.minimum(count + (capacity > 0), block.running or block.needed)
+        replace(known, member, {total: np.minimum(so_far + capacity, capacities.ceiling(block)), working: count})
+
+    # Each block with the number of its members that are done. A chain of named blocks is too deep for recursion.
+    waiting = [(tree, 0) for tree in trees]
+    while waiting:
+        number, done = waiting.pop()
+        block, members = graph.nodes[number]
+        if not isinstance(block, Block):
+            continue
+        if done:
+            add(number, block, decision_diagram.name_of(graph, members[done - 1]), done == 1)
+        if done < len(members):
+            waiting += [(number, done + 1), (members[done], 0)]
+        elif block.parallel:
+            total, working = (number, "capacity"), (number, "working")
             known = holder[total]
-            replace(known, (working,), {total: capacities.of_parallel(block, known.of(total), known.of(working))})
-        return total
-
-    return holder[visit(root)]
-
-
-def _joint(a: Levels, b: Levels) -> Levels:
-    if a is b:
-        return a
-    rows, columns = len(b.table), a.shares.shape[1]
-    if (len(a.table) * (rows + len(b.flows)) + len(a.flows) * rows) * (columns + 8) > _MOST_CELLS:
-        raise NotApplicable("the parts have too many levels of capacity")
-
-    def outer(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return (x[:, None] * y).reshape(-1, columns)
-
-    table = np.hstack([np.repeat(a.table, rows, axis=0), np.tile(b.table, (len(a.table), 1))])
-    a_moves = (a.pairs[:, :, None] * rows + np.arange(rows)).reshape(2, -1)
-    b_moves = (np.arange(len(a.table))[:, None] * rows + b.pairs[:, None]).reshape(2, -1)
-    flows = np.vstack([outer(a.flows, b.shares), outer(a.shares, b.flows)])
-    return Levels(a.names + b.names, a.views, table, outer(a.shares, b.shares), np.hstack([a_moves, b_moves]), flows)
-
-
-def _lumped(known: Levels, columns: dict[Name, np.ndarray]) -> Levels:
-    table, groups = _distinct(np.hstack(list(columns.values())))
-    ends = groups[known.pairs]
-    moves = ends[0] != ends[1]
-    pairs, pair_groups = _distinct_pairs(ends[:, moves], len(table))
-    flows = lumping(pair_groups, pairs.shape[1]) @ known.flows[moves] if moves.any() else known.flows[:0]
-    return Levels(tuple(columns), known.views, table, lumping(groups, len(table)) @ known.shares, pairs, flows)
-
-
-def _distinct(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    groups = np.zeros(len(table), np.int64)
-    for column in table.T:
-        values, ranks = np.unique(levels_of(column), return_inverse=True)
-        _, first, groups = np.unique(groups * len(values) + ranks, return_index=True, return_inverse=True)
-    return table[first], groups
-
-
-def _distinct_pairs(ends: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
-    codes, groups = np.unique(ends[0] * levels + ends[1], return_inverse=True)
-    return np.array(np.divmod(codes, levels)), groups
+            replace(known, working, {total: capacities.of_parallel(block, known.of(total), known.of(working))})
+    return holder

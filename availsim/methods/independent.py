@@ -2,142 +2,144 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from availsim.methods import rewards
-from availsim.methods.convolution import PartLevels, combine
+from availsim.methods import full_chain, part_integrals, rewards
+from availsim.methods.convolution import OF_UP, Levels, PartLevels, combine, is_tree
+from availsim.methods.decision_diagram import other_reads
 from availsim.methods.decomposition import parts_of, require_mixing
-from availsim.methods.full_chain import by_level
+from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
+from availsim.methods.part_integrals import Part
 from availsim.methods.process import Process, lumping
 from availsim.methods.settings import Family
 from availsim.model import features, quantities
-from availsim.model.blocks import Block
 from availsim.model.quantities import INTEGRALS, LEVELS, Own, Quantity
-from availsim.solvers import extrapolation
-from availsim.solvers.accuracy import Accuracy, ErrorKind
-from availsim.solvers.generator import NotConverged
+from availsim.structure.graph import Graph
 
-SUPPORTS = features.BASIC
+SUPPORTS = full_chain.SUPPORTS - features.CALENDAR - features.BUFFERS
 _MOST_REWARDS = 30_000_000
-_FINEST = 64
+# Up to this many states, over all points of a sweep, the full chain is quicker than a decision diagram.
+_SMALL_CHAIN = 1000
 
 
-def _parts(context: Context, wanted: list[Quantity], over_time: bool = False) -> list[tuple[Process, PartLevels]]:
-    if context.plant.while_down != {"continue"} or not isinstance(context.plant.structure, Block):
+def parts_with_levels(context: Context, wanted: Sequence[Quantity]) -> list[Part]:
+    plant, settings = context.plant, context.settings
+    if plant.while_down != {"continue"}:
         raise NotApplicable("the parts are not independent")
-    found = [context.chains.process(part, over_time=over_time) for part in parts_of(context, False, wanted)]
-    flows = not {"failing", "failures"}.isdisjoint(wanted)
-    return [(process, PartLevels(process.chain, context.plant.has_planned_stops, flows)) for process in found]
+    over_time = context.query.times is not None
+    processes = [context.chains.process(part, over_time=over_time) for part in parts_of(context, False, wanted)]
+    states = math.prod(len(process.chain) for process in processes)
+    is_small = states * context.points <= min(_SMALL_CHAIN, settings.max_states) and not plant.ages
+    if is_small and not settings.always_by_parts and not is_tree(Graph(plant)):
+        raise NotApplicable("the full chain costs less")
+    renewed, flows, reads = plant.has_planned_stops, "failing" in wanted or "failures" in wanted, other_reads(plant)
+    return [(process, PartLevels(process.chain, renewed, flows, reads)) for process in processes]
+
+
+def long_run_levels(process: Process, levels: PartLevels) -> Levels:
+    shares = process.limit.shares
+    is_counted = levels.counted >= 0
+    flows = (process.generator.rates * shares[:, process.chain.source]).T[is_counted]
+    by_level = lumping(levels.groups, len(levels.table)) @ shares.T
+    return levels.holding(by_level, lumping(levels.counted[is_counted], levels.pairs.shape[1]) @ flows)
+
+
+def _as_far_as_possible(
+    solve: Callable[[list[Quantity]], Answers], wanted: list[Quantity]
+) -> Mapping[Quantity, Estimate | NotApplicable]:
+    """A structure that has too many levels of capacity may still tell whether the plant is up."""
+    try:
+        return solve(wanted)
+    except NotApplicable as declined:
+        of_up = [name for name in wanted if rewards.integrand(name) in (*OF_UP, "stuck", "busy", *quantities.FLOWS)]
+        if len(of_up) in (0, len(wanted)):
+            raise
+        return {**dict.fromkeys(wanted, declined), **solve(of_up)}
 
 
 def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
     require_mixing(context.plant)
-    found = _parts(context, wanted)
-    own = [name for name in wanted if isinstance(name, Own)]
-    sums: dict[Quantity, Any] = dict.fromkeys(["busy", "visiting", *own], 0.0)
-    idle: Any = 1.0
-    parts = []
-    for process, levels in found:
-        chain, shares = process.chain, process.limit.shares
-        if "stuck" in wanted and not process.limit.has_one_class:
-            raise NotApplicable("a part has more than one long run")
-        flows = (process.generator.rates * shares[:, chain.source]).T
-        by_pair = lumping(levels.counted[levels.counted >= 0], levels.pairs.shape[1]) @ flows[levels.counted >= 0]
-        parts.append(levels.holding(lumping(levels.groups, len(levels.table)) @ shares.T, by_pair))
-        sums["busy"] += idle * (shares @ chain.busy)
-        sums["visiting"] *= shares @ ~chain.busy
-        sums["visiting"] += idle * (rewards.of_transitions(chain, "visiting") @ flows)
-        idle = idle * (shares @ ~chain.busy)
-        for name in own:
-            sums[name] += (shares * rewards.share_of_own(chain, name, context.plant)).sum(axis=1)
-    sums |= combine(context.plant, parts, ["alive", *(name for name in wanted if name not in (*sums, "stuck", LEVELS))])
-    sums["stuck"] = (sums["alive"] == 0).astype(float)
-    figures = {name: sums[name][:, None] for name in wanted if name != LEVELS}
-    accuracy = by_parts([process.limit.accuracy for process, _ in found])
-    answers = context.estimates(figures, accuracy)
-    if LEVELS in wanted:
-        levels_reached, shares = combine(context.plant, parts, [LEVELS])[LEVELS]
-        answers[LEVELS] = by_level(levels_reached, shares, accuracy)
-    return answers
+    parts = parts_with_levels(context, wanted)
+    processes = [process for process, _ in parts]
+    if "stuck" in wanted and not all(process.limit.has_one_class for process in processes):
+        raise NotApplicable("a part has more than one long run")
+    accuracy = by_parts([process.limit.accuracy for process in processes])
+    sums = _summed_over_parts(context, processes, wanted)
+    distributions = [long_run_levels(*part) for part in parts]
+
+    def joined(names: list[Quantity]) -> Answers:
+        values = combine(context.plant, distributions, ["alive" if name == "stuck" else name for name in names])
+        if "stuck" in names:
+            values["stuck"] = (values["alive"] == 0).astype(float)
+        answers = context.estimates({name: values[name][:, None] for name in names if name != LEVELS}, accuracy)
+        if LEVELS in names:
+            capacities, shares = values[LEVELS]
+            answers[LEVELS] = full_chain.by_level(capacities, shares, accuracy)
+        return answers
+
+    of_structure = _as_far_as_possible(joined, [name for name in wanted if name not in sums])
+    return {**context.estimates({name: value[:, None] for name, value in sums.items()}, accuracy), **of_structure}
+
+
+def _summed_over_parts(context: Context, processes: list[Process], wanted: list[Quantity]) -> dict[Quantity, Any]:
+    """The long-run quantities that don't depend on the structure, by point."""
+
+    def mean(process: Process, reward: np.ndarray) -> np.ndarray:
+        return (process.limit.shares * reward).sum(axis=1)
+
+    def rate(process: Process, quantity: Quantity) -> np.ndarray:
+        return mean(process, process.flow(rewards.of_transitions(process.chain, quantity)))
+
+    sums: dict[Quantity, Any] = {}
+    for name in wanted:
+        if isinstance(name, Own):
+            sums[name] = sum(mean(part, rewards.share_of_own(part.chain, name, context.plant)) for part in processes)
+        elif name == "spending":
+            sums[name] = sum(rate(process, name) for process in processes)
+    if "busy" in wanted or "visiting" in wanted:
+        # P(busy) = Σⱼ P(j is busy) Π_{i<j} P(i is idle), and a visit begins in one part while all others are idle.
+        busy, visiting, all_idle = np.zeros(1), np.zeros(1), np.ones(1)
+        for process in processes:
+            idle = mean(process, ~process.chain.busy)
+            busy = busy + all_idle * mean(process, process.chain.busy)
+            visiting = visiting * idle + all_idle * rate(process, "visiting")
+            all_idle = all_idle * idle
+        sums |= {"busy": busy, "visiting": visiting}
+    return {name: value for name, value in sums.items() if name in wanted}
 
 
 def _over_time(context: Context, wanted: list[Quantity]) -> Answers:
-    found = _parts(context, wanted, over_time=True)
-    if any(len(own.groups) * (len(own.table) + own.pairs.shape[1]) > _MOST_REWARDS for _, own in found):
+    parts = parts_with_levels(context, wanted)
+    if any(len(levels.groups) * (len(levels.table) + levels.pairs.shape[1]) > _MOST_REWARDS for _, levels in parts):
         raise NotApplicable("a part has too many states and levels of capacity")
-    own = [name for name in wanted if isinstance(name, Own)]
-    figures: dict[Quantity, Any] = dict.fromkeys(own, 0.0)
-    parts, accuracies, times = [], [], context.times
-    for process, levels in found:
-        earned = [rewards.share_of_own(process.chain, name, context.plant) for name in own]
+    measures = [name for name in wanted if isinstance(name, Own)]
+    sums: dict[Quantity, Any] = dict.fromkeys(measures, 0.0)
+    distributions, accuracies = [], []
+    for process, levels in parts:
+        earned = [rewards.share_of_own(process.chain, name, context.plant) for name in measures]
         earned += list(levels.indicators()[:, None])
-        values, _, accuracy = process.transient(rewards.stacked(earned, len(process.chain)), times)
-        for column, name in enumerate(own):
-            figures[name] += values[:, :, column]
-        parts.append(levels.holding(values[:, :, len(own) :].reshape(-1, len(levels.table)).T))
-        accuracies.append(accuracy)
-    now = combine(context.plant, parts, [name for name in wanted if name not in (*own, *INTEGRALS)])
-    figures |= {name: values.reshape(context.points, -1) for name, values in now.items()}
+        values, _, part_accuracy = process.transient(rewards.stacked(earned, len(process.chain)), context.times)
+        for column, name in enumerate(measures):
+            sums[name] += values[:, :, column]
+        distributions.append(levels.holding(values[:, :, len(measures) :].reshape(-1, len(levels.table)).T))
+        accuracies.append(part_accuracy)
     accuracy = by_parts(accuracies)
-    answers = context.estimates(figures, accuracy)
-    if names := [name for name in wanted if name in INTEGRALS]:
-        integrals, change = _integrals(context, found, list(map(rewards.integrand, names)), times, accuracy.error)
-        accuracy = accuracy.plus(Accuracy("", ErrorKind.ESTIMATE, change, change))
-        answers |= context.estimates(dict(zip(names, integrals, strict=True)), accuracy)
-    return answers
 
+    def joined(names: list[Quantity]) -> Answers:
+        now = combine(context.plant, distributions, [name for name in names if name not in INTEGRALS])
+        answers = context.estimates({name: value.reshape(context.points, -1) for name, value in now.items()}, accuracy)
+        totals: list[Quantity] = [name for name in names if name in INTEGRALS]
+        if totals:
+            answers |= part_integrals.integrals(context, parts, totals, accuracy)
+        return answers
 
-def _integrals(
-    context: Context, found: list[tuple[Process, PartLevels]], names: list[Quantity], times: np.ndarray, floor: float
-) -> tuple[np.ndarray, float]:
-    """By (figure, point, time). Each part's exact means over short cells are combined, and the cells halved."""
-    if not times[-1]:
-        return np.zeros((len(names), context.points, len(times))), 0.0
-    edges = _edges([process for process, _ in found], times, "failing" in names)
-    # Each part is solved once, on the finest cells; where the edges are many, they are fine enough themselves.
-    finest = _FINEST if len(edges) < 400 else 4
-    grid = np.append((edges[:-1, None] + np.diff(edges)[:, None] * np.arange(finest) / finest).ravel(), edges[-1])
-    courses = [
-        process.transient(own.indicators().T[None].astype(float), grid, own.counted if own.pairs.size else None)
-        for process, own in found
-    ]
-    steps, sums = [], []
-    for cells in (2**power for power in range(finest.bit_length())):
-        widths, parts = np.diff(grid[:: finest // cells]), []
-        for (_, levels), totals in zip(found, (each.integrals[:, :: finest // cells] for each in courses), strict=True):
-            means = (np.diff(totals, axis=1) / widths[:, None]).reshape(-1, totals.shape[2]).T
-            parts.append(levels.holding(means[: len(levels.table)], means[len(levels.table) :]))
-        joined = np.array(list(combine(context.plant, parts, names).values())).reshape(len(names), context.points, -1)
-        running = np.pad(np.cumsum(joined * widths, axis=2), ((0, 0), (0, 0), (1, 0)))
-        steps.append(cells**-2.0)
-        sums.append(running[:, :, np.searchsorted(edges, times) * cells])
-        if len(sums) >= 3:
-            best, moved = extrapolation.with_error(steps, sums, 5)
-            change = float(np.max(moved / np.maximum(np.abs(best), 1e-290)))
-            if change < max(1e-10, floor):
-                break
-    # Fixed times leave steps in the curves, and then halving gains less than extrapolation assumes.
-    return best, 4 * change
-
-
-def _edges(found: list[Process], times: np.ndarray, counts_failures: bool) -> np.ndarray:
-    """The times, the instants where a curve jumps, and more times in a constant ratio."""
-    instants = [np.unique(np.round(np.array(each.instants(times[-1])) / times[-1], 11)) for each in found]
-    together = np.concatenate(instants)
-    if counts_failures and len(np.unique(together)) < len(together):
-        raise NotConverged("fixed times in different parts fall due at the same instant")
-    jumps = np.unique(together)[:200] * times[-1]
-    shortest = min(times[times > 0][0], 1 / max(sum(each.generator.outflow.max() for each in found), 1e-300)) / 4
-    ladder = shortest * 2.0 ** np.arange(0, np.log2(times[-1] / shortest))
-    # An edge within rounding of another would make a cell with no width.
-    edges = np.unique([0, *times])
-    for more in (jumps, ladder):
-        nearest = np.searchsorted(edges, more).clip(1, len(edges) - 1)
-        edges = np.union1d(edges, more[np.minimum(more - edges[nearest - 1], edges[nearest] - more) > 1e-6 * more])
-    return edges
+    of_structure = _as_far_as_possible(joined, [name for name in wanted if name not in sums])
+    return {**context.estimates(sums, accuracy), **of_structure}
 
 
 _NAME = "solving by parts"

@@ -31,6 +31,11 @@ def of_parallel(block: Block, total: np.ndarray, working: np.ndarray | int) -> n
     return capped(total * (total >= block.needed_capacity * (1 - ROUNDING)))
 
 
+def ceiling(block: Block) -> float:
+    """No sum of a parallel block's capacities beyond this can matter. Cutting it off there keeps the levels few."""
+    return max(block.needed_capacity or 1, 1)
+
+
 def running_trains(block: Block, members: Sequence[np.ndarray]) -> np.ndarray:
     """By (member, state): whether it is among the first `running` that are up."""
     is_up = np.array(members) > 0

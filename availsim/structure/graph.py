@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,3 +62,27 @@ class Graph:
     def from_the_top(self) -> list[int]:
         """The blocks of the structure, each before its members."""
         return [number for number in reversed(self.within([self.root])) if number >= self.subsystems]
+
+    @property
+    def has_condition(self) -> bool:
+        return isinstance(self.nodes[self.root].rule, Condition)
+
+    def inputs(self, node: int) -> tuple[int, ...]:
+        """The members that its capacity follows from. For an `up` condition, only those that it reads."""
+        rule, members = self.nodes[node]
+        if not isinstance(rule, Condition):
+            return members
+        return tuple(dict.fromkeys(self.numbers[name] for value in rule if value for name, _ in value.state_reads))
+
+    def in_use(self, leaves: Collection[int] = ()) -> list[int]:
+        """The nodes that the plant's capacity follows from, in order, without those below the `leaves`."""
+        reached = {self.root}
+        for number in self.from_the_top:
+            if number in reached and number not in leaves:
+                reached.update(self.inputs(number))
+        return sorted(reached)
+
+    @cached_property
+    def places(self) -> Counter[int]:
+        """In how many places each node stands."""
+        return Counter(member for number in self.in_use() for member in self.inputs(number))

@@ -18,8 +18,11 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
+from llvmlite.binding import Linkage
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
 from numba.extending import (
     intrinsic,
@@ -195,10 +198,49 @@ def _mixed(position: Any, salt: Any) -> Any:
     return mixed
 
 
+class _Unfinished(JITCodeLibrary):
+    """The code of a function that only other kernel functions call.
+
+    Numba would optimise each, with all that it calls, and make machine code of it. That is needed once, for the whole
+    kernel, and leaving it out here makes compiling much quicker. A Numba that no longer calls this method only
+    takes longer.
+    """
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
+
+
+class _Whole(JITCodeLibrary):
+    """The whole kernel. Its inner functions are private to it, which lets LLVM drop their checks for exceptions."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class _InnerCompiler(Compiler):
+    library = _Unfinished
+
+    def define_pipelines(self) -> Any:
+        self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _WholeCompiler(_InnerCompiler):
+    library = _Whole
+
+
 for _module in (import_module(f"{kernel.__name__}.{found.name}") for found in iter_modules(kernel.__path__)):
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:
-            register_jitable(**_OPTIONS)(_function)
+            register_jitable(pipeline_class=_InnerCompiler, **_OPTIONS)(_function)
 
 
 def _run(address: int) -> None:
@@ -209,6 +251,8 @@ def kernel_function(cache: Path | None) -> Callable[[int], None]:
     """Takes the address of a Memory, and lets other threads run meanwhile. It is kept in the folder `cache`."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache)
     try:
-        return numba.njit("void(int64)", nogil=True, cache=cache is not None, **_OPTIONS)(_run)
+        return numba.njit(
+            "void(int64)", nogil=True, cache=cache is not None, pipeline_class=_WholeCompiler, **_OPTIONS
+        )(_run)
     finally:
         numba.config.CACHE_DIR = usual

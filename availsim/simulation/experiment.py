@@ -24,6 +24,8 @@ from availsim.simulation.tally import GROUPS, Tally
 from availsim.structure.capacities import ROUNDING, zero_while_up
 
 _CELLS_A_BLOCK, _EVENTS_A_BLOCK = 1_000_000, 2_000_000
+# Past this many branches for each of its own events, a history goes on without more. That leaves its mean as it is.
+_BRANCHES_AN_EVENT = 20
 
 
 class CannotSimulate(Exception):
@@ -52,15 +54,16 @@ class Experiment:
             # How long an outage lasts does not matter then.
             boosts[:] = 0
         self._contents["usual_boosts"] = boosts.tobytes()
+        self._events_expected = 1 + tables.draft.sizes.units + horizon * time_scales.event_rate(tables.draft.plant)
         self._task = replace(
             design.task,
             seed=mixed(1, design.task.seed),
+            most_branches=round(min(_BRANCHES_AN_EVENT * self._events_expected, 1e15)),
             stride=GROUPS,
             periods=len(design.times),
             branches=all_branch or bool(boosts.any()),
             plans_from_the_start=all_branch,
         )
-        self._events_expected = 1 + tables.draft.sizes.units + horizon * time_scales.event_rate(tables.draft.plant)
         self.histories = self.events = 0
         self.groups: dict[int, Tally] = {}
         # By (group, cause, column), and for each capacity by group.

@@ -46,7 +46,7 @@ def _compiled() -> Callable[[int], None]:
 
     folder = _cache_folder(f"{numba.__version__} {sys.version} {platform.machine()} {Path(__file__).parent}")
     if folder is None or not any(folder.rglob("*.nbc")):
-        progress.announce("Compiling the simulator. This takes about 20 seconds, and is done once.")
+        progress.announce("Compiling the simulator. This takes about 15 seconds, and is done once.")
     progress.tell("Loading the simulator")
     return kernel_function(folder)
 

@@ -444,6 +444,8 @@ class Path:
     depth: int = 0
     module: int = NONE
     birth_level: int = 0
+    # How many branches this one has had, if it is a branch itself.
+    children: int = 0
     branched_clock: int = NONE
     tilts: int = 0
     busy: int = 0
@@ -502,6 +504,7 @@ class Task:
     seed: Long = 0
     first_history: Long = 0
     most_events: Long = 0
+    most_branches: Long = 0
     # Where the words of the History begin in memory, how many they are, and where its copies are kept.
     history_start: Long = 0
     history_words: Long = 0

@@ -13,7 +13,7 @@ def storm(path, formula):
     return stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0])
 
 
-def repyability(trains, horizon, runs):
+def repyability(trains, horizon, runs, crews=0):
     """The mean availability of two trains in parallel, each of `trains` ageing units in series."""
     import math
 
@@ -29,7 +29,8 @@ def repyability(trains, horizon, runs):
             life = surpyval.Weibull.from_params([500 + 100 * k, 2])
             repair = surpyval.LogNormal.from_params([math.log(24) - sigma**2 / 2, sigma])
             components[name] = {"reliability": life, "repairability": repair}
-    result = RepairableRBD(edges, components).availability(float(horizon), mc_samples=int(runs), seed=1)
+    plant = RepairableRBD(edges, components, repair_crews=int(crews) or None)
+    result = plant.availability(float(horizon), mc_samples=int(runs), seed=1, engine="numba", n_jobs=1)
     return float(result.system_uptime) / (int(runs) * float(horizon))
 
 

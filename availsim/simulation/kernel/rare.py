@@ -41,6 +41,8 @@ def put_back(sim: Simulation, copy: int) -> None:
 
 def _may_branch(sim: Simulation, module: int) -> bool:
     path = sim.path
+    if sim.task.branch_count >= sim.task.most_branches:
+        return False
     return path.depth < MOST_BRANCHES and path.period >= sim.task.first_scored and scores.is_scored(sim, module)
 
 
@@ -57,7 +59,7 @@ def open_branch(sim: Simulation, number: int) -> bool:
     save(sim, path.depth + 1)
     task.branch_count += 1
     task.events += task.history_words // WORDS_AN_EVENT
-    path.depth += 1
+    path.depth, path.children = path.depth + 1, 0
     path.weight /= clock.boost
     path.module, path.birth_level = clock.module, sim.modules[clock.module].level
     path.salt, path.tilts = mixed(task.branch_count, path.salt), _TILTS
@@ -71,6 +73,7 @@ def is_over(sim: Simulation) -> bool:
 def close_branch(sim: Simulation) -> bool:
     """Puts back the path that it left. True if the failure of `branched_clock` happens there too."""
     put_back(sim, sim.path.depth)
+    sim.path.children += int(sim.path.depth > 0)
     return _go_on_muted(sim, sim.path.branched_clock)
 
 
@@ -120,6 +123,8 @@ def _plan(sim: Simulation, module: Module) -> None:
                 boost = _OF_TROUBLED / troubled / failure.hazard
             else:
                 boost = (_OF_OTHERS if troubled else _OF_TROUBLED) / others / failure.hazard
+        # A branch that lasts through many windows must not have a child in each.
+        boost /= 1 + sim.path.children**2 / 4
         _set_boost(sim, failure.clock, boost if boost > 1 else 0.0)
 
 

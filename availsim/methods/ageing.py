@@ -13,6 +13,7 @@ from availsim.methods import (
     ageing_over_time,
     ageing_survival,
     attribution,
+    cuts,
     estimates,
     full_chain,
     independent,
@@ -26,7 +27,7 @@ from availsim.methods.method import Answers, Context, Method, NotApplicable
 from availsim.methods.settings import Family
 from availsim.model import features, quantities
 from availsim.model.features import features_of
-from availsim.model.quantities import MTTF, SURVIVAL, Loss, Own, Quantity
+from availsim.model.quantities import MTTF, SURVIVAL, Own, Quantity
 from availsim.model.records import at_points
 from availsim.solvers.accuracy import ErrorKind
 from availsim.solvers.generator import NotConverged
@@ -43,7 +44,7 @@ SUPPORTS = (
 )
 Gives = Collection[Quantity | type]
 Solve = Callable[[Context, list[Quantity]], Answers]
-_FOR_STAND_INS = [*paused.METHODS, *independent.METHODS, *full_chain.METHODS, *attribution.METHODS]
+_FOR_STAND_INS = [*paused.METHODS, *independent.METHODS, *full_chain.METHODS, *attribution.METHODS, *cuts.METHODS]
 
 
 def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
@@ -117,7 +118,7 @@ def _method(solve: Solve, long_run: Gives = (), over_time: Gives = ()) -> Method
 
 
 METHODS = [
-    _method(_long_run, long_run={*quantities.LONG_RUN, Own, Loss}),
+    _method(_long_run, long_run={name for method in _FOR_STAND_INS for name in method.long_run} - {MTTF}),
     _method(ageing_survival.mean_time_to_failure, long_run={MTTF}),
     _method(ageing_over_time.solve, over_time={*quantities.OVER_TIME}),
     _method(ageing_survival.reliability, over_time={*SURVIVAL}),

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from availsim.compiler.model import FEATURES
 from availsim.expressions.values import Value
 from availsim.methods import clocks
 from availsim.methods.chain_cache import is_markov, is_semi_markov
 from availsim.model.blocks import Block
-from availsim.model.features import features_of
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Subsystem, Units
 from availsim.model.timing import has_clock, is_fixed
@@ -19,9 +17,7 @@ NO_EXACT_SOLUTION = "no exact method follows the ageing in this plant"
 
 def has_chain(part: Plant) -> bool:
     """Whether a Markov or semi-Markov chain follows it exactly."""
-    if not features_of(part) <= FEATURES or (part.ages and any(map(starts_aged, part.subsystems))):
-        return False
-    return is_markov(part) or (is_semi_markov(part) and len(part.subsystems[0].failure_modes) < 2)
+    return is_markov(part) or is_semi_markov(part)
 
 
 def plain_units(subsystem: Subsystem) -> Units | None:

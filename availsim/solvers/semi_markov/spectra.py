@@ -9,7 +9,6 @@ where the term k = 0 counts half (Dubner and Abate, 1968).
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -135,10 +134,13 @@ def _of_masses(ages: np.ndarray, masses: np.ndarray, line: Line) -> np.ndarray:
     powers = masses * np.exp(-DAMPING * ages / line.period)
     step = -1j * np.pi * np.arange(line.terms) / line.terms
     total, factor = np.zeros((len(masses), line.terms), complex), np.ones(line.terms, complex)
-    moments = np.zeros((len(masses), cells))
-    for power in range(_TAYLOR_TERMS):
-        moments[:, nearest[starts]] = np.add.reduceat(powers, starts, axis=1)
-        total += np.fft.rfft(moments)[:, :-1] * (factor / math.factorial(power))
+    moments, in_use = np.zeros(cells), np.flatnonzero(masses.any(axis=1))
+    for power in range(1, _TAYLOR_TERMS + 1):
+        for row in in_use:
+            moments[nearest[starts]] = np.add.reduceat(powers[row], starts)
+            term = np.fft.rfft(moments)[:-1]
+            term *= factor
+            total[row] += term
         powers *= offsets
-        factor *= step
+        factor *= step / power
     return total

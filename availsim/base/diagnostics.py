@@ -166,10 +166,10 @@ def as_usage_error() -> Iterator[None]:
         raise UsageError("\n".join(map(_option_message, error.diagnostics))) from None
 
 
-def _option_message(found: Diagnostic) -> str:
-    text = found.place.text if len(found.place.text) <= 60 else found.place.text[:57] + "..."
+def _option_message(diagnostic: Diagnostic) -> str:
+    text = diagnostic.place.text if len(diagnostic.place.text) <= 60 else diagnostic.place.text[:57] + "..."
     text = " ".join(text.splitlines())
-    return f"{found.place.file} {text}: {found.message}" + (f"; {found.hint}" if found.hint else "")
+    return f"{diagnostic.place.file} {text}: {diagnostic.message}" + (f"; {diagnostic.hint}" if diagnostic.hint else "")
 
 
 def closest(word: str, names: Iterable[str]) -> str | None:
@@ -196,26 +196,27 @@ def nearest(word: str, names: Iterable[str]) -> str:
 class Problems:
     """Gathers diagnostics, so that one pass reports them all. Past the limit on errors, it ends the pass."""
 
-    found: dict[Diagnostic, None] = field(default_factory=dict)
+    diagnostics: dict[Diagnostic, None] = field(default_factory=dict)
     # Counts each abandoned value too, and a problem again each time an alias repeats it.
     failures: int = 0
     errors: int = 0
 
     def add(self, code: str, message: str, place: Place, hint: str = "", related: Place | None = None) -> None:
-        self.failures += code in ERRORS
+        if code in ERRORS:
+            self.failures += 1
         self._record(Diagnostic(code, message, place, hint, related))
 
-    def _record(self, found: Diagnostic) -> None:
-        if found in self.found:
+    def _record(self, diagnostic: Diagnostic) -> None:
+        if diagnostic in self.diagnostics:
             return
-        if found.code in ERRORS:
+        if diagnostic.code in ERRORS:
             if self.errors == limits.PROBLEMS:
                 message = f"reading stopped here, at the limit of {limits.PROBLEMS} errors"
-                self.found[Diagnostic("limit", message, found.place, "correct the others first")] = None
+                self.diagnostics[Diagnostic("limit", message, diagnostic.place, "correct the others first")] = None
             self.errors += 1
         if self.errors > limits.PROBLEMS:
             raise PlantError(self.in_order())
-        self.found[found] = None
+        self.diagnostics[diagnostic] = None
 
     def __enter__(self) -> None:
         """`with problems:` records a PlantError, and goes on after the block."""
@@ -224,8 +225,8 @@ class Problems:
         if not isinstance(error, PlantError) or self.errors > limits.PROBLEMS:
             return False
         self.failures += 1
-        for found in error.diagnostics:
-            self._record(found)
+        for diagnostic in error.diagnostics:
+            self._record(diagnostic)
         return True
 
     def in_order(self) -> list[Diagnostic]:
@@ -234,4 +235,4 @@ class Problems:
         def position(diagnostic: Diagnostic) -> tuple[bool, int, int]:
             return bool(diagnostic.place.cell), diagnostic.place.line, diagnostic.place.column_number
 
-        return sorted(self.found, key=position)
+        return sorted(self.diagnostics, key=position)

@@ -13,17 +13,17 @@ from availsim.output.tables.text import length, wrap
 _COLOURS = {"error": "red", "warning": "yellow"}
 
 
-def as_text(found: Diagnostic, width: int = 80) -> str:
+def as_text(diagnostic: Diagnostic, width: int = 80) -> str:
     """With colour codes, which `click.echo` removes unless it writes to a terminal."""
-    level = click.style(f"{found.level}[{found.code}]", _COLOURS[found.level], bold=True)
-    lines = [f"{printable(str(found.place))}: {level}: {printable(found.message)}"]
-    margin = max(len(str(place.line)) for place in (found.place, found.related) if place) + 1
-    lines += _excerpt(found.place, margin, width, "^", _COLOURS[found.level])
-    if found.related:
-        lines += [f"{'':{margin}} = see also {printable(str(found.related))}"]
-        lines += _excerpt(found.related, margin, width, "-", "blue")
-    if found.hint:
-        lines += [f"{'':{margin}} {line}" for line in wrap(f"= {found.hint}", width - margin - 1, "  ")]
+    level = click.style(f"{diagnostic.level}[{diagnostic.code}]", _COLOURS[diagnostic.level], bold=True)
+    lines = [f"{printable(str(diagnostic.place))}: {level}: {printable(diagnostic.message)}"]
+    margin = max(len(str(place.line)) for place in (diagnostic.place, diagnostic.related) if place) + 1
+    lines += _excerpt(diagnostic.place, margin, width, "^", _COLOURS[diagnostic.level])
+    if diagnostic.related:
+        lines += [f"{'':{margin}} = see also {printable(str(diagnostic.related))}"]
+        lines += _excerpt(diagnostic.related, margin, width, "-", "blue")
+    if diagnostic.hint:
+        lines += [f"{'':{margin}} {line}" for line in wrap(f"= {diagnostic.hint}", width - margin - 1, "  ")]
     return "\n".join(lines)
 
 
@@ -38,31 +38,31 @@ def _excerpt(place: Place, margin: int, width: int, mark: str, colour: str) -> l
     return [f"{place.line or '':>{margin}} | {text}".rstrip(), f"{'':{margin}} | {' ' * length(text[:start])}{marks}"]
 
 
-def as_record(found: Diagnostic) -> dict[str, Any]:
+def as_record(diagnostic: Diagnostic) -> dict[str, Any]:
     def where(place: Place) -> dict[str, Any]:
         record = {"file": place.file, "line": place.line or None, "column": place.column_number if place.line else None}
         return record | {"sheet": place.sheet or None, "cell": place.cell} if place.cell else record
 
-    words = {"level": found.level, "code": found.code, "message": found.message, "hint": found.hint}
-    return where(found.place) | words | {"related": found.related and where(found.related)}
+    words = {"level": diagnostic.level, "code": diagnostic.code, "message": diagnostic.message, "hint": diagnostic.hint}
+    return where(diagnostic.place) | words | {"related": diagnostic.related and where(diagnostic.related)}
 
 
-def as_annotation(found: Diagnostic) -> str:
+def as_annotation(diagnostic: Diagnostic) -> str:
     """A workflow command of GitHub Actions."""
 
     def escaped(text: str, more: str = "") -> str:
         return "".join(f"%{ord(c):02X}" if c in "%\r\n" + more else c for c in text)
 
-    place = found.place
+    place = diagnostic.place
     fields = [] if place.is_option else [f"file={escaped(place.file, ':,')}"]
     if place.cell:
         # A workbook has no lines to point at.
         fields += [] if place.sheet else [f"line={place.line}"]
     elif place.line:
         fields += [f"line={place.line}", f"col={place.column}", f"endColumn={place.column + max(place.width, 1) - 1}"]
-    cause = f"{place.file} {place.text}: {found.message}" if place.is_option else found.message
+    cause = f"{place.file} {place.text}: {diagnostic.message}" if place.is_option else diagnostic.message
     if place.cell:
         cause = f"{place}: {cause}"
-    lines = filter(None, [cause, found.related and f"see also {found.related}", found.hint])
+    lines = filter(None, [cause, diagnostic.related and f"see also {diagnostic.related}", diagnostic.hint])
     message = "\n".join(map(printable, lines))
-    return f"::{found.level} {','.join([*fields, f'title={found.code}'])}::{escaped(message)}"
+    return f"::{diagnostic.level} {','.join([*fields, f'title={diagnostic.code}'])}::{escaped(message)}"

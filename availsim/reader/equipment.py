@@ -197,8 +197,12 @@ class _RowReader:
                 owner = mode
             elif key.level == "mode":
                 raise problem("conflict", "this row names no mode", table.place(row, key.position), "empty the cell")
-            if key.path != ("description",) or key.path not in owner.values:
-                owner.give(key.path, self._value(row, key))
+            path = key.path
+            # Beside `test.first`, the short form `test` stands for `test.every`.
+            if path in (("test",), ("standby_test",)) and any(other.path[:-1] == path for other in given):
+                path = (*path, "every")
+            if path != ("description",) or path not in owner.values:
+                owner.give(path, self._value(row, key))
 
     def _is_of_mode(self, key: KeyColumn, row: Row, speaks_for_subsystem: bool) -> bool:
         if key.level:

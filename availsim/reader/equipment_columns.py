@@ -20,7 +20,7 @@ from availsim.reader.spreadsheets.sheet import SheetTable
 NAME_HEADINGS = ("name", "tag", "subsystem", "equipment", "item")
 _MODE_HEADINGS = ("mode", "modes", "failuremode", "failuremodes")
 # Headings that lists have for other purposes, though they are close to a key or to a word of the trade for one.
-_HARMLESS = ("model", "number", "age", "inspection", "tested", "code")
+_HARMLESS = ("model", "number", "age", "inspection", "tested", "text")
 _PARTS_OF_PATHS = {
     "stock": "spares.stock",
     "leadtime": "spares.lead_time",
@@ -142,6 +142,8 @@ def _key_column(table: SheetTable, position: int, meaning: _Meaning) -> KeyColum
     if unit is None or unit.power != number.power:
         examples = {1: "(h) or (years)", -1: "(per year), (per 10^6 h) or (FIT)"}
         hint = f"write a unit such as {examples[number.power]}" if number.power else "write (%), or no unit"
+        if is_money:
+            hint = "write whole amounts, under a currency such as (EUR) or no unit"
         message = f"{meaning.path[-1]} needs {number.noun}, and '{written}' is not a unit for one"
         raise problem("dimension", message, table.heading_place(position), hint)
     return KeyColumn(position, meaning.path, number, unit, meaning.level)

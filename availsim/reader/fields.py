@@ -55,17 +55,17 @@ def named(node: Node, key: str, problems: Problems) -> dict[str, Entry]:
     """The entries of a mapping whose keys are names, by identifier."""
     if not isinstance(node, Mapping):
         raise _wrong_type(node, key, "'name: value' entries")
-    found: dict[str, Entry] = {}
+    entries: dict[str, Entry] = {}
     for entry in node.entries:
         name = identifier(entry.key.text)
         if not name:
             problems.add("empty-value", "a name is missing here", entry.key.place)
-        elif name in found:
+        elif name in entries:
             message = f"the name '{entry.key.text}' is given twice"
-            problems.add("duplicate", message, entry.key.place, "rename or remove one", found[name].key.place)
+            problems.add("duplicate", message, entry.key.place, "rename or remove one", entries[name].key.place)
         else:
-            found[name] = entry
-    return found
+            entries[name] = entry
+    return entries
 
 
 def number(node: Node, kind: Number, key: str, reading: Reading) -> Value:
@@ -75,7 +75,7 @@ def number(node: Node, kind: Number, key: str, reading: Reading) -> Value:
 def _wrong_type(node: Node, key: str, wanted: str) -> Exception:
     if is_empty(node):
         return problem("empty-value", f"{key} has no value", node.place, f"write {wanted}")
-    found = "a list" if isinstance(node, Sequence) else "a mapping" if isinstance(node, Mapping) else "one value"
+    written = "a list" if isinstance(node, Sequence) else "a mapping" if isinstance(node, Mapping) else "one value"
     hint = ""
     if isinstance(node, Scalar) and re.search("[:=]", node.text):
         hint = "write 'key: value', with a colon and a space"
@@ -88,13 +88,13 @@ def _wrong_type(node: Node, key: str, wanted: str) -> Exception:
         hint = "write the entries without dashes or [ ]"
     elif isinstance(node, Sequence) and key == "units":
         hint = "name units as in {duty: {}, spare: {}}"
-    return problem("wrong-type", f"{key} needs {wanted}, but this is {found}", node.place, hint)
+    return problem("wrong-type", f"{key} needs {wanted}, but this is {written}", node.place, hint)
 
 
 def _number_kind(kind: Kind) -> Number:
-    found = kind.kinds[0] if isinstance(kind, Either) else kind
-    assert isinstance(found, Number)
-    return found
+    first = kind.kinds[0] if isinstance(kind, Either) else kind
+    assert isinstance(first, Number)
+    return first
 
 
 class Fields:

@@ -127,8 +127,8 @@ def _items(grid: Grid, place: Place) -> list[str]:
     if isinstance(grid, Iterable) and not isinstance(grid, str):
         return [str(item) for item in grid]
     text = _text(grid)
-    if found := re.search(r"(?<![0-9.])[0-9.]*(, *0[0-9]+)+", text):
-        raise comma_problem(found[0], place)
+    if decimal_comma := re.search(r"(?<![0-9.])[0-9.]*(, *0[0-9]+)+", text):
+        raise comma_problem(decimal_comma[0], place)
     items, depth = [""], 0
     for character in text:
         depth += (character == "(") - (character == ")")

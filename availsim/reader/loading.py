@@ -52,7 +52,7 @@ class Origin(NamedTuple):
         problems = problems or Problems()
         allowed: frozenset[str] = frozenset()
         if self.equipment:
-            problems.found.update(dict.fromkeys(self.equipment.warnings))
+            problems.diagnostics.update(dict.fromkeys(self.equipment.warnings))
         with problems:
             plant, notes = read_plant(self.tree(), self.root, Path(self.file).stem, problems)
             allowed = notes.allowed
@@ -62,15 +62,15 @@ class Origin(NamedTuple):
                 return LoadedPlant(**data, **notes._asdict(), origin=self, warnings=warnings)
             if not (self.scenario or self.overrides):
                 self._try_scenarios(notes.scenarios, problems)
-        found = [diagnostic for diagnostic in problems.in_order() if diagnostic.code not in allowed]
-        if wrong := [each for each in found if each.place.is_option and each.code in _WRONG_CALL]:
+        reported = [diagnostic for diagnostic in problems.in_order() if diagnostic.code not in allowed]
+        if wrong := [error for error in reported if error.place.is_option and error.code in _WRONG_CALL]:
             with as_usage_error():
                 raise PlantError(wrong)
-        raise PlantError(found)
+        raise PlantError(reported)
 
     def _try_scenarios(self, scenarios: dict[str, tuple[Override, ...]], problems: Problems) -> None:
         """A scenario's values are read when it is applied. A file that is refused anyway has their errors told now."""
-        told = {(diagnostic.code, diagnostic.place) for diagnostic in problems.found}
+        told = {(diagnostic.code, diagnostic.place) for diagnostic in problems.diagnostics}
         for name, edits in islice(scenarios.items(), _SCENARIOS_TRIED):
             try:
                 self._replace(scenario=name, overrides=edits).read()

@@ -70,9 +70,9 @@ def parse(text: str, file: str, problems: Problems) -> Node:
     for number, line in enumerate(builder.lines):
         if line.startswith(("```", "~~~")):
             raise yaml_errors.fence(builder.place(number, 0))
-        if found := _UNPRINTABLE.search(line):
-            place = builder.place(number, found.start())
-            message = f"the control character U+{ord(found[0]):04X} does not belong in a text file"
+        if control := _UNPRINTABLE.search(line):
+            place = builder.place(number, control.start())
+            message = f"the control character U+{ord(control[0]):04X} does not belong in a text file"
             raise problem("encoding", message, place, "save the file as plain UTF-8 text")
     try:
         return builder.document()
@@ -90,7 +90,7 @@ class _Builder:
         self.lines = text.split("\n")
         self.file = file
         self.problems = problems
-        text = _IDLE_TABS.sub(lambda found: " " * len(found[0]), text) if "\t" in text else text
+        text = _IDLE_TABS.sub(lambda blanks: " " * len(blanks[0]), text) if "\t" in text else text
         self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         # The node, with its values, characters and levels.
         self.anchors: dict[str, tuple[Node, int, int, int]] = {}

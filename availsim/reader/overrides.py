@@ -49,8 +49,8 @@ def read_value(text: str, place: Place) -> Node:
     problems = Problems()
     with problems:
         node = nodes.parse(text, place.file, problems)
-    if problems.found:
-        raise PlantError(replace(found, place=place, related=None) for found in problems.found)
+    if problems.diagnostics:
+        raise PlantError(replace(diagnostic, place=place, related=None) for diagnostic in problems.diagnostics)
     return _moved(node, place)
 
 
@@ -156,7 +156,8 @@ def _full_path(root: Node, path: Scalar) -> list[str]:
         hint = f"did you mean '{close}'?"
     else:
         hint = nearest(steps[0], names) or "the file has none"
-        hint += "; a subsystem's key is written as in pumps.mttr" * (len(steps) == 1)
+        if len(steps) == 1:
+            hint += "; a subsystem's key is written as in pumps.mttr"
     raise problem("unknown-name", f"unknown {noun} '{steps[0]}'", path.place, hint)
 
 

@@ -45,12 +45,12 @@ def _section(name: str) -> dict[str, Any]:
 
 def _kind(kind: Kind) -> dict[str, Any]:
     if isinstance(kind, Number):
-        found: dict[str, Any] = {"type": ["integer" if kind.whole else "number", "string"]}
+        number: dict[str, Any] = {"type": ["integer" if kind.whole else "number", "string"]}
         if kind.noun in (CONDITION.noun, OF_STATE.noun) or kind is MONEY:
-            found["type"].append("boolean")
+            number["type"].append("boolean")
         if kind.low > -math.inf:
-            found["exclusiveMinimum" if kind.above_low else "minimum"] = kind.low
-        return found | ({"maximum": kind.high} if kind.high < math.inf else {})
+            number["exclusiveMinimum" if kind.above_low else "minimum"] = kind.low
+        return number | ({"maximum": kind.high} if kind.high < math.inf else {})
     if isinstance(kind, Words):
         return {"enum": list(time_units.SPELLINGS if "hour" in kind.choices else kind.choices)}
     if isinstance(kind, Named):

@@ -119,7 +119,7 @@ class Scope:
         try:
             return self.of_kind(tree, resolved, node, kind, key)
         except PlantError as error:
-            raise PlantError(replace(found, related=resolved.given) for found in error.diagnostics) from None
+            raise PlantError(replace(diagnostic, related=resolved.given) for diagnostic in error.diagnostics) from None
 
     def of_kind(self, tree: Tree, resolved: Resolved, node: Scalar, kind: Number, key: str) -> Value:
         if kind.power and tree.op == "percent":
@@ -192,7 +192,9 @@ class Scope:
                 return self.name(tree.value, place)
             case "read" | "text":
                 if tree.op == "text" or tree.value[1] == "state":
-                    hint = "write NAME.state == 'worn'" + "; or take the quotes away" * (tree.op == "text")
+                    hint = "write NAME.state == 'worn'"
+                    if tree.op == "text":
+                        hint += "; or take the quotes away"
                     raise problem("expression", "a state can only be compared with a quoted name", place, hint)
                 return self.read(tree, place)
             case "compare" if len(tree.args) == 2 and (test := self.state_test(tree, node)):

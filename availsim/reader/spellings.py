@@ -23,7 +23,7 @@ class Spellings:
         name = identifier(node.text)
         if node.text in self.names and name in parameters and not _is_difference(node.text, parameters):
             return name
-        unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", lambda found: "'" * len(found[0]), node.text)
+        unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", lambda quoted: "'" * len(quoted[0]), node.text)
         words = list(re.finditer(r"\w+", unquoted))
         for index, first in enumerate(words):
             for last in reversed(words[index + 1 : index + _MOST_WORDS]):

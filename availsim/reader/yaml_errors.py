@@ -1,4 +1,4 @@
-"""Says what slip is behind a YAML error, and where. The parser's own words and place are often a step removed."""
+"""Says what mistake is behind a YAML error, and where. The parser's own words and place are often a step removed."""
 
 from __future__ import annotations
 
@@ -57,8 +57,8 @@ def _indent(line: str) -> int:
 
 def _slip_in(place: Place) -> PlantError | None:
     for pattern, message, hint in _LINE_SLIPS:
-        if found := re.match(pattern, place.text):
-            return problem("syntax", message, place._replace(column=found.start(1) + 1, width=len(found[1])), hint)
+        if mistake := re.match(pattern, place.text):
+            return problem("syntax", message, place._replace(column=mistake.start(1) + 1, width=len(mistake[1])), hint)
     return None
 
 
@@ -80,7 +80,7 @@ def _second_colon(place: Place, locate: Locate) -> PlantError:
         hint = "put the value in quotes; or give each key its own line, or put them in { }"
         return problem("syntax", "a second colon on this line", place, hint)
     earlier = (locate(line, 0) for line in range(place.line - 2, -1, -1))
-    above = next((each for each in earlier if each.text.strip()[:1] not in ("", "#")), place)
+    above = next((line for line in earlier if line.text.strip()[:1] not in ("", "#")), place)
     if slip := _slip_in(above):
         return slip
     if ":" not in above.text:

@@ -1,5 +1,6 @@
 """Lists on the command line: the template, the water works, and results that would replace a list."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,15 @@ def test_the_water_works_holds_what_its_log_gives():
     fitted = yaml.safe_load(call("fit", PLANTS / "water-works-log.csv", *span, "--format", "yaml").stdout)
     written = yaml.safe_load((PLANTS / "water-works.yaml").read_text("utf-8"))
     assert (written["types"], written["uncertain"]) == (fitted["types"], fitted["uncertain"])
+
+
+def test_the_reservoir_hides_the_first_18_hours_of_each_outage():
+    """To first order, a cause with the share q of time and the mean length d leaves q·exp(−18 h / d)."""
+    pump = 40.51 / 5678
+    causes = [(140 / 43710, 140), (48 / 105120, 48), (4.844 / 2673, 4.844), (3 * pump**2, 40.51 / 2)]
+    expected = sum(share * math.exp(-18 / length) for share, length in causes)
+    table = availsim.steady(availsim.load(PLANTS / "water-works.yaml"), "unavailability", precision=0.05)
+    assert table["unavailability_low"][0] < expected < table["unavailability_high"][0] < 1.1 * expected
 
 
 @pytest.mark.parametrize("plant", ["plant.yaml", "list.csv"])

@@ -133,6 +133,11 @@ def test_the_capacity_of_a_unit_and_of_a_mode():
     assert [unit.capacity, *(mode.capacity for mode in unit.modes)] == pytest.approx([0.8, 0, 0.7])
 
 
+def test_a_proof_test_and_its_first_date():
+    plant = availsim.load(saved("name,mttf,mttr,Test (days),test.first (days)\na,9000,1,10,\nb,9000,1,10,2"))
+    assert [(part.tests[0].every, part.tests[0].first) for part in plant.subsystems] == [(240, 240), (240, 48)]
+
+
 def test_a_workbook_with_merged_cells_formats_and_formulas():
     def edit(sheet):
         for area in ("A1:E1", "A4:A5", "B4:B5"):

@@ -184,14 +184,15 @@ class _Cells:
             lead + tag for tag in ("c", "v", "t", "f", "row", "mergeCell")
         )
         pieces: list[str] = []
-        row, column, value, formula = Row(0, []), -1, "", ""
+        row, column, formula = Row(0, []), -1, ""
+        value: str | None = None
         cell: dict[str, str] = {}
 
         def start(tag: str, attributes: dict[str, str]) -> None:
             nonlocal row, column, cell, value, formula
             pieces.clear()
             if tag == cell_tag:
-                cell, value, formula = attributes, "", ""
+                cell, value, formula = attributes, None, ""
                 column = _column(cell["r"].rstrip("0123456789")) if "r" in cell else column + 1
             elif tag == row_tag:
                 row, column = Row(int(attributes.get("r", row.number + 1)), []), -1
@@ -201,7 +202,7 @@ class _Cells:
         def end(tag: str) -> None:
             nonlocal value, formula
             if tag in (value_tag, text_tag):
-                value += "".join(pieces)
+                value = (value or "") + "".join(pieces)
             elif tag == cell_tag:
                 if text := self._content(cell, value, formula):
                     if column == len(row.cells):
@@ -220,11 +221,11 @@ class _Cells:
         parser.Parse(data, True)
         self._fill_merged()
 
-    def _content(self, cell: dict[str, str], value: str, formula: str) -> str:
+    def _content(self, cell: dict[str, str], value: str | None, formula: str) -> str:
         kind = cell.get("t", "n")
         if not value:
-            # A formula whose result is empty text has the kind "str".
-            return Unusable(formula) if kind != "str" else ""
+            is_empty_text = kind == "str" and value is not None
+            return "" if is_empty_text else Unusable(formula)
         if kind == "s":
             return self.strings[int(value)]
         if kind == "n":

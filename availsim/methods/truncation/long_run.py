@@ -19,7 +19,8 @@ _ROUNDING = 1e-11
 
 def _trusted(kept: KeptStates, recovery: Recovery | None) -> Recovery:
     if recovery is None or not recovery.is_trusted:
-        raise NotApplicable(f"the plant is too often outside the likeliest {len(kept):,} states")
+        outside = f"the plant is too often outside the likeliest {len(kept):,} states"
+        raise NotApplicable(f"{outside} (--max-states sets the limit)")
     return recovery
 
 
@@ -61,7 +62,7 @@ def means(
             try:
                 answers[quantity] = mean_of(reward_of(kept, quantity, recovery.fault_rate))
             except NotApplicable as reason:
-                answers[quantity] = reason
+                answers[quantity] = NotApplicable(str(reason))
     return answers
 
 

@@ -74,7 +74,7 @@ def means(
         try:
             earnings[quantity] = reward_of(kept, rewards.integrand(quantity), fault_rate)
         except NotApplicable as reason:
-            answers[quantity] = reason
+            answers[quantity] = NotApplicable(str(reason))
     columns = [kept.escaping, kept.exit_flow(0.0 if recovery is None else recovery.from_exit)]
     # Only the change from the reward as new is followed, which keeps the digits of a chance near 1.
     columns += [reward.of_states - reward.of_states[kept.as_new] for reward in earnings.values()]

@@ -36,8 +36,9 @@ def reward_of(kept: KeptStates, quantity: Quantity, fault_rate: float) -> Reward
         return Reward(flow, 0.0, max(fault_rate * largest, flow.max()), largest)
     values = rewards.of_states(chain, quantity)[0].astype(float)
     if isinstance(quantity, Own):
-        possible = np.append(values, _possible_values(chain, kept.plant.measures[quantity.name]))
-        if possible.min() == possible.max() and len(kept.exit_rates):
+        measure = kept.plant.measures[quantity.name]
+        possible = np.append(values, _possible_values(chain, measure))
+        if possible.min() == possible.max() and measure.reads and len(kept.exit_rates):
             raise NotApplicable(f"'{quantity.name}' is the same in all the likeliest states")
         return Reward(values, possible.min(), possible.max(), kind=ErrorKind.ESTIMATE)
     if quantity == "planned" and not kept.plant.has_planned_stops:

@@ -26,13 +26,13 @@ Limits = Callable[[Context, KeptStates, Recovery | None, list[Quantity]], Answer
 
 # Words of memory: what is quick, and what each state of --max-states allows.
 _QUICK_WORDS = 10_000_000
-_WORDS_A_STATE = 10
+_WORDS_A_STATE = 8
 # Plants with more subsystems need more states than are quick, if only for every pair of failures.
 _MANY_SUBSYSTEMS = 100
 _FIRST_STATES = 100
 _GROWTH = 4
 # With fewer states, the pace at which the limits narrow says little.
-_ENOUGH_TO_FORESEE = 2000
+_ENOUGH_TO_FORESEE = 1500
 # A quantity that the precision does not govern may miss it this many times over.
 _LENIENCE = 3.0
 # Under `auto` the search goes on if it would succeed with the limits narrowing this much faster than so far.
@@ -97,7 +97,8 @@ def _round(limits: Limits, context: Context, search: Search, wanted: list[Quanti
             raise NotApplicable(needs_more if search.is_incomplete else _NEVER_RECOVERS)
         answers = limits(context, search.kept, search.recovery, wanted)
     except NotApplicable as reason:
-        answers = dict.fromkeys(wanted, reason)
+        # A new one has no traceback, which would hold on to the states.
+        answers = dict.fromkeys(wanted, NotApplicable(str(reason)))
     estimates = {quantity: answer for quantity, answer in answers.items() if isinstance(answer, Estimate)}
     widest = formulas.widest_target(context, estimates)
     aim = precision if widest is None else _LENIENCE * precision

@@ -24,8 +24,14 @@ def coupled_plant(seed):
         plant["structure"] = {"parallel": [{"series": names[:2]}, {"series": names[2:]}]}
     elif shape < 0.45:
         plant["structure"] = {"parallel": names, "needed": count - rng.randint(1, 2)}
+    elif shape < 0.55:
+        trains = {"parallel": [{"series": names[:2]}, {"series": names[2:4]}], "running": 1}
+        plant["structure"] = {"series": [trains, *names[4:]]}
+    banks = [name for name in names if "stages" not in subsystems[name]]
     if rng.random() < 0.15:
-        plant["initial"] = {rng.choice([name for name in names if "stages" not in subsystems[name]] or names): 1}
+        plant["shocks"] = {"flood": {"rate": 10 ** rng.uniform(-7, -5), "fails": rng.sample(banks, 2)}}
+    if rng.random() < 0.15:
+        plant["initial"] = {rng.choice(banks): 1}
     if rng.random() < 0.3:
         plant["measures"] = {"shortfall": f"2 - {names[0]}.capacity - {names[-1]}.capacity"}
     if rng.random() < 0.2 and "mttr" in (last := subsystems[names[-1]]):
@@ -58,4 +64,9 @@ def _subsystem(rng, load):
         subsystem["maintenance"] = {"rate": 1 / 4000, "duration": 8}
     elif extra < 0.22:
         subsystem["time_to_repair"] = {"erlang": {"stages": 2, "mean": subsystem.pop("mttr")}}
+    elif extra < 0.26:
+        subsystem |= {"delay": rng.choice([2, 48]), "failure_cost": 5000}
+    elif extra < 0.32:
+        rare = {"mttf": 100 * life, "mttr": 2000} if extra < 0.29 else {"mttf": life, "capacity": 0.7}
+        subsystem["modes"] = {"trip": {"mttf": subsystem.pop("mttf")}, "other": rare}
     return subsystem

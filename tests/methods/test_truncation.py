@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+import yaml
 from scipy.linalg import expm
 
 from availsim.methods import measuring
-from availsim.methods.method import Context, NotApplicable, Query
 from availsim.methods.chain_cache import ChainCache
+from availsim.methods.method import Context, NotApplicable, Query
 from availsim.methods.settings import Settings
 from availsim.methods.truncation import METHODS
 from availsim.model.measures import MEASURES
@@ -121,6 +122,13 @@ def test_a_chain_that_is_kept_whole_gives_the_exact_answer():
     assert "kept all" in truncated.method
     for name, value in exact.values.items():
         assert truncated.values[name] == pytest.approx(value, rel=1e-9)
+
+
+def test_like_units_share_the_downtime_equally():
+    rows = figures("rank", "-", "--method", "truncation", "--by", "state", stdin=yaml.safe_dump(shop()))["rows"]
+    assert len(rows) == UNITS
+    for row in rows:
+        assert row["downtime_share_low"] <= 1 / UNITS <= row["downtime_share_high"] < 2 / UNITS
 
 
 def test_the_cap_gives_a_wider_interval_and_a_warning():

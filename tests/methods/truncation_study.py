@@ -47,7 +47,8 @@ def share_used(estimate, exact):
 def trials(seed, over_time):
     """Two seeds in three give a plant at real scales. The third gives a small, busy one with any feature."""
     is_real = seed % 3 > 0
-    plant = plant_of(coupled_plant(seed) if is_real else random_plant(seed))
+    extras = [(), ("modes",), ("trains",), ("modes", "structure")][seed // 3 % 4]
+    plant = plant_of(coupled_plant(seed) if is_real else random_plant(seed, extras=extras))
     times = np.array([5.0, 100, 2000, 6000]) / (1 if is_real else 20) if over_time else None
     per_period = over_time and seed % 2 == 0
     exact = results(plant, times, Settings("exact", full_chain=True, max_states=LARGEST_CHAIN), per_period)

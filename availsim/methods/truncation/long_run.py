@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.methods import rewards
+from availsim.methods import attribution, loss_shares, rewards
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Context, NotApplicable
 from availsim.methods.truncation.kept import KeptStates
 from availsim.methods.truncation.ranges import Reward, reward_of
 from availsim.methods.truncation.recovery import Recovery
 from availsim.model.quantities import LEVELS, MTTF, Quantity
+from availsim.solvers.accuracy import EXACT
 
 _ROUNDING = 1e-11
 
@@ -24,6 +25,11 @@ def _trusted(kept: KeptStates, recovery: Recovery | None) -> Recovery:
     return recovery
 
 
+def _time_in_cycle(kept: KeptStates) -> np.ndarray:
+    """A plant to which nothing can happen stays as new."""
+    return kept.cycle.time if kept.outflow[kept.as_new] else np.eye(1, len(kept), kept.as_new)[0]
+
+
 def means(
     context: Context, kept: KeptStates, recovery: Recovery | None, wanted: list[Quantity]
 ) -> dict[Quantity, Estimate | NotApplicable]:
@@ -33,7 +39,7 @@ def means(
         R / T,    (R + a·L) / (T + L),    (R + b·L) / (T + L)
     """
     recovery = _trusted(kept, recovery)
-    time = kept.cycle.time if kept.outflow[kept.as_new] else np.eye(1, len(kept), kept.as_new)[0]
+    time = _time_in_cycle(kept)
     length = time.sum()
     exits, lost = recovery.left_out(kept, kept.cycle)
 
@@ -63,6 +69,23 @@ def means(
                 answers[quantity] = mean_of(reward_of(kept, quantity, recovery.fault_rate))
             except NotApplicable as reason:
                 answers[quantity] = NotApplicable(str(reason))
+    return answers
+
+
+def losses(
+    context: Context, kept: KeptStates, recovery: Recovery | None, wanted: list[Quantity]
+) -> dict[Quantity, Estimate | NotApplicable]:
+    """As `means`. Any one cause may be to blame for all the time that is left out."""
+    recovery = _trusted(kept, recovery)
+    time = _time_in_cycle(kept)
+    lost = recovery.left_out(kept, kept.cycle)[1]
+    left_out = lost / (time.sum() + lost)
+    totals = loss_shares.of_chain(kept.chain, time / time.sum(), attribution.losses_among(wanted))
+    answers: dict[Quantity, Estimate | NotApplicable] = {}
+    for loss, within in attribution.answers_from(totals, context, EXACT).items():
+        low = within.value * (1 - left_out)
+        limits = low * (1 - _ROUNDING), (low + left_out) * (1 + _ROUNDING)
+        answers[loss] = replace(kept.estimate(within.value, *limits, recovery.kind, left_out), labels=within.labels)
     return answers
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.base import progress
-from availsim.methods import formulas, full_chain
+from availsim.methods import attribution, formulas, full_chain
 from availsim.methods.chain_cache import is_markov
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method, NotApplicable
@@ -20,7 +20,7 @@ from availsim.methods.truncation.kept import KeptStates
 from availsim.methods.truncation.recovery import Recovery
 from availsim.methods.truncation.search import Search
 from availsim.model import features, quantities
-from availsim.model.quantities import Own, Quantity
+from availsim.model.quantities import Loss, Own, Quantity
 
 Limits = Callable[[Context, KeptStates, Recovery | None, list[Quantity]], Answers]
 
@@ -80,13 +80,19 @@ def _solve(limits: Limits, until_failure: bool, context: Context, wanted: list[Q
             break
         if search.recovery is None and horizon is None:
             break
-        if can_simulate and _states_needed(rounds, _OPTIMISM) > search.most_states:
+        if can_simulate and _is_hopeless(rounds, search.most_states):
             break
-        states = int(np.clip(1.2 * _states_needed(rounds), 1.5 * rounds[-1].states, _GROWTH * rounds[-1].states))
+        states = int(np.clip(1.2 * _states_needed(rounds, 1.0), 1.5 * rounds[-1].states, _GROWTH * rounds[-1].states))
     # The last round may have met something new at the cap, and have no limits for that reason.
     best = max(reversed(rounds), key=lambda attempt: len(attempt.by_quantity))
     answers = _narrow_enough(best) if can_simulate else _with_warning(best, context)
     return {quantity: answers[quantity] for quantity in wanted}
+
+
+def _losses(context: Context, wanted: list[Quantity]) -> Answers:
+    if Family.SIMULATION in context.settings.families:
+        raise NotApplicable("one simulation also gives the gain from each subsystem, where truncation needs one each")
+    return _solve(long_run.losses, False, context, wanted)
 
 
 def _round(limits: Limits, context: Context, search: Search, wanted: list[Quantity]) -> _Round:
@@ -110,7 +116,10 @@ def _reach(context: Context, quantity: Quantity, estimates: dict[Quantity, Estim
     """Half the width of the interval, as a share of the size that a simulation could resolve."""
     estimate = estimates[quantity]
     size = np.abs(estimate.value)
-    if quantity in ("reliability", "unreliability"):
+    if isinstance(quantity, Loss):
+        # Shares are taken of the sum over all causes, whose limits are the sums of theirs.
+        size = np.array(estimate.value.sum() / len(estimate.value) or 1.0)
+    elif quantity in ("reliability", "unreliability"):
         # The two have the same limits, and the second has the digits.
         estimate = estimates["unreliability"]
         size = np.minimum(estimate.value, 0.5)
@@ -125,16 +134,21 @@ def _reach(context: Context, quantity: Quantity, estimates: dict[Quantity, Estim
         return float(np.where(is_rounding, 0.0, estimate.margin / size).max())
 
 
-def _states_needed(rounds: list[_Round], optimism: float = 1.0) -> float:
+def _states_needed(rounds: list[_Round], optimism: float) -> float:
     """If the limits go on narrowing as a power of the number of states, as they did since it was half or less."""
     last = rounds[-1]
-    if last.states >= _ENOUGH_TO_FORESEE and math.isinf(last.shortfall):
+    if math.isinf(last.shortfall):
         return math.inf
     earlier = [attempt for attempt in rounds if 2 * attempt.states <= last.states and math.isfinite(attempt.shortfall)]
-    if last.states < _ENOUGH_TO_FORESEE or not earlier:
+    if not earlier:
         return _GROWTH * last.states
     power = math.log(earlier[-1].shortfall / last.shortfall) / math.log(last.states / earlier[-1].states)
     return last.states * min(last.shortfall, 1e30) ** (1 / max(optimism * power, 0.3))
+
+
+def _is_hopeless(rounds: list[_Round], most_states: int) -> bool:
+    can_foresee = rounds[-1].states >= min(_ENOUGH_TO_FORESEE, most_states / 10) and len(rounds) > 1
+    return can_foresee and _states_needed(rounds, _OPTIMISM) > most_states
 
 
 def _narrow_enough(attempt: _Round) -> Answers:
@@ -160,6 +174,7 @@ _BASE = Method(
 )
 METHODS = [
     _BASE._replace(long_run={*quantities.LONG_RUN, Own}),
+    _BASE._replace(solve=_losses, long_run=attribution.LOSSES),
     _BASE._replace(solve=partial(_solve, long_run.time_to_failure, True), long_run={quantities.MTTF}),
     _BASE._replace(
         solve=partial(_solve, over_time.means, False), over_time={*quantities.OVER_TIME, Own}, takes_periods=True

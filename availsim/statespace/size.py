@@ -12,15 +12,22 @@ from __future__ import annotations
 
 import copy
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from availsim.compiler.layout import Layout
 from availsim.compiler.model import Model
 from availsim.compiler.rows import Rows
 from availsim.compiler.status import Status
+from availsim.model import features
+from availsim.model.blocks import Block, Member, members
 from availsim.statespace.explore import Terms, moves_from
 
 _QUICKER_TO_BUILD = 2_000
+# A long series is first judged by this many of its subsystems, if it has only these features.
+_SAMPLE = 50
+_SEPARABLE = features.BASIC | features.MODES | features.EVENT_COSTS | features.NETWORKS | features.STANDBY_TRAINS
 _MOST_WALKERS = 10_000
 _MOST_CELLS = 12_000_000
 _MOST_STEPS = 40
@@ -38,6 +45,8 @@ def surely_exceeds(model: Model, max_states: int, until_failure: bool) -> bool:
     """False means only that the chain may fit. With `until_failure`, nothing leads out of a failed state."""
     if max_states < _QUICKER_TO_BUILD or math.prod(model.layout.sizes) <= max_states:
         return False
+    if (sample := _first_of_series(model)) and surely_exceeds(sample, max_states, until_failure):
+        return True
     count = min(3 * math.isqrt(max_states), _MOST_WALKERS, max(_MOST_CELLS // len(model.layout.sizes), 100))
     walkers = _Walkers(model, count, until_failure)
     bounds = [0.0] * _PATIENCE
@@ -49,6 +58,27 @@ def surely_exceeds(model: Model, max_states: int, until_failure: bool) -> bool:
         if bounds[-1] <= 1.1 * bounds[-1 - _PATIENCE]:
             break
     return False
+
+
+def _first_of_series(model: Model) -> Model | None:
+    """The first blocks of a long series. Their states are those of the plant in which all the rest stays as new."""
+    plant, series = model.plant, model.plant.structure
+    if len(plant.subsystems) <= 2 * _SAMPLE or not isinstance(series, Block) or series.parallel:
+        return None
+    is_separable = features.features_of(plant) <= _SEPARABLE and not any(part.reads for part in plant.subsystems)
+    if not is_separable or any(any(part.initial) for part in plant.subsystems):
+        return None
+    blocks: list[Member] = []
+    names: set[str] = set()
+    for block in series.blocks:
+        if len(names) < _SAMPLE:
+            blocks.append(block)
+            names.update(members(block))
+    if len(names) > 2 * _SAMPLE or not Status(model, model.as_new()).up[0]:
+        return None
+    subsystems = tuple(part for part in plant.subsystems if part.id in names)
+    sample = replace(plant, subsystems=subsystems, structure=Block(False, tuple(blocks)))
+    return Model(sample, Layout(model.layout.stages, model.layout.most_branches))
 
 
 def fewest_states(states: np.ndarray, walkers: np.ndarray, depths: np.ndarray) -> float:

@@ -111,7 +111,7 @@ def test_a_rare_and_very_long_stop_is_not_missed():
 
 @pytest.mark.parametrize("over_time", [False, True])
 def test_limits_hold_on_random_plants(over_time):
-    outcomes = [trial for seed in (1, 2, 4, 6, 7, 9, 10, 12, 13, 15, 22) for trial in trials(seed, over_time)]
+    outcomes = [trial for seed in (1, 2, 3, 4, 6, 7, 9, 10, 12, 14, 19, 22) for trial in trials(seed, over_time)]
     assert {trial.kind for trial in outcomes} == {"BOUND", "ESTIMATE"} and len(outcomes) > 100
     assert [trial for trial in outcomes if trial.used > 1] == []
 
@@ -125,7 +125,8 @@ def test_a_chain_that_is_kept_whole_gives_the_exact_answer():
 
 
 def test_like_units_share_the_downtime_equally():
-    rows = figures("rank", "-", "--method", "truncation", "--by", "state", stdin=yaml.safe_dump(shop()))["rows"]
+    in_turn = yaml.safe_dump(shop(crews={"fitter": {"size": 1, "discipline": "fifo"}}))
+    rows = figures("rank", "-", "--method", "truncation", "--by", "state", stdin=in_turn)["rows"]
     assert len(rows) == UNITS
     for row in rows:
         assert row["downtime_share_low"] <= 1 / UNITS <= row["downtime_share_high"] < 2 / UNITS

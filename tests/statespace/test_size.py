@@ -54,6 +54,10 @@ def test_only_states_before_a_failure_count_for_the_time_to_failure():
     assert not surely_exceeds(model_of(TOO_LARGE["a long queue"]), LIMIT, until_failure=True)
 
 
+def test_a_long_series_that_stops_at_each_failure_fits():
+    assert not surely_exceeds(model_of(one_fitter(120, "fifo")), 20_000, until_failure=False)
+
+
 def test_twelve_coupled_banks_just_fit():
     # All banks up, or one of them down.
     assert not surely_exceeds(model_of(coupled(12)), 3**12 + 12 * 3**11, until_failure=False)

@@ -62,9 +62,9 @@ class Model(Assembly):
             return [settled for after in outcomes for settled in self._begin_due(before, after)]
         return list(outcomes)
 
-    def fire_date(self, date: Date, before: Status) -> list[Rows]:
-        """By outcome. A row that is in none stays as it is."""
-        outcomes = date.fire(before, before.rows.copy())
+    def fire_date(self, date: Date, rows: Rows, before: Status) -> list[Rows]:
+        """As `fire`, but maintenance waits for its own turn. A row that is in none stays as it is."""
+        outcomes = date.fire(before, rows)
         return list(outcomes if date.turn is Turn.MAINTENANCE else self._aftermath(before, outcomes))
 
     def _aftermath(self, before: Status, outcomes: Iterable[Rows]) -> Iterator[Rows]:

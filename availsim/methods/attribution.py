@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
 from availsim.methods.process import Process
 from availsim.methods.settings import Family
+from availsim.model.plant import Plant
 from availsim.model.quantities import Cause, Loss, Quantity
 from availsim.solvers.accuracy import Accuracy
 
@@ -25,13 +27,17 @@ def _distribution(process: Process, times: np.ndarray | None) -> tuple[np.ndarra
     return values[0, 0], accuracy
 
 
-def answers_from(totals: loss_shares.Totals, context: Context, accuracy: Accuracy) -> dict[Quantity, Estimate]:
+def causes_of(loss: Loss, plant: Plant, seen: Iterable[Cause]) -> tuple[Cause, ...]:
     """Every subsystem and shutdown has a row, even if it loses nothing."""
-    plant, answers = context.plant, dict[Quantity, Estimate]()
+    subsystems = [Cause(subsystem.id) for subsystem in plant.subsystems if loss.by == "subsystem"]
+    shutdowns = [Cause(shutdown.name, is_shutdown=True) for shutdown in plant.shutdowns]
+    return tuple(dict.fromkeys([*subsystems, *shutdowns, Cause(""), *seen]))
+
+
+def _answers(totals: loss_shares.Totals, context: Context, accuracy: Accuracy) -> Answers:
+    answers: dict[Quantity, Estimate] = {}
     for loss, amounts in totals.items():
-        always = [Cause(subsystem.id) for subsystem in plant.subsystems if loss.by == "subsystem"]
-        always += [*(Cause(shutdown.name, is_shutdown=True) for shutdown in plant.shutdowns), Cause("")]
-        labels = tuple(dict.fromkeys([*always, *amounts]))
+        labels = causes_of(loss, context.plant, amounts)
         values = np.array([[max(float(np.sum(amounts.get(cause, 0.0))), 0.0)] for cause in labels])
         answers[loss] = replace(Estimate.within(values, accuracy), labels=labels)
     return answers
@@ -41,14 +47,14 @@ def losses_among(wanted: list[Quantity]) -> list[Loss]:
     return [loss for loss in wanted if isinstance(loss, Loss)]
 
 
-def _of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+def of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     times = context.query.times
     process = context.chains.process(context.plant, over_time=times is not None)
     chances, accuracy = _distribution(process, times)
-    return answers_from(loss_shares.of_chain(process.chain, chances, losses_among(wanted)), context, accuracy)
+    return _answers(loss_shares.of_chain(process.chain, chances, losses_among(wanted)), context, accuracy)
 
 
-def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
+def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
     plant, times = context.plant, context.query.times
     pausing = plant.while_down == {"pause"} and times is None
     if not pausing and plant.while_down != {"continue"}:
@@ -67,10 +73,10 @@ def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
     series = loss_shares.InSeries(chains, losses_among(wanted), pausing)
     totals = series.totals([rewards @ chance[:, None] for rewards, chance in zip(series.rewards, chances, strict=True)])
     totals = {loss: {cause: lost / total for cause, lost in amounts.items()} for loss, amounts in totals.items()}
-    return answers_from(totals, context, by_parts(accuracies, 2))
+    return _answers(totals, context, by_parts(accuracies, 2))
 
 
 METHODS = [
-    Method("solving by parts", Family.EXACT, paused.SUPPORTS, _by_parts, LOSSES, LOSSES),
-    Method("the full chain", Family.EXACT, full_chain.SUPPORTS, _of_chain, LOSSES, LOSSES),
+    Method("solving by parts", Family.EXACT, paused.SUPPORTS, by_parts_in_series, LOSSES, LOSSES),
+    Method("the full chain", Family.EXACT, full_chain.SUPPORTS, of_chain, LOSSES, LOSSES),
 ]

@@ -8,6 +8,7 @@ from availsim.base import progress
 from availsim.compiler import parts
 from availsim.compiler.layout import Layout
 from availsim.compiler.model import Model
+from availsim.methods.calendar_process import CalendarProcess
 from availsim.methods.process import Process, SemiMarkov
 from availsim.methods.settings import Family, Settings
 from availsim.model.plant import Plant
@@ -140,7 +141,9 @@ class ChainCache:
         except TooLarge as error:
             self._refused[key] = max_states
             raise _too_large(part, str(error)) from None
-        kind = SemiMarkov if part.ages and not stages else Process
+        kind = CalendarProcess if part.has_calendar else Process
+        if part.ages and not stages:
+            kind = SemiMarkov
         self._built[key] = kind(chain, self.points, self.settings)
         return self._built[key]
 

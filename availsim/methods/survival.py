@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from availsim.compiler.rules.shutdowns import ShutdownRule
+from availsim.compiler.status import Status
 from availsim.methods import full_chain, paused
 from availsim.methods.decomposition import parts_of
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable, by_parts
 from availsim.methods.process import Process
+from availsim.model.plant import Plant
 from availsim.model.quantities import MTTF, SURVIVAL, Quantity
 from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
 from availsim.solvers.steady_state import long_run
 from availsim.solvers.transient import operating_time
+from availsim.statespace.chain import Chain
 
 _SMALL_CHAIN = 150
 _LARGEST_PART = 1500
@@ -26,13 +32,34 @@ _QUADRATURE = Accuracy("integral of the reliability", ErrorKind.ESTIMATE, 1e-11,
 def _processes(context: Context, markov: bool, over_time: bool = False) -> tuple[list[Process], bool]:
     """The parts, and whether a planned stop of one pauses the others."""
     processes = [context.chains.process(part, True, markov, over_time) for part in parts_of(context, True)]
-    if all((process.chain.up | process.chain.failed).all() for process in processes):
+    if not any(_stops_alone(process.chain, context.plant) for process in processes):
         return processes, False
     paused.require_own_planned_stops(processes)
     paused.require_holders(processes)
     if context.plant.while_down not in ({"pause"}, {"continue"}):
         raise NotApplicable("a planned stop of one part holds back the failures of the others, but not their repairs")
-    return processes, context.plant.while_down == {"pause"}
+    pausing = context.plant.while_down == {"pause"}
+    if pausing and context.plant.has_calendar:
+        raise NotApplicable("a planned stop of one part pauses the others, but not their calendar")
+    return processes, pausing
+
+
+def _stops_alone(chain: Chain, plant: Plant) -> bool:
+    """Whether the part has a planned stop other than a shutdown of the whole plant."""
+    is_planned = ~(chain.up | chain.failed)
+    for rule, shutdown in product(chain.model.shutdowns, plant.shutdowns):
+        if rule.shutdown.name == shutdown.name and len(shutdown.subsystems) == len(plant.subsystems):
+            is_planned &= ~chain.each(partial(_is_under_way, rule))
+    return bool(is_planned.any())
+
+
+def _is_under_way(rule: ShutdownRule, status: Status) -> np.ndarray:
+    return rule.is_under_way(status.rows)
+
+
+def independent_until_failure(context: Context) -> list[Process]:
+    """The parts of a plant with a calendar."""
+    return _processes(context, markov=True)[0]
 
 
 def _product(processes: list[Process], context: Context) -> tuple[dict[str, np.ndarray], list[Accuracy]]:
@@ -52,12 +79,12 @@ def _product(processes: list[Process], context: Context) -> tuple[dict[str, np.n
     return {"reliability": surviving, "unreliability": failed}, accuracies
 
 
-def _reliability_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+def reliability_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     values, accuracies = _product([context.chains.process(context.plant, True, over_time=True)], context)
     return context.estimates(values, accuracies[0] if accuracies else EXACT)
 
 
-def _reliability_by_parts(context: Context, wanted: list[Quantity]) -> Answers:
+def reliability_by_parts(context: Context, wanted: list[Quantity]) -> Answers:
     processes, pausing = _processes(context, markov=False, over_time=True)
     if not pausing or any(process.chain.failed[0] for process in processes):
         values, accuracies = _product(processes, context)
@@ -68,7 +95,7 @@ def _reliability_by_parts(context: Context, wanted: list[Quantity]) -> Answers:
     return {"reliability": now[0], "unreliability": so_far[1]}
 
 
-def _mttf_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+def mttf_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     values, accuracy = context.chains.process(context.plant, True).time_to_failure()
     return {MTTF: Estimate.within(values[:, None], accuracy._replace(error=accuracy.relative))}
 
@@ -127,7 +154,7 @@ def _surviving(parts: Iterator[np.ndarray]) -> np.ndarray:
 
 METHODS = [
     paused.LONG_RUN._replace(solve=_mttf_by_parts, long_run={MTTF}),
-    full_chain.LONG_RUN._replace(solve=_mttf_of_chain, long_run={MTTF}),
-    paused.OVER_TIME._replace(solve=_reliability_by_parts, over_time=SURVIVAL),
-    full_chain.OVER_TIME._replace(solve=_reliability_of_chain, over_time=SURVIVAL),
+    full_chain.LONG_RUN._replace(solve=mttf_of_chain, long_run={MTTF}),
+    paused.OVER_TIME._replace(solve=reliability_by_parts, over_time=SURVIVAL),
+    full_chain.OVER_TIME._replace(solve=reliability_of_chain, over_time=SURVIVAL),
 ]

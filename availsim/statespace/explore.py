@@ -27,7 +27,7 @@ _CELLS_A_STEP = 3_000_000
 def explore(
     model: Model, max_states: int, until_failure: bool = False, found: Callable[[int], None] | None = None
 ) -> Chain:
-    """The model's chain. With `until_failure`, no event leads out of a state where the plant has failed."""
+    """The model's chain. With `until_failure`, nothing leads out of a state where the plant has failed."""
     packing = Packing(model.layout.sizes)
     index, terms = Index(packing), Terms()
     index.numbers(packing.pack(model.initial()))
@@ -43,8 +43,9 @@ def explore(
         keys = index.keys[:, done : min(done + step, levels[-1])]
         status = Status(model, Rows(packing.unpack(keys)))
         capacities.append(status.capacity)
-        by_events.add(keys, done, list(moves_from(status, ~status.failed if until_failure else None, terms)))
-        by_dates.add(keys, done, list(_jumps_from(model, status, outcomes)))
+        active = ~status.failed if until_failure else None
+        by_events.add(keys, done, list(moves_from(status, active, terms)))
+        by_dates.add(keys, done, list(_jumps_from(model, status, active, outcomes)))
         done += keys.shape[1]
         if index.count > max_states:
             raise TooLarge(f"the chain has more than {max_states:,} states")
@@ -159,10 +160,12 @@ def _distinct(columns: list[np.ndarray]) -> tuple[list[tuple[float, ...]], np.nd
     return list(map(tuple, np.array([column[first] for column in columns], float).T.tolist())), codes
 
 
-def _jumps_from(model: Model, status: Status, outcomes: dict[Jump, int]) -> Iterator[tuple[Rows, np.ndarray]]:
-    """As `moves_from`, for the dates. A plant failure is judged after a whole instant, so all states are active."""
+def _jumps_from(
+    model: Model, status: Status, active: np.ndarray | None, outcomes: dict[Jump, int]
+) -> Iterator[tuple[Rows, np.ndarray]]:
+    """As `moves_from`, for the dates."""
     for date in model.dates:
-        for rows in model.fire_date(date, status):
+        for rows in model.fire_date(date, status.rows.copy() if active is None else status.rows.where(active), status):
             rows = rows if rows.chances else rows.where(rows.differ())
             if len(rows):
                 number = outcomes.setdefault(Jump(date, rows.ways, rows.chances, rows.costs), len(outcomes))

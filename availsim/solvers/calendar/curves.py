@@ -1,0 +1,139 @@
+"""Mean rewards as piecewise polynomials in time, so that those of independent chains can be multiplied and integrated.
+
+After a date a reward is a sum of exponentials. Its pieces begin as short as the fastest rate asks and then double in
+length, so each is as smooth as the next. What the last coefficients of a piece hold is taken for its error.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from availsim.solvers.calendar.routes import Stretch, Trace, by_regime
+from availsim.solvers.generator import NotConverged
+
+NODES = 16
+_X, _WEIGHTS = legendre.leggauss(NODES)
+# From the values at the nodes to the coefficients of Legendre's polynomials.
+_TO_COEFFICIENTS = (np.arange(NODES)[:, None] + 0.5) * legendre.legvander(_X, NODES - 1).T * _WEIGHTS
+_TOLERANCE = 1e-10
+_MOST_HALVINGS = 5
+_MOST_CELLS = 60_000_000
+_PIECES_AT_ONCE = 2048
+
+
+class Curve(NamedTuple):
+    """`coefficients` are by (piece, degree, reward), for the pieces between the `edges`. `error` is relative."""
+
+    edges: np.ndarray
+    coefficients: np.ndarray
+    error: float
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """By (row, node, reward), for times by (row, node). Each row lies within one piece."""
+        pieces = np.searchsorted(self.edges[1:-1], (times[:, 0] + times[:, -1]) / 2, side="right")
+        starts, stops = self.edges[pieces, None], self.edges[pieces + 1, None]
+        x = np.clip((2 * (times - starts)) / np.maximum(stops - starts, 1e-300) - 1, -1, 1)
+        return legendre.legvander(x, NODES - 1) @ self.coefficients[pieces]
+
+    def means(self) -> np.ndarray:
+        return np.diff(self.edges) @ self.coefficients[:, 0] / (self.edges[-1] - self.edges[0])
+
+    def variation(self) -> np.ndarray:
+        """How far each reward rises and falls in all, if the curve repeats itself."""
+        x = np.concatenate([[-1], _X, [1]])
+        values = (legendre.legvander(x, NODES - 1) @ self.coefficients).reshape(-1, self.coefficients.shape[2])
+        return np.abs(values - np.roll(values, 1, axis=0)).sum(axis=0)
+
+
+def nodes_between(starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    return starts[:, None] + (stops - starts)[:, None] * (_X + 1) / 2
+
+
+def weights_between(starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    return (stops - starts)[:, None] * _WEIGHTS / 2
+
+
+def _offsets(stretch: Stretch, halvings: int) -> np.ndarray:
+    """The edges of its pieces, from its start."""
+    doublings = math.ceil(math.log2(max(stretch.regime.propagator.fastest * stretch.length / 2, 1)))
+    edges = np.append(0, stretch.length / 2.0 ** np.arange(doublings, -1, -1))
+    return np.interp(np.arange((len(edges) - 1) * 2**halvings + 1) / 2**halvings, np.arange(len(edges)), edges)
+
+
+def curve_of(trace: Trace, rewards: np.ndarray, seconds: float) -> Curve:
+    """Along a route of some length. It is declined if it would take more than about so many seconds."""
+    for halvings in range(_MOST_HALVINGS + 1):
+        curve = _curve(trace, rewards, halvings, seconds)
+        if curve.error < _TOLERANCE:
+            break
+    return curve
+
+
+def _curve(trace: Trace, rewards: np.ndarray, halvings: int, seconds: float) -> Curve:
+    offsets = {stretch: _offsets(stretch, halvings) for stretch in trace.starts if stretch.length}
+    cells = work = 0.0
+    for stretch, edges in offsets.items():
+        propagator = stretch.regime.propagator
+        cells += len(stretch.legs) * len(edges) * NODES * rewards.shape[1]
+        rows = min(len(stretch.legs), propagator.size) * len(edges) * NODES
+        work += 2 * (propagator.seconds(rows, stretch.length, True) - propagator.seconds(0, stretch.length, True))
+        work += propagator.seconds_to_make_dense(stretch.length) / len(offsets) + 2e-7 * rows * propagator.size
+    if cells > _MOST_CELLS or work > seconds:
+        raise NotConverged("a part has too many states and dates to be integrated over time")
+    legs, starts, coefficients, error = [], [], [], 0.0
+    for stretches in by_regime(offsets):
+        stretches[0].regime.propagator.make_dense()
+        nodes = [nodes_between(offsets[stretch][:-1], offsets[stretch][1:]).ravel() for stretch in stretches]
+        for stretch, values in zip(stretches, trace.sampled(stretches, nodes, rewards), strict=True):
+            edges = offsets[stretch]
+            by_leg = _TO_COEFFICIENTS @ values.reshape(len(values), len(edges) - 1, NODES, -1)
+            doubt, size = np.diff(edges) @ np.abs(by_leg[:, :, -2:]).sum(axis=2), np.diff(edges) @ by_leg[:, :, 0]
+            error = max(error, float(np.max(doubt / (np.abs(size) + 1e-40 * stretch.length))))
+            legs.append(np.repeat(stretch.legs, len(edges) - 1))
+            starts.append((trace.route.times[stretch.legs, None] + edges[:-1]).ravel())
+            coefficients.append(by_leg.reshape(-1, NODES, rewards.shape[1]))
+    order = np.argsort(np.concatenate(legs), kind="stable")
+    edges = np.maximum.accumulate(np.append(np.concatenate(starts)[order], trace.route.times[-1]))
+    return Curve(edges, np.concatenate(coefficients)[order], error)
+
+
+def merged(edges: list[np.ndarray], end: float, scale: float) -> np.ndarray:
+    """All these edges from 0 to `end`, without those that differ from another only by the rounding of the `scale`."""
+    every = np.unique(np.concatenate([[0.0], *edges]))
+    every = every[(every >= 0) & (every < end - 1e-14 * scale)]
+    return np.append(every[np.diff(every, prepend=-np.inf) > 1e-14 * scale], end)
+
+
+def integrals(function: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By (quantity, piece): the integrals of a function that is smooth between the edges, and their errors.
+
+    The function takes times by (row, node), and gives values by (quantity, row, node). Gauss's rule is exact to twice
+    the degree of the last coefficient, so its error is about the square of that coefficient's share.
+    """
+    starts, stops, owners = edges[:-1], edges[1:], np.arange(len(edges) - 1)
+    totals: np.ndarray | None = None
+    for halvings in range(_MOST_HALVINGS + 1):
+        pieces = [slice(first, first + _PIECES_AT_ONCE) for first in range(0, len(starts), _PIECES_AT_ONCE)]
+        wanted = _TO_COEFFICIENTS[[0, -2, -1]].T
+        numbers = np.hstack([function(nodes_between(starts[some], stops[some])) @ wanted for some in pieces])
+        sums = numbers[:, :, 0] * (stops - starts)
+        tail = np.abs(numbers[:, :, 1:]).sum(axis=2) * (stops - starts)
+        doubts = tail * np.minimum(1e3 * tail / np.maximum(np.abs(sums), 1e-300), 1)
+        if totals is None:
+            totals = np.zeros((2, *sums.shape))
+            # A piece is held to what has been summed up to its end, since any edge may be asked for.
+            allowed = _TOLERANCE * np.abs(sums).cumsum(axis=1) / np.arange(1, len(edges))
+        is_rough = (doubts > allowed[:, owners] + 1e-300).any(axis=0) & (halvings < _MOST_HALVINGS)
+        np.add.at(totals.T, owners[~is_rough], np.array([sums, doubts]).T[~is_rough])
+        if not is_rough.any():
+            break
+        middles = (starts + stops)[is_rough] / 2
+        starts, stops = np.append(starts[is_rough], middles), np.append(middles, stops[is_rough])
+        owners = np.tile(owners[is_rough], 2)
+    assert totals is not None
+    return totals[0], totals[1]

@@ -1,0 +1,125 @@
+"""A way from date to date, and the distributions along it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from availsim.solvers.accuracy import Accuracy
+from availsim.solvers.calendar.propagation import Propagator
+from availsim.solvers.calendar.timeline import SAME_INSTANT
+
+
+class Regime(NamedTuple):
+    """The states that the chain can be in between two dates, and last of all the sink."""
+
+    number: int
+    states: np.ndarray
+    propagator: Propagator
+
+
+class Passage(NamedTuple):
+    """All the jumps of one instant, from the states of one regime to those of the next."""
+
+    matrix: Any
+    gains: np.ndarray | None
+    regime: Regime
+
+
+@dataclass(eq=False)
+class Stretch:
+    """A length of time in one regime. `legs` are the numbers of those that it is the same as."""
+
+    regime: Regime
+    length: float
+    legs: list[int] = field(default_factory=list)
+    matrix: np.ndarray | None = None
+
+
+class Route(NamedTuple):
+    """Leg k begins at `times[k]`, takes `stretches[k]`, and ends in `passages[k]`, if any. The last has no length."""
+
+    times: np.ndarray
+    stretches: list[Stretch]
+    passages: list[Passage | None]
+    accuracy: Accuracy
+
+    @property
+    def distinct(self) -> list[Stretch]:
+        return list(dict.fromkeys(self.stretches))
+
+    def legs_at(self, stops: np.ndarray) -> np.ndarray:
+        """Those that begin at these stops, after all that falls on them."""
+        return np.searchsorted(self.times, stops * (1 + 2 * SAME_INSTANT), side="right") - 1
+
+
+def by_regime(stretches: Iterable[Stretch]) -> list[list[Stretch]]:
+    groups: dict[int, list[Stretch]] = {}
+    for stretch in stretches:
+        groups.setdefault(stretch.regime.number, []).append(stretch)
+    return list(groups.values())
+
+
+class Trace(NamedTuple):
+    """The distribution at the start of each leg, by stretch; what the dates at its end count; and the last of all.
+
+    Rewards are by (state, reward).
+    """
+
+    route: Route
+    starts: dict[Stretch, np.ndarray]
+    gains: np.ndarray
+    final: np.ndarray
+
+    def values(self, rewards: np.ndarray) -> np.ndarray:
+        """By (leg, reward), at the start of each leg."""
+        values = np.zeros((len(self.route.times), rewards.shape[1]))
+        for stretch, vectors in self.starts.items():
+            values[stretch.legs] = vectors @ rewards[stretch.regime.states]
+        return values
+
+    def integrals(self, rewards: np.ndarray) -> np.ndarray:
+        """By (leg, reward), over each leg."""
+        integrals = np.zeros((len(self.route.times), rewards.shape[1]))
+        for stretches in by_regime(self.starts):
+            lengths = [np.array([stretch.length]) for stretch in stretches]
+            for stretch, earned in zip(stretches, self.sampled(stretches, lengths, rewards, True), strict=True):
+                integrals[stretch.legs] = earned[:, 0]
+        return integrals
+
+    def sampled(
+        self, stretches: list[Stretch], offsets: list[np.ndarray], rewards: np.ndarray, integrated: bool = False
+    ) -> list[np.ndarray]:
+        """For some stretches of one regime: by (leg, offset, reward), the mean so long after the leg's start."""
+        _, states, propagator = stretches[0].regime
+        # Where a stretch has more legs than states, it is less work to follow each state.
+        starts = [self.starts[stretch] for stretch in stretches]
+        bases = [np.eye(len(states)) if len(vectors) > len(states) else vectors for vectors in starts]
+        vectors = np.concatenate([np.repeat(base, len(at), axis=0) for base, at in zip(bases, offsets, strict=True)])
+        lengths = np.concatenate([np.tile(at, len(base)) for base, at in zip(bases, offsets, strict=True)])
+        step = max(200_000 // len(states), 1) if propagator.is_dense else 1
+        pieces = (slice(first, first + step) for first in range(0, len(lengths), step))
+        earned = rewards[states]
+        means = np.concatenate(
+            [propagator.advance(vectors[some], lengths[some])[integrated] @ earned for some in pieces]
+        )
+        results = []
+        ends = np.cumsum([len(base) * len(at) for base, at in zip(bases, offsets, strict=True)])
+        for stretch, base, at, piece in zip(stretches, bases, offsets, np.split(means, ends[:-1]), strict=True):
+            piece = piece.reshape(len(base), len(at), rewards.shape[1])
+            results.append(piece if base is self.starts[stretch] else np.tensordot(self.starts[stretch], piece, 1))
+        return results
+
+    def time_in_states(self, size: int) -> np.ndarray:
+        """Over the whole route."""
+        spent = np.zeros(size)
+        for stretches in by_regime(self.starts):
+            _, states, propagator = stretches[0].regime
+            totals = np.array([self.starts[stretch].sum(axis=0) for stretch in stretches])
+            spent[states] += propagator.advance(totals, np.array([stretch.length for stretch in stretches]))[1].sum(
+                axis=0
+            )
+        return spent

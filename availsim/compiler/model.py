@@ -42,6 +42,7 @@ class Model(Assembly):
         self.events = [event for rule in self.rules.values() for event in rule.events()]
         self.events += [shock_event(shock, self.units) for shock in plant.shocks]
         self._schedules = [rule for rule in self.maintenance if rule.is_scheduled]
+        self._owners = {column: name for name, columns in self.columns.items() for column in columns}
         self._queueing = [crew for crew in self.crews if crew.queue]
         self._started = [rule for rule in self.units.values() if rule.reacts_to_call]
         dates = [date for rule in self.rules.values() for date in rule.dates()]
@@ -71,8 +72,8 @@ class Model(Assembly):
         """Trains are called, and then all the new jobs join their crews' queues together."""
         for after in self._call_trains(before, outcomes):
             for crew in self._queueing:
-                changed = [job for job in crew.jobs if self.columns[job.rule.subsystem.id][0] in after.changed]
-                crew.join(after, changed)
+                changed = {self._owners.get(column) for column in after.changed}
+                crew.join(after, [job for job in crew.jobs if job.rule.subsystem.id in changed])
             yield after
 
     def _call_trains(self, before: Status, outcomes: Iterable[Rows]) -> Iterator[Rows]:

@@ -14,8 +14,8 @@ from availsim.analyses import tabulating
 from availsim.analyses.table import Column, Table, text_column, unit_words
 from availsim.base.diagnostics import SolveError
 from availsim.base.time_units import time_unit
-from availsim.compiler.model import FEATURES
-from availsim.compiler.terms import Term, enclosed, rate_at
+from availsim.compiler.model import WITH_CALENDAR
+from availsim.compiler.terms import Jump, Term, enclosed, rate_at
 from availsim.expressions.values import Value
 from availsim.methods.chain_cache import ChainCache, is_markov
 from availsim.methods.measuring import Results
@@ -32,6 +32,7 @@ from availsim.statespace.explore import TooLarge
 Factors = tuple[tuple[str, int], ...]
 # Up to this size the solvers work on dense matrices, and don't mind the order of the states.
 _MOST_IN_FILE_ORDER = 1000
+_SHOWS = "`availsim show` lists its states and transitions"
 
 
 class Arrow(NamedTuple):
@@ -50,7 +51,13 @@ def product(factors: Factors) -> str:
     """Such as "2 * (1 - beta) * lambda"."""
     if len(factors) == 1 and factors[0][1] == 1:
         return factors[0][0]
-    return " * ".join(enclosed(text) + f"^{power}" * (power > 1) for text, power in factors)
+    return " * ".join(f"{enclosed(text)}^{power}" if power > 1 else enclosed(text) for text, power in factors)
+
+
+def _told_of_date(outcome: Jump) -> tuple[str, str, Factors, float]:
+    event, chances = f"{outcome.date.owner} {outcome.date.name}", tuple(outcome.factors())
+    with_chance = f", with chance {product(chances)}" if chances else ""
+    return event, f"on its date{with_chance}", ((f"at {event}{with_chance}", 1),), np.nan
 
 
 def _in_file_order(chain: Chain) -> Chain:
@@ -64,8 +71,11 @@ def _in_file_order(chain: Chain) -> Chain:
 def require_markov(plant: LoadedPlant, purpose: str) -> None:
     """Asked before the chain is built, so that no work is wasted."""
     if not is_markov(plant):
-        hint = "only exponential and Erlang times make one. `availsim show` lists its states and transitions"
-        raise SolveError(f"this plant ages, so it has no Markov chain to {purpose}: {hint}")
+        hint = "only exponential and Erlang times make one, and an Erlang life only if it always starts as new"
+        raise SolveError(f"this plant ages, so it has no Markov chain to {purpose}: {hint}. {_SHOWS}")
+    if plant.has_calendar:
+        hint = "its dates move it between states at set times, which no rate can express"
+        raise SolveError(f"this plant follows a calendar, so it has no one Markov chain to {purpose}: {hint}. {_SHOWS}")
 
 
 class ChainView:
@@ -73,7 +83,7 @@ class ChainView:
     make an exact chain of it: then, as for a plant that doesn't age, it `is_markov`. Its rates may still read t."""
 
     def __init__(self, plant: LoadedPlant, settings: Settings) -> None:
-        if unsupported := features_of(plant) - FEATURES:
+        if unsupported := features_of(plant) - WITH_CALENDAR:
             raise SolveError(f"no chain can hold {in_words(unsupported)}; see `availsim show PLANT blocks`")
         self.plant = plant
         self.is_markov = is_markov(plant)
@@ -83,7 +93,7 @@ class ChainView:
         except TooLarge as error:
             raise TooLarge(f"{error}; see also `availsim show PLANT blocks`") from None
         is_diagram = len(plant.subsystems) == 1 and isinstance(plant.subsystems[0].form, States)
-        if is_diagram and len(self.process.chain) <= _MOST_IN_FILE_ORDER:
+        if is_diagram and not plant.has_calendar and len(self.process.chain) <= _MOST_IN_FILE_ORDER:
             self.process = type(self.process)(_in_file_order(self.process.chain), 1, settings)
         self.chain = self.process.chain
 
@@ -111,35 +121,40 @@ class ChainView:
     def arrows(self, states: np.ndarray, time: float | None = None, entering: bool = False) -> Iterator[Arrow]:
         """The transitions out of these states, and those `entering` them if asked, by source.
 
-        The rate is NaN where it changes with age, or with the calendar and no `time` is given.
+        The rate is NaN for a date, where it changes with age, and where it reads t and no `time` is given.
         """
-        chain = self.chain
-        chosen = np.isin(chain.source, states) | (entering and np.isin(chain.target, states))
-        chosen = (chosen & (chain.source != chain.target)).nonzero()[0]
-        causes = np.unique(chain.cause[chosen]).tolist()
-        told = {cause: self._told(chain.terms[cause], time) for cause in causes}
-        for k in chosen[np.lexsort((chain.target[chosen], chain.source[chosen]))].tolist():
-            yield Arrow(int(chain.source[k]), int(chain.target[k]), *told[int(chain.cause[k])])
+        chain, jumps = self.chain, self.chain.jumps
+        source, target = np.append(chain.source, jumps.source), np.append(chain.target, jumps.target)
+        # The outcomes of dates are numbered from -1 downwards.
+        causes = np.append(chain.cause, -1 - jumps.cause)
+        chosen = np.isin(source, states) | (entering and np.isin(target, states))
+        chosen = (chosen & (source != target)).nonzero()[0]
+        told = {
+            cause: self._told(chain.terms[cause], time) if cause >= 0 else _told_of_date(jumps.outcomes[-1 - cause])
+            for cause in np.unique(causes[chosen]).tolist()
+        }
+        for k in chosen[np.lexsort((target[chosen], source[chosen]))].tolist():
+            yield Arrow(int(source[k]), int(target[k]), *told[int(causes[k])])
 
     def _told(self, term: Term, time: float | None) -> tuple[str, str, Factors, float]:
         timing = term.event.timing
-        event = f"{term.event.owner} {term.event.name}{' goes on' * term.advances}"
-        *others, (own, _) = term.factors()
+        event = f"{term.event.owner} {term.event.name}{' goes on' if term.advances else ''}"
+        *others, (text, _) = term.factors()
         rate = np.nan
         if isinstance(timing, Distribution) and self.is_markov:
             mean = timing.parameters.get("mean") or timing.parameters["scale"]
-            own = f"{erlang_stages(timing)}/{enclosed(mean.text)}"
+            text = f"{erlang_stages(timing)}/{enclosed(mean.text)}"
             rate = self.process.of_clock(term)
         elif isinstance(timing, Value) and "age" not in timing.reads and (time is not None or "t" not in timing.reads):
             rate = rate_at(timing, term.readings, t=time)
         # One over a parameter named h is not one per hour.
-        count, _, divisor = own.partition("/")
+        count, _, divisor = text.partition("/")
         if count.isdigit() and divisor in self.plant.scope.parameters and time_unit(divisor):
-            own = f"{count}/({divisor})"
-        formula = product((*others, (own, 1)))
+            text = f"{count}/({divisor})"
+        formula = product((*others, (text, 1)))
         if isinstance(timing, Value) and term.readings and timing.reads == timing.state_reads:
-            own = f"{rate:.15g}"
-        return event, formula, (*others, (own, 1)), float(rate * term.weight)
+            text = f"{rate:.15g}"
+        return event, formula, (*others, (text, 1)), float(rate * term.weight)
 
     def distribution(self, time: float | None) -> Results:
         """`values["probability"]` has the chance of each state, or NaN, in the long run or at `time`."""
@@ -175,10 +190,12 @@ class ChainView:
             Column("probability", "Probability", results.values["probability"][0][chosen], kind="probability"),
         ]
         notes = {name: f"out of reach: {why}" for name, why in results.missing.items()}
-        if time is None and not notes:
+        # A date may end a sojourn, which then has no one mean.
+        if time is None and not notes and not self.plant.has_calendar:
             fields.append(self._sojourn_column(chosen))
             notes |= {"sojourn": "infinite: the state is never left"} if np.isinf(fields[-1].values).any() else {}
-        title = "States, long run" if time is None else f"States at t = {time:g}"
+        long_run = "States, average over time" if self.plant.has_calendar else "States, long run"
+        title = long_run if time is None else f"States at t = {time:g}"
         return tabulating.table(self.plant, "states", title, results, fields, notes=notes, remarks=remarks)
 
     def _sojourn_column(self, chosen: np.ndarray) -> Column:
@@ -198,8 +215,11 @@ class ChainView:
             Column("rate", "Rate", rates, unit_words(-1, self.plant.time_unit), "rate"),
         ]
         varies = "age" if time is not None or not self.plant.reads_time else "age or time; --t fixes the time"
-        notes = {"rate": f"undefined where it changes with {varies}"} if np.isnan(rates).any() else {}
-        title = "Transitions" + (f" at t = {time:g}" if time is not None and self.plant.reads_time else "")
+        where = ["for a date"] if self.plant.has_calendar else []
+        if not self.is_markov or self.plant.reads_time:
+            where.append(f"where it changes with {varies}")
+        notes = {"rate": f"undefined {', and '.join(where)}"} if np.isnan(rates).any() else {}
+        title = f"Transitions at t = {time:g}" if time is not None and self.plant.reads_time else "Transitions"
         results = Results({}, {}, len(self), {})
         return tabulating.table(self.plant, "transitions", title, results, fields, notes=notes, remarks=remarks)
 

@@ -34,7 +34,7 @@ def causes_of(loss: Loss, plant: Plant, seen: Iterable[Cause]) -> tuple[Cause, .
     return tuple(dict.fromkeys([*subsystems, *shutdowns, Cause(""), *seen]))
 
 
-def _answers(totals: loss_shares.Totals, context: Context, accuracy: Accuracy) -> Answers:
+def answers_from(totals: loss_shares.Totals, context: Context, accuracy: Accuracy) -> dict[Quantity, Estimate]:
     answers: dict[Quantity, Estimate] = {}
     for loss, amounts in totals.items():
         labels = causes_of(loss, context.plant, amounts)
@@ -51,7 +51,7 @@ def of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     times = context.query.times
     process = context.chains.process(context.plant, over_time=times is not None)
     chances, accuracy = _distribution(process, times)
-    return _answers(loss_shares.of_chain(process.chain, chances, losses_among(wanted)), context, accuracy)
+    return answers_from(loss_shares.of_chain(process.chain, chances, losses_among(wanted)), context, accuracy)
 
 
 def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
@@ -73,7 +73,7 @@ def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
     series = loss_shares.InSeries(chains, losses_among(wanted), pausing)
     totals = series.totals([rewards @ chance[:, None] for rewards, chance in zip(series.rewards, chances, strict=True)])
     totals = {loss: {cause: lost / total for cause, lost in amounts.items()} for loss, amounts in totals.items()}
-    return _answers(totals, context, by_parts(accuracies, 2))
+    return answers_from(totals, context, by_parts(accuracies, 2))
 
 
 METHODS = [

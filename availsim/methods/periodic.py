@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from availsim.methods.chain_cache import is_markov
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method, NotApplicable
 from availsim.methods.settings import Family
-from availsim.model import quantities
-from availsim.model.quantities import FLOWS, INTEGRALS, MTTF, SURVIVAL, Own, Quantity
+from availsim.model.quantities import FLOWS, INTEGRALS, MTTF, SURVIVAL, Quantity
 
 Solve = Callable[[Context, list[Quantity]], Answers]
 
@@ -44,7 +43,7 @@ def _over_time(context: Context, wanted: list[Quantity]) -> Answers:
     chain, trace = process.chain, process.trace(context.times)
     legs = trace.route.legs_at(context.times)
 
-    def earned(names: list[Quantity]) -> np.ndarray:
+    def earned(names: Sequence[Quantity]) -> np.ndarray:
         by_state = [
             process.flow(rewards.of_transitions(chain, name)) if name in FLOWS else rewards.of_states(chain, name)
             for name in map(rewards.integrand, names)
@@ -73,7 +72,7 @@ def _with_calendar(solve: Solve) -> Solve:
     return checked
 
 
-_LONG_RUN, _OVER_TIME = {*quantities.LONG_RUN, Own}, {*quantities.OVER_TIME, Own}
+_LONG_RUN, _OVER_TIME = full_chain.LONG_RUN.long_run, full_chain.OVER_TIME.over_time
 _BY_PARTS = Method("solving by parts", Family.EXACT, WITH_CALENDAR, periodic_parts.long_run)
 _WHOLE = Method("the full chain", Family.EXACT, WITH_CALENDAR, _long_run)
 METHODS = [

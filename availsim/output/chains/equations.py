@@ -93,28 +93,33 @@ def _equations(
         pieces = []
         for sign, source, rates in flows:
             first, *more = _addends(rates, writer)
-            own = [f"{sign} {opening * bool(more)}{first}", *(f"+ {addend}" for addend in more)]
-            own[-1] = writer.product([Formula(own[-1] + closing * bool(more)), Formula(chance.format(source))]).text
-            pieces += own
+            terms = [f"{sign} {first}"]
+            if more:
+                terms = [f"{sign} {opening}{first}", *(f"+ {addend}" for addend in more)]
+                terms[-1] += closing
+            terms[-1] = writer.product([Formula(terms[-1]), Formula(chance.format(source))]).text
+            pieces += terms
         first, *more = pieces or ["0"]
-        yield state, [first.removeprefix("+ ").replace("- ", "-", first[0] == "-"), *more]
+        yield state, [f"-{first[2:]}" if first.startswith("- ") else first.removeprefix("+ "), *more]
 
 
 def _addends(rates: list[Factors], writer: Plain) -> list[str]:
     """Like terms are collected: lambda + 2 lambda is 3 lambda."""
     counts: Counter[Factors] = Counter()
     for factors in rates:
-        is_counted = len(factors) > 1 and factors[0][0].isdigit() and factors[0][1] == 1
-        counts[factors[is_counted:]] += int(factors[0][0]) if is_counted else 1
-    found = []
+        if len(factors) > 1 and factors[0][0].isdigit() and factors[0][1] == 1:
+            counts[factors[1:]] += int(factors[0][0])
+        else:
+            counts[factors] += 1
+    addends = []
     for factors, count in counts.items():
-        formulas = [writer.number(count)] * (count > 1)
+        formulas = [writer.number(count)] if count > 1 else []
         for text, power in factors:
             formulas.append(
                 writer.power(writer.of_text(text), writer.number(power)) if power > 1 else writer.of_text(text)
             )
-        found.append(writer.product(formulas).text)
-    return found
+        addends.append(writer.product(formulas).text)
+    return addends
 
 
 def _parameters(writer: Plain) -> list[tuple[str, str]]:
@@ -124,8 +129,8 @@ def _parameters(writer: Plain) -> list[tuple[str, str]]:
     while names := [name for name in writer.used if name in scope.parameters and name not in values]:
         for name in names:
             tree = scope.parameters[name].tree
-            own = writer.number(tree.value) if tree.op == "constant" else writer.of_text(scope.written[name].text)
-            values[name] = own.text
+            value = writer.number(tree.value) if tree.op == "constant" else writer.of_text(scope.written[name].text)
+            values[name] = value.text
     return [(writer.name(name), values[name]) for name in scope.written if name in values]
 
 
@@ -138,7 +143,9 @@ def _heading(view: ChainView) -> list[str]:
 def _legend(view: ChainView, states: np.ndarray) -> Iterator[tuple[int, str]]:
     for state, words in zip(states.tolist(), view.labels(states), strict=True):
         kind = view.classes[state]
-        yield state, f"{words} ({kind}{f', {percent(view.chain.capacity[state])}' * (kind == 'reduced')})"
+        if kind == "reduced":
+            kind += f", {percent(view.chain.capacity[state])}"
+        yield state, f"{words} ({kind})"
 
 
 def _filled(pieces: list[str], room: int, size: Callable[[str], int]) -> list[str]:

@@ -53,10 +53,10 @@ class Plain:
             case "power":
                 return self.power(*args)
             case "product":
-                found = args[0]
+                result = args[0]
                 for sign, arg in zip(tree.value, args[1:], strict=True):
-                    found = self.product([found, arg]) if sign == "*" else self.quotient(found, arg)
-                return found
+                    result = self.product([result, arg]) if sign == "*" else self.quotient(result, arg)
+                return result
             case "sum":
                 return self._joined(args, tree.value, SUM)
             case "compare":
@@ -143,10 +143,10 @@ class Latex(Plain):
 
 def _symbol(name: str) -> str:
     """A letter, which may be Greek and spelt out, with any subscript; empty for a name that is neither."""
-    found = re.fullmatch(r"([^\W0-9_]+)(?:([0-9]+)|_([0-9A-Za-z]+))?", unicodedata.normalize("NFKC", name))
-    if not found:
+    match = re.fullmatch(r"([^\W0-9_]+)(?:([0-9]+)|_([0-9A-Za-z]+))?", unicodedata.normalize("NFKC", name))
+    if not match:
         return ""
-    stem, index = found[1], found[2] or found[3]
+    stem, index = match[1], match[2] or match[3]
     letter = f"\\{stem}" if stem in _GREEK else "" if len(stem) > 1 else stem if stem.isascii() else greek(stem)
     if not (letter and index):
         return letter

@@ -114,7 +114,7 @@ class DatedChain:
             propagator = stretches[0].regime.propagator
             size, jump_by_jump = propagator.size, 0.0
             dense = propagator.seconds_to_make_dense(max(stretch.length for stretch in stretches))
-            worth_a_matrix = []
+            worth_a_matrix: list[Stretch] = []
             for stretch in stretches:
                 uses = len(stretch.legs)
                 jump_by_jump += uses * propagator.seconds(rows, stretch.length, False)

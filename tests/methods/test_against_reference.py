@@ -46,10 +46,23 @@ WITH_EXTRAS = [(extra,) for extra in EXTRAS[:-1]] + [EXTRAS[:-1]]
 @pytest.mark.parametrize("extras", WITH_EXTRAS, ids="+".join)
 @pytest.mark.parametrize("seed", range(10))
 def test_modes_calendars_and_structures_agree_to_eight_digits(extras, seed):
-    document = random_plant(seed, extras=extras)
+    document = random_plant(seed, shape=["any", "any", "paused", "independent"][seed % 4], extras=extras)
     plant, expected = plant_of(document), reference.steady(document)
     assert_same(availsim.steady(plant, "all", method="exact").to_records()[0], expected)
     times = [0, 3, 24, 200]  # tests and shutdowns fall due at exactly 3 and 24
     rows = availsim.transient(plant, times, "all", method="exact").to_records()
     for row, wanted in zip(rows, reference.transient(document, times), strict=True):
         assert_same(row, wanted)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_losses_by_subsystem_shutdown_and_mode_agree(seed):
+    document = random_plant(seed, extras=EXTRAS[: 1 + seed % 4])
+    plant, expected = plant_of(document), reference.steady(document)
+    rows = availsim.rank(plant, method="exact").to_records()
+    assert_same({row["subsystem"]: row["downtime_share"] for row in rows}, expected["downtime_share"])
+    lost = {row["subsystem"]: (row["lost_production_share"] or 0) * (1 - expected["production"]) for row in rows}
+    assert_same(lost, expected["lost_production"])
+    by_mode = {".".join(filter(None, cause)): share for cause, share in expected["downtime_share_by_mode"].items()}
+    rows = availsim.rank(plant, by="mode", method="exact").to_records()
+    assert {row["mode"]: row["downtime_share"] for row in rows if row["downtime_share"]} == pytest.approx(by_mode)

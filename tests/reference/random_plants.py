@@ -49,6 +49,8 @@ def plant_with_extras(seed, ageing, shape, extras):
     dice = Dice(f"{seed} {ageing} {shape} {sorted(extras)}")
     dice.ageing = ageing
     count = dice.choice([2, 2, 3, 3, 4] if extras & {"structure", "trains"} else [1, 1, 2, 2, 3])
+    if shape == "paused":
+        count = max(count, 2)
     shares_crew = count > 1 and dice.chance(0.4 if shape == "any" else 0.2)
     while True:
         doc = {"name": f"Random plant {seed}"} | draft(dice, NAMES[:count], shape, shares_crew, room=40)

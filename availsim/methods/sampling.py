@@ -28,6 +28,8 @@ Redesign = Callable[[Experiment], Design]
 _SPARE_SHARE = 0.04
 # Branching is tried where there are fewer outages than this for each event, or in a given number of runs.
 _RARE, _FEWEST_OUTAGES = 2e-3, 30
+# An interval of this reach rests on fewer than some thirty events.
+_BLIND = 0.4
 _MOST_GROWTH = 16
 
 
@@ -96,8 +98,8 @@ class _Rounds:
             self.design = for_branching(experiment) if for_branching else self.design
             with suppress(CannotSimulate):
                 branching = self._begin(True, first)
-                is_blind = experiment.outages < _FEWEST_OUTAGES and branching.outages < _FEWEST_OUTAGES
-                if branching.events * self._reach(branching) ** 2 < needed or (is_blind and needed == math.inf):
+                is_blind = self._reach(experiment) * self.settings.precision > _BLIND
+                if is_blind or branching.events * self._reach(branching) ** 2 < needed:
                     experiment = branching
         return self._grown(experiment)
 
@@ -126,14 +128,8 @@ class _Rounds:
         )
 
 
-def estimate_of(tally: Tally, replicates: np.ndarray, least: np.ndarray | float, most: np.ndarray | float) -> Estimate:
-    """Of quantities by (point or label, time). `least` and `most` are what one history could show."""
-    low, high = tally.limits(least, most)
-    return Estimate(tally.mean, low, high, ErrorKind.CONFIDENCE, shows_limits=True, replicates=replicates)
-
-
 def of_quantity(experiment: Experiment, position: int, least: np.ndarray | float, most: np.ndarray | float) -> Estimate:
-    """Of the quantity at this position of the summary."""
+    """Of the quantity at this position of the summary. `least` and `most` are what one history could show."""
     chosen = np.s_[..., position : position + 1, :]
     tally = experiment.tally.at(chosen)
     replicates = np.full((GROUPS, *tally.mean.shape), np.nan)
@@ -142,8 +138,11 @@ def of_quantity(experiment: Experiment, position: int, least: np.ndarray | float
         replicates[number] = tally.mean + (group.mean[chosen] - tally.mean) * group.histories * GROUPS / tally.histories
     if not experiment.design.tables.is_random:
         least, most = tally.mean, tally.mean
-    estimate = estimate_of(tally, replicates, least, most)
-    return replace(estimate, replicates=np.where(tally.is_few & (estimate.margin > 0), np.nan, replicates))
+    # With weights, a rough mean may lack a few heavy histories that would outweigh all that were seen.
+    is_doubtful = tally.is_few | (tally.is_rough & experiment.all_branch)
+    low, high = tally.limits(least, most, is_doubtful)
+    replicates = np.where(is_doubtful & (low < high), np.nan, replicates)
+    return Estimate(tally.mean, low, high, ErrorKind.CONFIDENCE, shows_limits=True, replicates=replicates)
 
 
 def of_groups(experiment: Experiment, sums: np.ndarray, length: float, labels: tuple[object, ...]) -> Estimate:
@@ -151,4 +150,6 @@ def of_groups(experiment: Experiment, sums: np.ndarray, length: float, labels: t
     means = sums[:, :, None] * GROUPS / experiment.histories / length
     # What was seen seldom or never may be as large as the greatest surprise among the rest.
     surprise = (means.max(axis=0) - means.mean(axis=0)).max(initial=0)
-    return replace(estimate_of(Tally.of(means), means, 0.0, surprise), labels=labels)
+    tally = Tally.of(means)
+    low, high = tally.limits(0.0, surprise, tally.is_few)
+    return Estimate(tally.mean, low, high, ErrorKind.CONFIDENCE, shows_limits=True, replicates=means, labels=labels)

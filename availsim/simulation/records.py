@@ -454,6 +454,7 @@ class Path:
     has_failed: bool = False
     was_busy: bool = False
     was_down: bool = False
+    is_held_down: bool = False
     blocks_changed: bool = False
     trains_changed: bool = False
     may_begin_maintenance: bool = False

@@ -11,7 +11,7 @@ GROUPS = 32
 _NORMAL = 1.959964
 # With it, no event in n histories gives 3.7 / n, and a few events give the exact Poisson limit within 2%.
 _SKEW = 1.73
-_FEW = 10
+_FEW, _ROUGH = 10, 0.1
 
 
 class Tally(NamedTuple):
@@ -58,17 +58,24 @@ class Tally(NamedTuple):
         """Where nearly all histories showed the same."""
         return self.histories - self.at_extremes.max(axis=0) < _FEW
 
-    def limits(self, least: np.ndarray | float, most: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+    @property
+    def is_rough(self) -> np.ndarray:
+        """Where the standard error is more than a tenth of the mean."""
+        return self.moments[0] > (_ROUGH * self.mean * self.histories) ** 2
+
+    def limits(
+        self, least: np.ndarray | float, most: np.ndarray | float, is_doubtful: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """`least` and `most` are what one history could show.
 
         A mean that rests on a few large values is skewed, and its normal interval is too short on their side. So
-        that side allows for one more history, as far out as the skew shows them to lie: cubes over squares. If
-        nearly all histories showed the same, it allows for one more at the extreme that is possible.
+        that side allows for one more history, as far out as the skew shows them to lie: cubes over squares. Where
+        the sample `is_doubtful`, it allows for one more at the extreme that is possible.
         """
         count, (squares, cubes) = self.histories, self.moments
         jump = cubes / np.maximum(squares, 1e-300)
-        below = np.where(self.is_few, np.maximum(-least, self.extremes[0]) + self.mean, np.maximum(-jump, 0))
-        above = np.where(self.is_few, np.maximum(most, self.extremes[1]) - self.mean, np.maximum(jump, 0))
+        below = np.where(is_doubtful, np.maximum(-least, self.extremes[0]) + self.mean, np.maximum(-jump, 0))
+        above = np.where(is_doubtful, np.maximum(most, self.extremes[1]) - self.mean, np.maximum(jump, 0))
         # Student's quantile, by the first terms of its series in 1 / (n − 1).
         freedom = max(count - 1, 1)
         quantile = _NORMAL + 2.373 / freedom + 2.823 / freedom**2 + 5.6 / freedom**3

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from availsim.simulation.kernel import changes, crews
-from availsim.simulation.records import CONDITION, LEAF, NONE, SERIES, Simulation
+from availsim.simulation.records import LEAF, NONE, SERIES, Simulation
 
 
 def find_causes(sim: Simulation, view: int) -> int:
@@ -13,7 +13,7 @@ def find_causes(sim: Simulation, view: int) -> int:
     a node's number, plus 1 if it was reached within a block that is short of its `needed_capacity`.
     """
     sim.path.searches += 1
-    search, count = sim.path.searches, 0
+    search, count, sim.path.is_held_down = sim.path.searches, 0, False
     sim.stack[0], height = 2 * (sim.sizes.root + view), 1
     while height:
         height -= 1
@@ -23,6 +23,7 @@ def find_causes(sim: Simulation, view: int) -> int:
             continue
         if node.capacity > 0 and not (within and node.kind == LEAF):
             continue
+        sim.path.is_held_down = sim.path.is_held_down or node.kind == LEAF
         if within:
             node.reached_within = search
         else:
@@ -63,7 +64,9 @@ def has_work(sim: Simulation, number: int) -> bool:
 def update_pauses(sim: Simulation) -> None:
     """After an event that found the plant down or left it so."""
     path = sim.path
-    all_go_on = path.capacity > 0 or (find_causes(sim, 0) == 0 and sim.nodes[sim.sizes.root].kind == CONDITION)
+    if path.capacity == 0:
+        find_causes(sim, 0)
+    all_go_on = path.capacity > 0 or not path.is_held_down
     kept = 0
     for index in range(path.pausable):
         number = sim.pausable[index]

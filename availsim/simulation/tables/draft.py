@@ -26,7 +26,8 @@ class Draft:
         # The numbers of the timings, and the spans of the tables of knots, that have been added already.
         self.timings: dict[tuple[int, float], int] = {}
         self.knots: dict[object, tuple[int, int]] = {}
-        # By clock: what the file wrote for each failure, and all that the failure must then wait for.
+        # By clock: the timing of each failure or random maintenance, all that it then waits for, and the mean time
+        # for which it is hidden.
         self.failures: dict[int, tuple[Timing, list[Timing], float]] = {}
         self.add("timings", records.Timing())
 

@@ -152,6 +152,8 @@ def _add_unit_clocks(draft: Draft, number: int, form: Units) -> None:
         for unit, members in _members(draft, number, form):
             for name, owner in members:
                 units[owner].schedule = draft.clock(f"{name} due", records.SCHEDULE, owner, start, age=unit.initial_age)
+                if not maintenance.scheduled:
+                    draft.failures[units[owner].schedule] = maintenance.start, [maintenance.duration], 0.0
     if form.spares:
         record.stock, record.first_order, record.orders = (
             form.spares.stock,

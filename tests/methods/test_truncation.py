@@ -132,6 +132,13 @@ def test_like_units_share_the_downtime_equally():
         assert row["downtime_share_low"] <= 1 / UNITS <= row["downtime_share_high"] < 2 / UNITS
 
 
+def test_each_point_of_a_sweep_has_its_limits():
+    sweep = ("sweep", CASES / "works-20.yaml", "--vary", "s1.mttr=8,800", "--measure", "unavailability")
+    as_written, slower = figures(*sweep, "--method", "truncation", "--precision", "5%")["rows"]
+    assert as_written["unavailability_low"] < 1.0015 * 0.00122633 < as_written["unavailability_high"]
+    assert as_written["unavailability_high"] < slower["unavailability_low"]
+
+
 def test_the_cap_gives_a_wider_interval_and_a_warning():
     result = call("steady", CASES / "works-20.yaml", "--method", "truncation", "--max-states", 200)
     assert result.exit_code == 0 and "raise --max-states" in result.stderr

@@ -20,7 +20,7 @@ from availsim.solvers.transient import settling
 _GRID = np.append(0, np.geomspace(1e-6, 1, 61))
 # Products of a rate and a chance: what is quick, and what each state of --max-states allows.
 _QUICK_PRODUCTS = 600_000_000
-_PRODUCTS_A_STATE = 10_000
+_PRODUCTS_A_STATE = 4_000
 # A jump also costs as much as this many, however few the states.
 _PRODUCTS_A_JUMP = 10_000
 

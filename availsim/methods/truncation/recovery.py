@@ -83,7 +83,8 @@ def _most_failures(subsystem: Subsystem) -> float:
 
 
 def _number(constant: object) -> float:
-    return float(constant.number) if isinstance(constant, Value) else 0.0
+    """At one point of a sweep, a constant may still be an array."""
+    return float(np.max(constant.number)) if isinstance(constant, Value) else 0.0
 
 
 def proven(kept: KeptStates, work: Workload) -> Recovery:

@@ -17,6 +17,7 @@ from availsim.solvers.transient.uniformization import steps_needed
 
 _CHECK_EVERY = 16
 _NEGLIGIBLE = 1e-40
+_ROUNDING = 1e-14
 # What the Poisson tails leave out of a tiny chance, as a share of it.
 _TAILS = 1e-7
 
@@ -43,9 +44,11 @@ def course(
             matters = following > _NEGLIGIBLE
             with np.errstate(divide="ignore", over="ignore"):
                 factors = following[matters] / chances[matters]
-                spread = np.ptp(factors) * float(steps - step) if matters.any() else 0.0
-            if spread <= tolerance:
-                error = math.expm1(spread)
+                spread = np.ptp(factors) if matters.any() else 0.0
+                drift = spread * float(steps - step)
+            # A state that is still filling grows by about 1 / step, which rounding can't hide.
+            if drift <= tolerance or spread <= _ROUNDING:
+                error = math.expm1(min(drift, tolerance))
                 break
             following[following < 1e-280] = 0
         if step == most:

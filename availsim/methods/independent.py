@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from availsim.methods import full_chain, part_integrals, rewards
+from availsim.methods import diagram_losses, full_chain, part_integrals, rewards
 from availsim.methods.convolution import OF_UP, Levels, PartLevels, combine, is_tree
 from availsim.methods.decision_diagram import other_reads
 from availsim.methods.decomposition import parts_of, require_mixing
@@ -18,13 +19,16 @@ from availsim.methods.part_integrals import Part
 from availsim.methods.process import Process, lumping
 from availsim.methods.settings import Family
 from availsim.model import features, quantities
-from availsim.model.quantities import INTEGRALS, LEVELS, Own, Quantity
+from availsim.model.quantities import INTEGRALS, LEVELS, Cause, Gain, Loss, Own, Quantity
+from availsim.model.subsystems import States
 from availsim.structure.graph import Graph
 
 SUPPORTS = full_chain.SUPPORTS - features.CALENDAR - features.BUFFERS
 _MOST_REWARDS = 30_000_000
 # Up to this many states, over all points of a sweep, the full chain is quicker than a decision diagram.
 _SMALL_CHAIN = 1000
+# The losses of blocks in series come from their own chains, if none has more subsystems than this.
+_SMALL_BLOCK = 10
 
 
 def parts_with_levels(context: Context, wanted: Sequence[Quantity]) -> list[Part]:
@@ -142,9 +146,52 @@ def _over_time(context: Context, wanted: list[Quantity]) -> Answers:
     return {**context.estimates(sums, accuracy), **of_structure}
 
 
+def _losses(context: Context, wanted: list[Quantity]) -> Answers:
+    """The gains come with them where they can, since solving again for each subsystem takes long."""
+    plant, times, graph = context.plant, context.query.times, Graph(context.plant)
+    if is_tree(graph) and not plant.blocks:
+        largest = max(len(graph.subsystems_within(block)) for block in graph.nodes[graph.root].members)
+        if largest <= _SMALL_BLOCK:
+            raise NotApplicable("the blocks' own chains cost less")
+    if times is None:
+        require_mixing(plant)
+    parts = parts_with_levels(context, [])
+    distributions, accuracies = [], []
+    for process, levels in parts:
+        if times is None:
+            distributions.append(long_run_levels(process, levels))
+            accuracies.append(process.limit.accuracy)
+        else:
+            values, _, accuracy = process.transient(levels.indicators().T[None].astype(float), times)
+            distributions.append(levels.holding(values[0].T))
+            accuracies.append(accuracy)
+    downtime, planned = diagram_losses.downtime(graph, distributions)
+    amounts: dict[Quantity, np.ndarray] = {
+        loss: planned if loss.of == "planned" else downtime for loss in wanted if isinstance(loss, Loss)
+    }
+    as_new = {graph.numbers[str(levels.names[0])]: int(levels.groups[0]) for _, levels in parts}
+    if all(_starts_as_if_perfect(*part) for part in parts):
+        amounts |= dict.fromkeys((Gain("up"), Gain("production")), diagram_losses.gains(graph, distributions, as_new))
+    causes, accuracy = (*(Cause(subsystem.id) for subsystem in plant.subsystems), Cause("")), by_parts(accuracies, 2)
+    return {
+        name: replace(Estimate.within(amount[:, None], accuracy), labels=causes[: len(amount)])
+        for name, amount in amounts.items()
+    }
+
+
+def _starts_as_if_perfect(process: Process, levels: PartLevels) -> bool:
+    """Whether the part is one subsystem, which would keep to its first level if it never failed."""
+    first, *others = process.chain.model.plant.subsystems
+    if others or first.maintenance or any(first.initial):
+        return False
+    is_best = levels.table[levels.groups[0], 0] == levels.table[:, 0].max()
+    return not isinstance(first.form, States) or (is_best and len(levels.names) == 1)
+
+
 _NAME = "solving by parts"
 LONG_RUN = Method(_NAME, Family.EXACT, SUPPORTS, _long_run, long_run={*quantities.LONG_RUN, Own}, takes_batches=True)
 OVER_TIME = Method(
     _NAME, Family.EXACT, SUPPORTS, _over_time, over_time={*quantities.OVER_TIME, Own}, takes_batches=True
 )
-METHODS = [LONG_RUN, OVER_TIME]
+_LOSSES = {Loss(of, "subsystem") for of in ("downtime", "planned", "production")}
+METHODS = [LONG_RUN, OVER_TIME, Method(_NAME, Family.EXACT, SUPPORTS, _losses, _LOSSES, _LOSSES)]

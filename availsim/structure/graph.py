@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from availsim.model.blocks import Condition, Member
+from availsim.model.blocks import Block, Condition, Member
 from availsim.model.plant import Plant
 
 
@@ -66,6 +66,10 @@ class Graph:
     @property
     def has_condition(self) -> bool:
         return isinstance(self.nodes[self.root].rule, Condition)
+
+    @property
+    def has_trains(self) -> bool:
+        return any(isinstance(rule, Block) and rule.running for rule, _ in self.nodes)
 
     def inputs(self, node: int) -> tuple[int, ...]:
         """The members that its capacity follows from. For an `up` condition, only those that it reads."""

@@ -74,6 +74,19 @@ class Layers(NamedTuple):
             np.add.at(reaching.reshape(-1), cells.ravel(), onward.ravel())
         return reaching
 
+    def given_each_value(self, shares: Shares, columns: int, outcome: int) -> dict[int, np.ndarray]:
+        """For each variable that is tested, by (value, column): the chance of the outcome if it has that value."""
+        above, below = self.reaching(shares, columns), self.chances(shares, columns, outcome)
+        starts = np.array([layer.start for layer in self.layers])
+        # The chance of the outcome by way of a branch from above that ends in each layer; in row 0, at the outcome.
+        arriving = np.zeros((len(starts) + 1, columns))
+        given = {}
+        for height, layer in reversed(list(enumerate(self.layers, 1))):
+            through = above[layer.nodes, None] * below[layer.children]
+            given[layer.variable] = through.sum(axis=0) + arriving[:height].sum(axis=0)
+            np.add.at(arriving, np.searchsorted(starts, layer.children, side="right"), through * shares[layer.variable])
+        return given
+
 
 def binary_nodes(roots: Sequence[Any], false: Any, true: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Of diagrams of OxiDD: the bit of each node, its children by (node, value), and the numbers of the roots."""

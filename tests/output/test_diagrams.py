@@ -26,8 +26,11 @@ def shown(plant, view, form, *more):
 
 def links(text):
     """The pairs of nodes that a DOT or Mermaid text joins, by the first lines of their labels."""
-    labels = dict(re.findall(r'^  (\w+)(?: \[label=|[\[({]+)"(.*?)(?:\\n|<br>|")', text, re.M))
-    return {(labels[a].strip(), labels[b].strip()) for a, b in re.findall(r"^  (\w+) -[->]+ (\w+)$", text, re.M)}
+    labels = dict(re.findall(r'^ +(\w+)(?: \[label=|[\[({]+)"(.*?)(?:\\n|<br>|")', text, re.M))
+    return {
+        (labels[a].strip(), labels[b].strip())
+        for a, b in re.findall(r"^  (\w+) -[->]+ (\w+)(?: \[dir=forward\])?$", text, re.M)
+    }
 
 
 def test_the_diagram_has_each_transition_with_its_rate():
@@ -97,3 +100,60 @@ def test_mermaid_gets_names_with_every_sign_in_code(view, after):
     assert not re.search(r'["<>$`*%&\\\[\]]|#36;#36;|#58;fa', " ".join(lines))
     decoded = {html.unescape(re.sub(r"#(\d+);", r"&#\1;", line)).replace("\u200b", "") for line in lines}
     assert {name + after for name in NAMES} <= decoded
+
+
+WHOLE = """
+name: Works
+subsystems: {intake: &unit {mttf: 9, mttr: 1}, power: *unit, pump_a: *unit, pump_b: *unit, a: *unit, b: *unit}
+blocks:
+  train_a: {series: [power, pump_a]}
+  train_b: {series: [power, pump_b]}
+structure:
+  series:
+    - {series: [intake], buffer: {lasts: 8, refills_in: 48}}
+    - {parallel: [train_a, train_b], running: 1}
+    - network: [in -> a -> b -> out, a -> train_a -> out]
+"""
+
+
+def test_the_tree_draws_a_named_block_once():
+    text = call("show", "-", "blocks", stdin=WHOLE, env={"COLUMNS": "100"}).stdout
+    assert text.splitlines()[2:] == [
+        "in series",
+        "|-- a buffer that lasts 8 hours and refills in 48 hours, fed by",
+        "|   `-- intake: 1 unit",
+        "|-- in parallel, up with 1 of 2; the first that is up runs, and the rest stand by",
+        "|   |-- train_a (shared by 2 places): in series",
+        "|   |   |-- power (shared by 2 places): 1 unit",
+        "|   |   `-- pump_a: 1 unit",
+        "|   `-- train_b: in series",
+        "|       |-- power (shared by 2 places): 1 unit",
+        "|       `-- pump_b: 1 unit",
+        "`-- a network: in -> a -> b -> out, a -> train_a -> out",
+        "    |-- a: 1 unit",
+        "    |-- b: 1 unit",
+        "    `-- train_a (shared by 2 places): see above",
+    ]
+
+
+@pytest.mark.parametrize(("form", "frame", "one_way"), [("dot", "label=", "dir=forward"), ("mermaid", "[", "-->")])
+def test_graphs_have_frames_buffers_and_one_way_links(form, frame, one_way):
+    text = shown(WHOLE, "blocks", form)
+    assert text.count("subgraph") == 2 and f'{frame}"train_b"' in text and text.count(one_way) == 5
+    assert {("intake", "buffer"), ("power", "pump_b"), ("a", "b"), ("a", "train_a")} <= links(text)
+
+
+def test_check_tells_the_structure():
+    words = " ".join(call("check", "-", stdin=WHOLE).stdout.split())
+    assert "train_a: a block: in series: power, pump_a" in words
+    assert "(intake, then a buffer that lasts 8 hours and refills in 48 hours)" in words
+    assert "train_a, train_b; the first that is up runs" in words
+    assert "(a network: in -> a -> b -> out, a -> train_a -> out)" in words
+    assert "power (2 places), train_a (2 places)" in words
+
+
+@pytest.mark.parametrize("form", ["text", "dot", "mermaid"])
+def test_blocks_that_double_at_each_of_many_levels_are_each_drawn_once(form):
+    blocks = {"b0": "x"} | {f"b{k}": {"parallel": [f"b{k - 1}", {"series": [f"b{k - 1}", "x"]}]} for k in range(1, 600)}
+    plant = yaml.safe_dump({"subsystems": {"x": {"mttf": 9, "mttr": 1}}, "blocks": blocks, "structure": "b599"})
+    assert shown(plant, "blocks", form).count("in parallel" if form == "text" else "1 of 2") == 599

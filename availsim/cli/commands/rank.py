@@ -4,14 +4,16 @@ from typing import Any
 
 import click
 
+from availsim.base.diagnostics import UsageError
 from availsim.cli import options, results
 
 
 @click.command("rank", epilog=options.measure_list(long_run=True, over_time=True))
 @click.option(
     "--by",
-    type=click.Choice(["subsystem", "mode", "state", "block", "parameter"], case_sensitive=False),
-    help="What to rank.  [default: subsystem, or parameter with --measure]",
+    type=click.Choice(["subsystem", "mode", "state", "block", "cut", "importance", "parameter"], case_sensitive=False),
+    metavar="WHAT",
+    help="What to rank: see above.  [default: subsystem, or parameter with --measure]",
 )
 @options.single(
     "--measure",
@@ -19,6 +21,7 @@ from availsim.cli import options, results
     shell_complete=options.complete_measure,
     help="The measure to rank by. Subsystems and the like go by availability or production.  [default: availability]",
 )
+@click.option("--top", metavar="N", type=int, help="With --by cut, how many to list.  [default: 20]")
 @options.one_time
 @options.plant
 @options.table
@@ -29,15 +32,28 @@ def command(
 ) -> None:
     """What to fix first.
 
-    By subsystem: its share of the downtime and of the lost production, and the availability gained if it never
-    failed. By state: those shares for each state of each subsystem. By parameter: the derivative and elasticity
-    of a measure, also for rates and times that are written as plain numbers.
+    \b
+    --by        gives
+    subsystem   its share of the downtime and of the lost production, and
+                what would be gained if it never failed
+    mode        those shares for each failure mode
+    state       those shares for each state of each subsystem
+    block       those shares for each named block
+    cut         the likeliest minimal cut sets: subsystems that take the
+                plant down by being down together
+    importance  the Fussell–Vesely, Birnbaum, risk achievement and risk
+                reduction measures of independent subsystems
+    parameter   the derivative and elasticity of a measure, also for rates
+                and times that are written as plain numbers
 
     \b
     availsim rank plant.yaml
+    availsim rank plant.yaml --by cut --top 50
     availsim rank plant.yaml --by parameter --measure production
     """
     from availsim.analyses.rank import rank
 
     asked["by"] = asked["by"] or ("subsystem" if asked["measure"] is None else "parameter")
+    if plot is not None and asked["by"] == "cut":
+        raise UsageError("--plot draws shares and elasticities, and cut sets have neither; try --by importance")
     results.deliver(lambda: rank(options.load(path, settings, scenario), **asked), [path], form, output, plot)

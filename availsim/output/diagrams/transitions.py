@@ -19,11 +19,13 @@ def transition_diagram(view: ChainView, states: np.ndarray, remarks: list[str]) 
     nodes = []
     for state, words in zip(states.tolist(), view.labels(states), strict=True):
         kind = view.classes[state]
-        number = f"{state}{' (start)' * (state == 0)}"
-        capacity = f", at {percent(view.chain.capacity[state])}" * (kind == "reduced")
+        number = "0 (start)" if state == 0 else str(state)
+        capacity = f", at {percent(view.chain.capacity[state])}" if kind == "reduced" else ""
         nodes.append(Node(f"s{state}", kind, [number + capacity, *re.split("(?<=;) ", words)]))
     arrows = [arrow for arrow in view.arrows(states) if arrow.target in inside]
     edges = [Edge(f"s{arrow.source}", f"s{arrow.target}", product(arrow.factors)) for arrow in arrows]
     key = [sentence for kind, sentence in _KEY.items() if kind in view.classes[states]]
     caption = [f"{plant.name}: transition diagram", " ".join([*key, f"Time in {plant.time_unit}s."]), *remarks]
-    return Graph(caption + ["Transitions to and from the others are not drawn."] * bool(remarks), nodes, edges, True)
+    if remarks:
+        caption.append("Transitions to and from the others are not drawn.")
+    return Graph(caption, nodes, edges, True)

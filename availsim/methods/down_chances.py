@@ -1,0 +1,117 @@
+"""The chance that several subsystems are all down, by whichever method serves each part of the plant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from availsim.base import progress
+from availsim.compiler import parts
+from availsim.expressions.kinds import CONDITION
+from availsim.expressions.syntax import Tree
+from availsim.expressions.values import Value
+from availsim.methods import estimates, measuring, synchronised
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Question
+from availsim.model.blocks import Block, Buffer, Condition, Member
+from availsim.model.plant import Plant
+from availsim.model.quantities import Own
+from availsim.structure.graph import Graph
+
+# Subsystems by their numbers, in the order of the file.
+Cut = tuple[int, ...]
+
+
+class Unknown(Exception):
+    """The message says why no method gives the chance."""
+
+
+def multiplies(plant: Plant, question: Question) -> bool:
+    """Whether the chances of the plant's parts multiply. Averages over time don't, if the parts keep in step."""
+    keeps_in_step = plant.has_calendar or (plant.ages and synchronised.may_stay_in_step(plant))
+    return plant.while_down == {"continue"} and (question.times is not None or not keeps_in_step)
+
+
+def _without_buffers(block: Member) -> Member:
+    if isinstance(block, Buffer):
+        return _without_buffers(block.blocks[0])
+    return block._replace(blocks=tuple(map(_without_buffers, block.blocks))) if isinstance(block, Block) else block
+
+
+def _bare(plant: Plant) -> Plant:
+    """Without its buffers, if nothing that happens to a subsystem depends on them."""
+    graph = Graph(plant)
+    buffers = {number for number, node in enumerate(graph.nodes) if isinstance(node.rule, Buffer)}
+    read = {read[0] for subsystem in plant.subsystems for read in subsystem.reads if isinstance(read, tuple)}
+    if not buffers or plant.while_down != {"continue"} or "plant" in read:
+        return plant
+    trains = [number for number, (rule, _) in enumerate(graph.nodes) if isinstance(rule, Block) and rule.running]
+    if buffers.intersection(graph.within([*trains, *(graph.numbers[name] for name in read)])):
+        return plant
+    root = plant.structure
+    if not isinstance(root, Condition):
+        root = root._replace(blocks=tuple(map(_without_buffers, root.blocks)))
+    blocks = {name: named._replace(block=_without_buffers(named.block)) for name, named in plant.blocks.items()}
+    return replace(plant, structure=root, blocks=blocks)
+
+
+class DownChances:
+    """In the long run, or at the question's one time. `part_sizes` has the size of each subsystem's part."""
+
+    def __init__(self, plant: Plant, question: Question) -> None:
+        plant = _bare(plant)
+        self._plant, self._question = plant, question
+        is_split = multiplies(plant, question) and not question.settings.whole
+        self._parts = parts.split(plant, whole_blocks=False) if is_split else [plant]
+        homes = {subsystem.id: home for home, part in enumerate(self._parts) for subsystem in part.subsystems}
+        self._homes = [homes[subsystem.id] for subsystem in plant.subsystems]
+        self.part_sizes = [len(self._parts[home].subsystems) for home in self._homes]
+        self._known: dict[Cut, Estimate] = {}
+        self.warnings: list[str] = []
+
+    def of(self, cuts: Sequence[Cut]) -> Estimate:
+        """With a row for each cut."""
+        pieces = [self._by_part(cut) for cut in cuts]
+        wanted: dict[int, dict[Cut, None]] = {}
+        for by_part in pieces:
+            for home, piece in by_part.items():
+                if piece not in self._known:
+                    wanted.setdefault(home, {})[piece] = None
+        for done, (home, its_pieces) in enumerate(wanted.items()):
+            with progress.step_of("Solving each part", done, len(wanted)):
+                self._known |= zip(its_pieces, self._solved(self._parts[home], list(its_pieces)), strict=True)
+        factors = [[self._known[piece] for piece in by_part.values()] for by_part in pieces]
+        products = {
+            field: np.array([np.prod([getattr(factor, field)[0] for factor in row], axis=0) for row in factors])
+            for field in ("value", "low", "high")
+        }
+        sources = estimates.stacked(list({id(factor): factor for row in factors for factor in row}.values()))
+        return replace(sources, value=products["value"], low=products["low"], high=products["high"], replicates=None)
+
+    def _by_part(self, cut: Cut) -> dict[int, Cut]:
+        pieces: dict[int, Cut] = {}
+        for number in cut:
+            pieces[self._homes[number]] = (*pieces.get(self._homes[number], ()), number)
+        return pieces
+
+    def _solved(self, part: Plant, cuts: list[Cut]) -> list[Estimate]:
+        if len(part.subsystems) == 1 and part is not self._plant:
+            results = measuring.measure(part, self._question._replace(names=["unavailability"]))
+            chances = list(results.estimates.values())
+        else:
+            measures = {f"cut {cut}": self._all_down(cut) for cut in cuts}
+            question = self._question._replace(names=[], named=False, also=[Own(name) for name in measures])
+            results = measuring.measure(replace(part, measures=measures), question)
+            chances = [results.quantities[name] for name in question.also if name not in results.missing]
+        if results.missing:
+            raise Unknown(next(iter(results.missing.values())))
+        self.warnings += results.warnings
+        return [chance.clipped(0, 1) for chance in chances]
+
+    def _all_down(self, cut: Cut) -> Value:
+        names = [self._plant.subsystems[number].id for number in cut]
+        terms = tuple(Tree("not", (Tree("variable", (), (name, "up")),)) for name in names)
+        text = " and ".join(f"not {name}.up" for name in names)
+        return Value(Tree("and", terms) if len(terms) > 1 else terms[0], CONDITION, "cut", text, self._plant.place)

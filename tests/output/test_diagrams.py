@@ -156,4 +156,4 @@ def test_check_tells_the_structure():
 def test_blocks_that_double_at_each_of_many_levels_are_each_drawn_once(form):
     blocks = {"b0": "x"} | {f"b{k}": {"parallel": [f"b{k - 1}", {"series": [f"b{k - 1}", "x"]}]} for k in range(1, 600)}
     plant = yaml.safe_dump({"subsystems": {"x": {"mttf": 9, "mttr": 1}}, "blocks": blocks, "structure": "b599"})
-    assert shown(plant, "blocks", form).count("in parallel" if form == "text" else "1 of 2") == 599
+    assert shown(plant, "blocks", form).count("parallel" if form == "text" else "1 of 2") == 599

@@ -59,7 +59,7 @@ def with_ties(seed, partial):
     units[1] |= {"maintenance": {"rate": 0.1, "duration": 2}, "failure_cost": 7}
     if partial:
         units[3] |= {"units": 2, "needed": 1, "capacity": 0.5}
-    return document | {"crews": {"fitter": {"size": 1}}}
+    return document | {"crews": {"fitter": {"size": 1, "discipline": "fifo"}}}
 
 
 def assert_agree(plant, quantities, times=None):

@@ -78,7 +78,10 @@ def test_cuts_are_counted_without_being_listed():
 
 @pytest.mark.parametrize(
     "keys",
-    [{"crews": {"fitter": {"size": 1}}}, {"crews": {"fitter": {"size": 1}}, "while_down": "pause"}],
+    [
+        {"crews": {"fitter": {"size": 1, "discipline": "fifo"}}},
+        {"crews": {"fitter": {"size": 1, "discipline": "fifo"}}, "while_down": "pause"},
+    ],
     ids=["continue", "pause"],
 )
 def test_a_cut_of_subsystems_that_share_a_crew(keys):

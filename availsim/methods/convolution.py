@@ -15,7 +15,7 @@ from availsim.methods import decision_diagram
 from availsim.methods.levels import Levels, Name, PartLevels, joint, lumped
 from availsim.methods.process import lumping
 from availsim.methods.rewards import levels_of
-from availsim.model.blocks import Block
+from availsim.model.blocks import Block, Condition
 from availsim.model.plant import Plant
 from availsim.model.quantities import LEVELS, OF_CAPACITY, Quantity
 from availsim.structure import capacities
@@ -39,7 +39,7 @@ def combine(plant: Plant, parts: list[Levels], quantities: Iterable[Quantity]) -
         return {}
     if "failing" not in wanted:
         parts = [part._replace(pairs=part.pairs[:, :0], flows=part.flows[:0]) for part in parts]
-    up_only = all(name in OF_UP for name in wanted)
+    up_only = all(name in OF_UP for name in wanted) or _gives_all_or_nothing(plant, parts)
     blocks = [graph.root] if is_tree(graph) else _worth_convolving(graph, parts, up_only)
     step = 256 if any(len(part.flows) for part in parts) else 4096
     pieces = []
@@ -61,6 +61,11 @@ def combine(plant: Plant, parts: list[Levels], quantities: Iterable[Quantity]) -
         levels, groups = np.unique(levels_of(capacity), return_inverse=True)
         values[LEVELS] = levels, lumping(groups, len(levels)) @ shares
     return {name: values[name] for name in wanted}
+
+
+def _gives_all_or_nothing(plant: Plant, parts: list[Levels]) -> bool:
+    has_formula = isinstance(plant.structure, Condition) and plant.structure.capacity is not None
+    return not has_formula and not any((part.table % 1).any() for part in parts)
 
 
 def is_tree(graph: Graph) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 if TYPE_CHECKING:
     from oxidd.bdd import BDDFunction
 
-MOST_NODES = 2_000_000
+MOST_NODES = 1_000_000
 MOST_STEPS = 2_000_000
 CACHE_ENTRIES = 1 << 18
 

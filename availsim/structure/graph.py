@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 from availsim.model.blocks import Block, Condition, Member
@@ -56,7 +57,20 @@ class Graph:
         return sorted(reached)
 
     def subsystems_within(self, node: int) -> list[str]:
-        return [str(self.nodes[number].rule) for number in self.within([node]) if number < self.subsystems]
+        names, bits = [], self._subsystem_bits[node]
+        while bits:
+            lowest = bits & -bits
+            names.append(str(self.nodes[lowest.bit_length() - 1].rule))
+            bits ^= lowest
+        return names
+
+    @cached_property
+    def _subsystem_bits(self) -> list[int]:
+        """For each node, bit k says whether subsystem k is within it. Searching from each node would be quadratic."""
+        bits = [1 << number for number in range(self.subsystems)]
+        for _, members in self.nodes[self.subsystems :]:
+            bits.append(reduce(or_, (bits[member] for member in members)))
+        return bits
 
     @cached_property
     def from_the_top(self) -> list[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,8 +14,8 @@ from availsim.structure.ordering import along
 
 # Of the members still to come: those that feed one on the side of `out`, and those fed by one on the side of `in`.
 Border = tuple[frozenset[int], frozenset[int]]
-# Combining two functions costs about as much as this many operations on diagrams.
-_STEPS_A_BORDER = 100
+# What each costs, in operations on diagrams.
+_STEPS_A_LINK, _STEPS_A_BORDER = 3, 100
 
 
 def capacity(diagrams: Diagrams, network: Network, members: Sequence[Function]) -> Function:
@@ -34,20 +35,24 @@ def _neighbours(network: Network) -> tuple[dict[int, set[int]], dict[int, set[in
 
 
 def _has_way_through(diagrams: Diagrams, network: Network, members: Sequence[Function]) -> Function:
-    """A member leads out if it is up and feeds one that does. Where links form loops, that takes several rounds."""
-    _, fed = _neighbours(network)
-    is_up = {position: diagrams.positive(member) for position, member in enumerate(members)} | {SOURCE: diagrams.true}
-    leads_out = dict.fromkeys(is_up, diagrams.false) | {SINK: diagrams.true}
-    backwards, before = [*reversed(along(network)), SOURCE], None
-    while leads_out != before:
-        before = dict(leads_out)
-        for member in backwards:
-            diagrams.spend(len(fed[member]) + 1)
-            onward = diagrams.false
-            for following in sorted(fed[member]):
-                onward |= leads_out[following]
-            leads_out[member] = is_up[member] & onward
-    return diagrams.indicator(leads_out[SOURCE])
+    """Takes the members out one by one. What fed a member is then linked to what it fed, wherever it is up."""
+    feeders, fed = _neighbours(network)
+    linked = dict.fromkeys(network.links, diagrams.true)
+    for member in reversed(along(network)):
+        is_up = diagrams.positive(members[member])
+        starts, ends = sorted(feeders[member] - {member}), sorted(fed[member] - {member})
+        for start, end in itertools.product(starts, ends):
+            if start != end:
+                diagrams.spend(_STEPS_A_LINK)
+                directly = linked.get((start, end), diagrams.false)
+                linked[start, end] = is_up.ite(directly | (linked[start, member] & linked[member, end]), directly)
+                fed[start].add(end)
+                feeders[end].add(start)
+        for start in starts:
+            fed[start].remove(member)
+        for end in ends:
+            feeders[end].remove(member)
+    return diagrams.indicator(linked[SOURCE, SINK])
 
 
 def _least_cut(diagrams: Diagrams, network: Network, members: Sequence[Function]) -> Function:

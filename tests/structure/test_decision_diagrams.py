@@ -185,3 +185,14 @@ def test_a_long_network_of_half_size_members():
     answers = solved(plant, ["full", "down"])
     assert answers["full"].value[0, 0] == close(0.99**80)
     assert answers["down"].value[0, 0] == close(-math.expm1(40 * math.log1p(-1e-4)))
+
+
+def test_too_many_levels_leave_the_availability_exact():
+    """Forty generators of unrelated sizes share a bus, so their sums are all different."""
+    subsystems = {f"g{k}": {"mttf": 1, "mttr": 1, "capacity": 0.01 + math.sqrt(k + 2) % 1 / 70} for k in range(40)}
+    structure = {"parallel": [{"series": ["bus", name]} for name in subsystems]}
+    subsystems["bus"] = {"mttf": 1e12 - 1, "mttr": 1}
+    plant = plant_of({"while_down": "continue", "subsystems": subsystems, "structure": structure})
+    results = measuring.measure(plant, Question(["unavailability", "production"], None, Settings("exact")))
+    assert list(results.missing) == ["production"]
+    assert results.values["unavailability"][0, 0] == close(1e-12 + 2.0**-40)

@@ -73,7 +73,7 @@ def average(product: Product, parts: Sequence[Periodic | np.ndarray], seconds: f
         )
         shifts = {number: varying[number].period / fold for number, fold in folds.items()}
         work = sum(_seconds(varying[number].curve, pieces * timeline.as_time(shifts[number])) for number in folds)
-        finest = max(shifts, key=lambda number: shifts[number])
+        finest = max(shifts, key=lambda number: shifts[number] / folds[number])
         if work > _SECONDS_TO_FOLD:
             error = _error_of_mean(product, varying, means, finest, float(folds[finest]))
             size = product([np.maximum(mean, 0)[:, None] for mean in means])[:, 0]

@@ -139,6 +139,7 @@ shutdowns:
 
 economics: {revenue: 60000/h}
 
+# What each would cost is left out, so its change in profit is the most that it is worth.
 scenarios:
   larger trains: {compressor A.capacity: 70%, compressor B.capacity: 70%}
   specialist on board: {mobilisation: 12 h}

@@ -1,4 +1,4 @@
-"""A plant's own time scales, roughly: enough to choose the times of a report and the runs of its simulation."""
+"""A plant's own time scales, roughly: enough to choose the times of a report and the runs of its simulations."""
 
 from __future__ import annotations
 
@@ -15,34 +15,57 @@ from availsim.model.timing import Distribution, Timing, mean_time
 _MOST_YEARS = 25
 _STEPS = 50
 _TRIAL_TIMES = np.geomspace(1e-12, 1e18, 601)
-# A simulation's work is runs × events × subsystems. This much takes seconds.
-_WORK = 5e7
+# A simulation over time gets this share of --max-events; or, if it needs that for its fewest runs, all of them.
+_SHARE_OF_EVENTS = 0.01
 _FEWEST_RUNS, _MOST_RUNS = 200, 10_000
 
 
+def year(plant: Plant) -> float:
+    """In the plant's time unit."""
+    return TIME_UNITS["year"] / TIME_UNITS[plant.time_unit]
+
+
 def times(plant: Plant, mttf: float) -> np.ndarray:
-    """From 0 to a round time by which the plant has most likely failed. `mttf` is NaN if it is not known."""
+    """From 0 to a round time by which the plant has most likely failed. `mttf` is NaN if it is not known.
+
+    With a calendar, they take in its longest period twice, and each shutdown at least once.
+    """
     life = min(max(_typical_times(subsystem), default=math.inf) for subsystem in plant.subsystems)
     wanted = min(3 * mttf, 30 * life) if 0 < mttf < math.inf else 3 * life
-    end = _round(min(wanted, _MOST_YEARS * TIME_UNITS["year"] / TIME_UNITS[plant.time_unit]))
+    ends = [shutdown.first + shutdown.duration for shutdown in plant.shutdowns]
+    calendar = 2 * max([*plant.periods, *ends], default=0.0)
+    wanted = max(min(wanted, 3 * calendar), calendar) if calendar else wanted
+    wanted = min(wanted, _MOST_YEARS * year(plant))
+    end = _round(wanted / year(plant)) * year(plant) if wanted > 1.5 * year(plant) else _round(wanted)
     # Availability settles within a few repair times, so the first step is cut finer.
     steps = [0, 0.1, 0.25, 0.5, *range(1, _STEPS + 1)]
     return np.array([float(f"{end * step / _STEPS:.12g}") for step in steps])
 
 
-def affordable_runs(plant: Plant, end: float) -> int:
-    events = 1.0
-    for subsystem in plant.subsystems:
-        units = subsystem.form.running if isinstance(subsystem.form, Units) else 1
-        # A cycle takes two events, and the slower sets its pace.
-        events += 2 * units * end / max(_typical_times(subsystem)[:2], default=math.inf)
-    return int(_round(min(max(_WORK / events / len(plant.subsystems), _FEWEST_RUNS), _MOST_RUNS)))
+def affordable_runs(plant: Plant, at: np.ndarray, max_events: int) -> int | None:
+    """None if even the fewest runs that are of use would pass `max_events`."""
+    rate = sum(2 / period for period in set(plant.periods)) + sum(map(_event_rate, plant.subsystems))
+    events = len(at) + len(plant.subsystems) + at[-1] * rate
+    if _FEWEST_RUNS * events > max_events:
+        return None
+    return int(_round(min(max(_SHARE_OF_EVENTS * max_events / events, _FEWEST_RUNS), _MOST_RUNS)))
+
+
+def _event_rate(subsystem: Subsystem) -> float:
+    """A cycle takes two events, and the slower sets its pace."""
+    form = subsystem.form
+    if not isinstance(form, Units):
+        return 2 / max(_typical_times(subsystem)[:2], default=math.inf)
+    cycles = [[mode.failure, mode.repair] for mode in form.units[0].modes]
+    if form.maintenance:
+        cycles.append([form.maintenance.start, form.maintenance.duration])
+    return sum(2 * form.running / (max(map(_typical_time, cycle)) or math.inf) for cycle in cycles)
 
 
 def _round(number: float) -> float:
     """The nearest of 1, 2, 5, 10, 20 and so on."""
     decade = 10.0 ** math.floor(math.log10(number))
-    return min((decade * digit for digit in (1, 2, 5, 10)), key=lambda each: abs(math.log(each / number)))
+    return min((decade * digit for digit in (1, 2, 5, 10)), key=lambda candidate: abs(math.log(candidate / number)))
 
 
 def _typical_times(subsystem: Subsystem) -> list[float]:

@@ -17,8 +17,8 @@ _GAINS = {
     "production_if_perfect": "Full-output hours a year gained if it never failed",
 }
 _YEARLY = ("hours_down_per_year", "hours_down_per_year_change", "planned_hours_per_year")
-# An axis is in the longest unit that was named, if it holds this many of them.
-_UNITS_ON_AN_AXIS = 3
+# An axis is in the longest unit that was named, if it holds two of them, but for rounding.
+_UNITS_ON_AN_AXIS = 1.99
 
 
 def for_people(table: Table, typed: Mapping[str, str], on_axes: bool = False) -> Table:

@@ -116,7 +116,7 @@ def test_a_requirement_that_cannot_be_evaluated_exits_with_3(text, why):
 
 
 def test_an_error_outranks_an_unknown_requirement():
-    assert check(LARGE, "site", "--max-states", 10).exit_code == 1
+    assert check(LARGE, "site", "--max-states", 10, "--method", "exact").exit_code == 1
 
 
 def test_a_plant_too_large_to_solve_is_still_validated():

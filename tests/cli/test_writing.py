@@ -53,7 +53,9 @@ def test_output_replaces_a_file_and_keeps_its_mode_and_links():
 
 
 @pytest.mark.parametrize("target", ["old.csv", "new.csv"])
-@pytest.mark.parametrize(("words", "status"), [("--set λ=-1", 1), ("--measure nosuch", 2), ("--max-states 1", 3)])
+@pytest.mark.parametrize(
+    ("words", "status"), [("--set λ=-1", 1), ("--measure nosuch", 2), ("--max-states 1 --method exact", 3)]
+)
 def test_an_error_leaves_the_old_file(words, status, target):
     assert call("steady", "plant.yaml", "--output", target, *words.split()).exit_code == status
     assert untouched()

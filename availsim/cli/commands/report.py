@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -17,18 +18,22 @@ from availsim.cli import console, files, options, results
 )
 @options.plant
 @options.solving()
+@options.workers
 def command(
     path: str,
     output: str,
     times: str | None,
     settings: tuple[str],
     scenario: str | None,
+    jobs: int | None,
+    scheduler: str | None,
     **solving_options: Any,
 ) -> None:
     """Write one page with all that matters, to send or to print.
 
-    It has the headline figures, a block diagram, the assumptions, curves over time, capacity levels, what to fix
-    first, scenarios, requirements, the methods and the plant file. Where a part has no answer, the page says why.
+    It opens with production availability, downtime and the causes of loss. Then come each year, scenarios,
+    requirements, uncertain inputs, cut sets, a block diagram, curves over time, the assumptions, the methods and the
+    plant file. Where a part has no answer, the page says why.
 
     An unmet requirement is shown on the page, and does not change the exit status: `check` enforces it.
 
@@ -42,8 +47,10 @@ def command(
     from availsim.methods.settings import Settings
     from availsim.output.report.page import page
 
-    solving = Settings.of(**solving_options)
+    solving = replace(Settings.of(**solving_options), jobs=jobs, scheduler=scheduler)
     plant = options.load(path, settings, scenario)
     with console.progress_bar():
         gathered = report(plant, times, solving)
-    files.write({output: page(gathered, settings)})
+    for warning in gathered.warnings:
+        console.problem("warning", warning)
+    files.write({output: page(gathered, settings, times)})

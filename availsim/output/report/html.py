@@ -1,17 +1,16 @@
-"""The pieces of HTML that a report is made of. Each takes plain text, and escapes it."""
+"""The pieces of HTML that a report is made of. Those that take plain text escape it."""
 
 from __future__ import annotations
 
 import base64
 import html
-from collections.abc import Iterable
-
-import numpy as np
+from collections.abc import Iterable, Sequence
 
 from availsim.analyses.table import Table
+from availsim.base.time_units import TIME_UNITS
+from availsim.model.plant import Plant
 from availsim.output.plots import plots
 from availsim.output.tables import table_layout
-from availsim.output.tables.table_layout import Cells, Sheet
 
 _ROWS_KEPT_TOGETHER = 20
 
@@ -35,35 +34,54 @@ def listing(text: str) -> str:
     return holding("pre", (f"<span>{line}\n</span>" for line in lines))
 
 
-def words_table(headers: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    columns = zip(headers, zip(*rows, strict=True), strict=True)
-    return _sheet(Sheet("", [Cells(header, list(words), left=True) for header, words in columns]))
+def bar(length: float, kind: str = "", start: float = 0.0) -> str:
+    """`length` and `start` are shares of the cell's width."""
+    style = f"margin-left:{100 * start:.1f}%;width:{100 * length:.1f}%"
+    return f'<div class="{f"bar {kind}".strip()}" style="{style}"></div>'
 
 
-def figures_table(table: Table, bars: str | None = None) -> str:
-    """`bars` names a column to show as bars too."""
-    sizes = np.nan_to_num(table[bars]).clip(0) if bars else np.zeros(1)
-    lengths = (sizes / sizes.max()).tolist() if sizes.any() else None
-    return _sheet(table_layout.sheets(table)[0]._replace(bars=lengths))
-
-
-def _sheet(sheet: Sheet) -> str:
-    kinds = ["" if cells.left else "figure" for cells in sheet.columns]
-    head = [element("th", cells.header, kind) for cells, kind in zip(sheet.columns, kinds, strict=True)]
-    rows = [
-        [element("td", word, kind) for word, kind in zip(words, kinds, strict=True)]
-        for words in zip(*(cells.words for cells in sheet.columns), strict=True)
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "", words: int = 1) -> str:
+    """The cells are HTML already. The first `words` columns are text, one with no header is bars, the rest figures."""
+    kinds = ["" if k < words else "figure" if header else "bars" for k, header in enumerate(headers)]
+    head = holding("tr", (element("th", header, kind) for header, kind in zip(headers, kinds, strict=True)))
+    body = [
+        holding("tr", (holding("td", [cell], kind) for cell, kind in zip(row, kinds, strict=True))) + "\n"
+        for row in rows
     ]
-    if sheet.bars:
-        head.append(element("th", ""))
-        for row, length in zip(rows, sheet.bars, strict=True):
-            row.append(holding("td", [f'<div style="width:{100 * length:.1f}%"></div>'], "bar"))
-    body = holding("tbody", (holding("tr", row) + "\n" for row in rows))
-    kind = "sheet" + " short" * (len(rows) <= _ROWS_KEPT_TOGETHER)
-    return holding("div", [holding("table", [holding("thead", [holding("tr", head)]), body])], kind)
+    classes = filter(None, ["sheet", kind, "short" if len(body) <= _ROWS_KEPT_TOGETHER else ""])
+    return holding("div", [holding("table", [holding("thead", [head]), holding("tbody", body)])], " ".join(classes))
 
 
-def picture(table: Table, description: str) -> str:
+def words_table(headers: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    return table(headers, ([escape(cell) for cell in row] for row in rows), words=len(headers))
+
+
+def figures_table(figures: Table) -> str:
+    """As the command line lays it out, with its details."""
+    pieces = []
+    for sheet in table_layout.sheets(figures):
+        # Text that follows the figures, as their unit does, is set from the left.
+        columns = [
+            [element("div", word, "words") if cells.left and cells.follows else escape(word) for word in cells.words]
+            for cells in sheet.columns
+        ]
+        rows = zip(*columns, strict=True)
+        pieces.append(element("h3", sheet.caption) if sheet.caption else "")
+        pieces.append(table([cells.header for cells in sheet.columns], rows, words=int(sheet.columns[0].left)))
+    return "".join(pieces)
+
+
+def picture(figures: Table, description: str) -> str:
     """An image of its own, since the styles and ids of an inline SVG would reach into the page."""
-    data = base64.b64encode(plots.render(table, "svg", captions=False)).decode()
+    data = base64.b64encode(plots.render(figures, "svg", captions=False)).decode()
     return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{data}">'
+
+
+def time_in_words(time: float, plant: Plant) -> str:
+    """In years, days, hours or minutes, whichever is the longest that it holds twice or exactly once."""
+    hours = time * TIME_UNITS[plant.time_unit]
+    for unit in ("year", "day", "hour", "minute", "second"):
+        count = float(f"{hours / TIME_UNITS[unit]:.3g}")
+        if count == 1 or count >= 2:
+            break
+    return f"{count:,g} {unit}{'' if count == 1 else 's'}"

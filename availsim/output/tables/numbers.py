@@ -80,14 +80,14 @@ def one(value: float, kind: str = "number") -> str:
     return column(np.array([value], float), kind)[0]
 
 
-def brief(value: float, margin: float = 0.0, outward: int = 0) -> str:
-    """In three digits or in whole units, or in fewer digits if the margin supports no more."""
+def brief(value: float, margin: float = 0.0, outward: int = 0, digits: int = 3) -> str:
+    """In so many digits or in whole units, or in fewer digits if the margin supports no more."""
     if not math.isfinite(value):
         return one(value)
-    size = abs(float(f"{value:.2e}"))
-    word = f"{value:.2e}" if size else "0"
+    size = abs(float(f"{value:.{digits - 1}e}"))
+    word = f"{value:.{digits - 1}e}" if size else "0"
     if 1e-3 <= size < 1e9:
-        word = f"{value:,.{max(2 - math.floor(math.log10(size)), 0)}f}"
+        word = f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
     return _supported(word, value, margin, "number", outward)
 
 

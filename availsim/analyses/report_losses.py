@@ -1,0 +1,132 @@
+"""The causes of lost production for a report, with what is planned apart from what is not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from availsim.methods import estimates, measuring
+from availsim.methods.estimates import Estimate
+from availsim.methods.measuring import Question, Results
+from availsim.model.perfection import with_perfect
+from availsim.model.plant import Plant
+from availsim.model.quantities import Cause, Gain, Loss
+
+# This many causes have a row each, and the others share one.
+_ROWS = 9
+# A plant of so few subsystems has room for a row for each failure mode.
+_FEW_SUBSYSTEMS = 4
+
+
+class Row(NamedTuple):
+    """`lost` is a share of full production, and `share` of all that is lost. `gain` is that if it never failed."""
+
+    name: str
+    lost: Estimate
+    share: Estimate
+    is_planned: bool = False
+    gain: Estimate | None = None
+    is_several: bool = False
+
+
+class Losses(NamedTuple):
+    """`rows` has the greatest causes first, and then what is left of each kind. `shares` is by subsystem id."""
+
+    rows: list[Row]
+    unplanned: Row
+    planned: Row
+    shares: dict[str, float]
+
+
+def quantity(plant: Plant) -> Loss:
+    """Only the split by mode tells a subsystem's maintenance from its failures."""
+    has_maintenance = any(subsystem.maintenance for subsystem in plant.subsystems)
+    return Loss("production", "mode" if has_maintenance or _shows_modes(plant) else "subsystem")
+
+
+def _shows_modes(plant: Plant) -> bool:
+    has_modes = any(mode.name for subsystem in plant.subsystems for mode in subsystem.failure_modes)
+    return has_modes and len(plant.subsystems) <= _FEW_SUBSYSTEMS
+
+
+def losses(plant: Plant, question: Question, results: Results) -> Losses | None:
+    """`results` answer the `question`, and have the plant's `quantity`. None if nothing is lost."""
+    amounts = results.quantities[quantity(plant)].clipped(0, 1)
+    sizes = amounts.value[:, 0]
+    if not sizes.any():
+        return None
+    total = _sum(amounts, range(len(sizes)))
+
+    def row(name: str, positions: Sequence[int], is_planned: bool) -> Row:
+        lost = _sum(amounts, positions)
+        if len(positions) > 1 and lost.replicates is not None:
+            lost = _together(amounts, positions)
+        share = estimates.of_formula(lambda terms: terms["part"] / terms["all"], {"part": lost, "all": total})
+        return Row(name, lost, share.clipped(0, 1), is_planned)
+
+    causes: dict[Cause, list[int]] = {}
+    shares = dict.fromkeys((subsystem.id for subsystem in plant.subsystems), 0.0)
+    for position, cause in enumerate(amounts.labels):
+        if sizes[position] > 0:
+            shown = cause if _is_planned(cause) or _shows_modes(plant) else cause._replace(detail="")
+            causes.setdefault(shown, []).append(position)
+        if cause.name and not cause.is_shutdown:
+            shares[cause.name] += sizes[position] / sizes.sum()
+    # Rounding keeps the order of the file among equals.
+    ranked = sorted(causes, key=lambda cause: -float(f"{sizes[causes[cause]].sum():.7g}"))
+    count = len(ranked) if len(ranked) == _ROWS + 1 else _ROWS
+    rows = [
+        row(_name(plant, cause), causes[cause], _is_planned(cause))._replace(
+            gain=_gain(plant, cause, question, results)
+        )
+        for cause in ranked[:count]
+    ]
+    kinds = {}
+    for is_planned, title in ((False, "Unplanned"), (True, "Planned")):
+        of_kind = [cause for cause in ranked if _is_planned(cause) == is_planned]
+        kinds[is_planned] = row(title, [position for cause in of_kind for position in causes[cause]], is_planned)
+        if others := [cause for cause in of_kind if cause not in ranked[:count]]:
+            name = _name(plant, others[0]) if len(others) == 1 else f"{len(others):,} others"
+            positions = [position for cause in others for position in causes[cause]]
+            rows.append(row(name, positions, is_planned)._replace(is_several=len(others) > 1))
+    return Losses(rows, kinds[False], kinds[True], shares)
+
+
+def _is_planned(cause: Cause) -> bool:
+    return cause.is_shutdown or cause.detail == "maintenance"
+
+
+def _name(plant: Plant, cause: Cause) -> str:
+    if cause.is_shutdown:
+        return cause.name
+    name = next((subsystem.name for subsystem in plant.subsystems if subsystem.id == cause.name), "no one subsystem")
+    return f"{name}: {cause.detail}" if cause.detail else name
+
+
+def _sum(amounts: Estimate, positions: Sequence[int]) -> Estimate:
+    summed = amounts.rows(positions).mapped(lambda numbers: numbers.sum(axis=-2, keepdims=True))
+    return replace(summed, labels=())
+
+
+def _together(amounts: Estimate, positions: Sequence[int]) -> Estimate:
+    """Limits that are added up are far too wide for a sum of many. As a formula of two, it gets the jackknife's."""
+    halves = {"even": _sum(amounts, positions[::2]), "odd": _sum(amounts, positions[1::2])}
+    return estimates.of_formula(lambda terms: terms["even"] + terms["odd"], halves).clipped(0, 1)
+
+
+def _gain(plant: Plant, cause: Cause, question: Question, results: Results) -> Estimate | None:
+    """A simulation gives it on the way. An exact plant is solved again, with the subsystem made perfect."""
+    subsystem = next((subsystem for subsystem in plant.subsystems if Cause(subsystem.id) == cause), None)
+    if subsystem is None or question.times is not None:
+        return None
+    if gains := results.quantities.get(Gain("production")):
+        return _sum(gains, [gains.labels.index(cause)])
+    production = results.estimates["production"]
+    if production.shows_limits:
+        return None
+    exactly = Question(["production"], None, replace(question.settings, method="exact"))
+    perfect = measuring.measure(with_perfect(plant, subsystem), exactly).estimates["production"]
+    return estimates.difference(perfect, production) if np.isfinite(perfect.value).all() else None

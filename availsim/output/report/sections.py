@@ -1,0 +1,202 @@
+"""The sections of a report that give figures. One that yields nothing is left out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from availsim.analyses import dates, tabulating
+from availsim.analyses.report import Averages, Report
+from availsim.analyses.table import Table
+from availsim.methods import estimates
+from availsim.methods.estimates import Estimate
+from availsim.model.quantities import LEVELS
+from availsim.output import presentation
+from availsim.output.columns import series_of
+from availsim.output.report import figures
+from availsim.output.report.first_screen import HOURS_A_YEAR, money_unit
+from availsim.output.report.html import bar, element, escape, figures_table, holding, picture, table, words_table
+from availsim.output.tables import numbers
+from availsim.output.uncertainty import for_reading
+
+_MOST_LEVELS = 10
+_OUTCOMES = {True: "met", False: "NOT MET", None: "undecided"}
+
+
+def _start(report: Report) -> str:
+    subsystems = report.plant.subsystems
+    is_aged = any(unit.initial_age for subsystem in subsystems for unit in getattr(subsystem.form, "units", ()))
+    return "as the assumptions say" if is_aged or any(any(part.initial) for part in subsystems) else "as new"
+
+
+def _main_figure(report: Report, averages: Averages, at: tuple[int, int] = (0, 0)) -> tuple[str, str]:
+    """Its header and its cell."""
+    if report.is_protective:
+        return "Mean unavailability", figures.amount(averages.down, at=at).html
+    return "Production availability", figures.percent(
+        averages.production, at, is_short=averages.down.value[at] > 0
+    ).html
+
+
+def years(report: Report) -> Iterator[str]:
+    if report.years is None:
+        return
+    spread = report.percentiles
+    told = f"Each year by itself, for a plant that starts {_start(report)}."
+    headers = ["Year", _main_figure(report, report.years)[0], "Hours down"]
+    if spread and (spread.value < 1).any():
+        told += " Actual years vary: one in ten has less production than P10, half have less than P50, and one in ten"
+        told += " has more than P90."
+        headers += ["P10", "P50", "P90", ""]
+    elif spread:
+        told += " Nine years in ten or more lose nothing, so P10, P50 and P90 are all 100%."
+        spread = None
+    yield element("p", told, "lead")
+    rows = []
+    for year in range(report.years.down.value.shape[1]):
+        row = [str(year + 1), _main_figure(report, report.years, (0, year))[1]]
+        row.append(figures.amount(report.years.down, HOURS_A_YEAR, (0, year)).html)
+        if spread:
+            row += [escape(figures.percent(spread, (rank, year), places=1).text) for rank in range(3)]
+            low, middle, high = (spread.value[:, year] - spread.value.min()) / (np.ptp(spread.value) or 1)
+            row.append(holding("div", [bar(middle - low, "light", low), bar(high - middle)], "range"))
+        rows.append(row)
+    yield table(headers, rows)
+    if spread:
+        yield element("p", "Each bar runs from P10 to P90, and changes its shade at P50.", "note of-bars")
+
+
+def scenarios(report: Report) -> Iterator[str]:
+    if not report.cases:
+        return
+    base = next(iter(report.cases.values()))
+    has_profit = all(case.profit for case in report.cases.values())
+    headers = ["Case", _main_figure(report, base)[0], "Hours down a year"]
+    headers.append("Hours a year gained" if report.is_protective else "Full-output hours a year gained")
+    factor, unit = money_unit(report, base.profit) if base.profit else (1.0, "")
+    if has_profit:
+        headers.append(f"Change in profit ({unit})")
+
+    def change(later: Estimate | None, earlier: Estimate | None, factor: float) -> str:
+        assert later and earlier
+        return (
+            figures.amount(estimates.difference(later, earlier), factor, signed=True).html
+            if later is not earlier
+            else ""
+        )
+
+    rows = []
+    for name, case in report.cases.items():
+        row = [escape(name), _main_figure(report, case)[1], figures.amount(case.down, HOURS_A_YEAR).html]
+        gain = (base.down, case.down) if report.is_protective else (case.production, base.production)
+        row.append(change(*gain, HOURS_A_YEAR))
+        if has_profit:
+            row.append(change(case.profit, base.profit, factor))
+        rows.append(row)
+    yield element(
+        "p",
+        "Each gain is over the first row. One that is smaller than its ± may be chance alone."
+        if base.down.shows_limits
+        else "Each gain is over the first row.",
+        "lead",
+    )
+    yield table(headers, rows)
+
+
+def requirements(report: Report) -> Iterator[str]:
+    first = report.plant.origin.scenario or "base"
+    rows = [
+        (requirement.condition, requirement.scenario or first, _OUTCOMES[requirement.holds], requirement.values)
+        for requirement in report.findings.requirements
+    ]
+    if rows:
+        yield words_table(["Requirement", "Case", "Outcome", "Value"], rows)
+
+
+def uncertainty(report: Report) -> Iterator[str]:
+    if report.uncertainty:
+        readable = for_reading(report.uncertainty, report.plant)
+        told = "The plant file says how well some of its inputs are known. This is what that means for the results."
+        yield element("p", f"{told} {' '.join(readable.remarks)}", "lead")
+        yield figures_table(readable)
+
+
+def cuts(report: Report) -> Iterator[str]:
+    if not report.cuts:
+        return
+    count, has_chances = report.cuts.extras["cuts"], "probability" in report.cuts.columns
+    told = "A minimal cut set is a group of subsystems that stops the plant when all are down, though fewer would not."
+    told += " Its order is their number."
+    if count > len(report.cuts):
+        told += f" These are {'among the likeliest' if has_chances else 'the smallest'} of {count:,}."
+    yield element("p", told, "lead")
+    rows = [[escape(cut), str(order)] for cut, order in zip(report.cuts["cut"], report.cuts["order"], strict=True)]
+    if not has_chances:
+        yield table(["Cut set", "Order"], rows)
+        return
+    chances = next(column for column in report.cuts.fields if column.name == "probability")
+    margins = np.zeros(len(rows)) if chances.margin is None else chances.margin
+    for row, chance, margin in zip(rows, chances.values, margins, strict=True):
+        row.append(numbers.brief(chance, margin))
+    yield table(["Cut set", "Order", "Chance that all are down"], rows)
+
+
+def over_time(report: Report, times: str | None) -> Iterator[str]:
+    """`times` is the text of --t."""
+    if report.curves is None:
+        return
+    curves = presentation.for_people(report.curves, {"t": times or f"{report.plant.time_unit}, year"}, on_axes=True)
+    shown = series_of(curves.fields[1:])
+    told = f"Values at each instant, for a plant that starts {_start(report)}."
+    if {"reliability", "unreliability"} & set(curves.columns):
+        told += " Reliability is the chance of no unplanned stop until then."
+    if any(series.limits for series in shown):
+        told += " The shaded bands are their intervals."
+    yield element("p", told if report.has_every_date else f"{told} {dates.NOT_EVERY_DATE}", "lead")
+    yield picture(curves, f"A plot over time of {', '.join(series.value.label.lower() for series in shown)}")
+
+
+def long_run(report: Report) -> Iterator[str]:
+    results = report.long_run
+    if results is None:
+        return
+    fields = tabulating.of_results(report.plant, results, named=False)
+    measures = tabulating.table(report.plant, "steady", "Long run", results, fields)
+    if report.plant.has_calendar:
+        yield element("p", "These are averages over the whole calendar.", "lead")
+    yield figures_table(measures)
+    yield from _notes(measures)
+    if LEVELS in results.quantities:
+        yield from _levels(results.quantities[LEVELS])
+
+
+def _notes(measures: Table) -> Iterator[str]:
+    labels = {column.name: column.label for column in measures.fields if not column.quiet}
+    by_note: dict[str, list[str]] = {}
+    for name, note in measures.notes.items():
+        if name in labels:
+            by_note.setdefault(note, []).append(labels[name])
+    for note, names in by_note.items():
+        yield element("p", f"{'; '.join(names)}: {note}.", "note")
+
+
+def _levels(shares: Estimate) -> Iterator[str]:
+    sizes = shares.value[:, 0]
+    reached = np.flatnonzero(sizes > 0)
+    if {shares.labels[row] for row in reached} <= {0, 1}:
+        return
+    likeliest = reached[np.argsort(-sizes[reached])][:_MOST_LEVELS]
+    yield element("h3", "Time at each capacity")
+    if len(reached) > len(likeliest):
+        yield element("p", f"These are the {len(likeliest)} likeliest of {len(reached):,} levels.", "lead")
+    rows = [
+        [
+            f"{100 * shares.labels[row]:.6g}%",
+            figures.percent(shares, (row, 0)).html,
+            figures.amount(shares, HOURS_A_YEAR, (row, 0)).html,
+            bar(sizes[row] / sizes.max()),
+        ]
+        for row in sorted(likeliest, key=lambda row: -shares.labels[row])
+    ]
+    yield table(["Capacity", "Share of time", "Hours a year", ""], rows)

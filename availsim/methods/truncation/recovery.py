@@ -103,29 +103,30 @@ def proven(kept: KeptStates, work: Workload) -> Recovery:
 
 
 def estimated(kept: KeptStates) -> Recovery | None:
-    """From the times within the kept states. None if some of them never come to an end.
+    """From the times within the kept states, if those can be solved.
 
-    A fault that would leave the kept states is passed over. Any other exit, such as a repair, counts as an end.
+    An exit is passed over, and so is a transition to a state with no path to an end. To count either as an end would
+    cut a long stop short, since much else happens during it.
     """
-    ending = kept.flow(kept.ends[kept.chain.target]) + kept.exit_flow(~_exits_by_fault(kept))
-    if not passage.reaches(kept.within_cycle, kept.ends | (ending > 0)).all():
-        return None
-    times = passage.time_to_go(kept.within_cycle, ending)
+    chain = kept.chain
+    comes_back = passage.reaches(kept.matrix(), kept.ends)
+    rates = kept.matrix(comes_back[chain.target] & ~kept.ends[chain.target])
+    times = passage.time_to_go(rates, kept.flow(kept.ends[chain.target]))
     if times is None:
         return None
     times = np.where(kept.ends, 0, times)
-    times = _SAFETY * np.maximum(times, _summed_along_paths(kept, times))
+    times = _SAFETY * np.maximum(times, _summed_along_paths(kept, times, comes_back))
     recovery = Recovery(times, _past_exits(kept, times), _SAFETY * kept.outflow[kept.as_new], ErrorKind.ESTIMATE)
     chance, time = recovery.left_out(kept, kept.cycle)
     is_trusted = chance <= LARGEST_ESTIMATED_LOSS and time <= LARGEST_ESTIMATED_LOSS * kept.cycle.time.sum()
     return recovery._replace(is_trusted=is_trusted)
 
 
-def _summed_along_paths(kept: KeptStates, times: np.ndarray) -> np.ndarray:
-    """Near the edge of the kept states, the exits cut the times short. So each move is given the time that it adds
-    where it was first made, and each state the least sum of these on a path from the start."""
+def _summed_along_paths(kept: KeptStates, times: np.ndarray, comes_back: np.ndarray) -> np.ndarray:
+    """Near the edge of the kept states the times are poorly known. So each move is given the time that it adds where
+    it was first made, and each state the least sum of these on a path from the start."""
     source, target = kept.chain.source, kept.chain.target
-    first = _best_of_each(kept.move, -source, np.arange(len(source)))
+    first = _best_of_each(kept.move, -source, np.flatnonzero(comes_back[target]))
     added = np.zeros(len(kept.moves))
     added[kept.move[first]] = np.maximum(times[target[first]] - times[source[first]], 0)
     sums = np.full(len(kept), np.inf)

@@ -82,7 +82,10 @@ def _solve(limits: Limits, until_failure: bool, context: Context, wanted: list[Q
             break
         if can_simulate and _is_hopeless(rounds, search.most_states):
             break
-        states = int(np.clip(1.2 * _states_needed(rounds, 1.0), 1.5 * rounds[-1].states, _GROWTH * rounds[-1].states))
+        # Round numbers, so that the points of a sweep mostly name the same method.
+        states *= 2 if _states_needed(rounds, 1.0) < 2 * states else _GROWTH
+        while states <= rounds[-1].states:
+            states *= 2
     # The last round may have met something new at the cap, and have no limits for that reason.
     best = max(reversed(rounds), key=lambda attempt: len(attempt.by_quantity))
     answers = _narrow_enough(best) if can_simulate else _with_warning(best, context)

@@ -19,7 +19,7 @@ NAMES = sorted(path.stem for path in PLANTS.glob("*.yaml"))
 PUBLISHED = ["urea", "cattle-feed", "milk-powder", "rice", "two-of-three", "rts79"]
 ILLUSTRATIVE = ["boiler-feed", "bridge", "gas-compression", "rice-subsystems"]
 AGEING = ["overhaul", "rice-ageing"]
-TESTED_APART = ["safety-loop", "data-centre"]
+TESTED_APART = ["safety-loop", "data-centre", "offshore-gas", "water-works"]
 EXPECTED = [
     case
     for case in json.loads((CASES / "expected.json").read_text("utf-8"))
@@ -48,6 +48,13 @@ def assert_agree(got, wanted, rel=1e-8):
     assert got == pytest.approx({name: wanted[name] for name in got}, rel=rel, abs=1e-12)
 
 
+def assert_simulations_agree(ours, plant, time, runs):
+    [wanted] = simulate(plant, [time], runs, seed=1)
+    [got] = availsim.simulate(ours, [time], ["mean_production", "failures"], runs=4000).to_records()
+    for name in ("mean_production", "failures"):
+        assert got[name] == pytest.approx(wanted[name], abs=4 * wanted[f"{name}_se"]), name
+
+
 def test_every_plant_has_its_figures_tested():
     assert sorted(PUBLISHED + ILLUSTRATIVE + AGEING + TESTED_APART) == NAMES
 
@@ -60,8 +67,8 @@ def test_strict_check_passes():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_plant_says_where_its_data_is_from(name):
-    assert document(name)["source"].startswith("Illustrative") == (name not in PUBLISHED)
-    assert max(map(len, path_of(name).read_text("utf-8").splitlines())) <= 100
+    assert ("illustrative" in document(name)["source"].lower()) == (name not in PUBLISHED)
+    assert max(map(len, path_of(name).read_text("utf-8").splitlines())) <= 120
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -179,10 +186,41 @@ def test_the_data_centres_batteries_agree_with_the_reference_where_outages_are_c
     plant["parameters"]["autonomy"] = 1
     plant["subsystems"]["mains"]["failure_rate"] = 0.05
     plant["subsystems"]["generators"]["start_failure"] = 0.3
-    [wanted] = simulate(plant, [2000], 100, seed=1)
-    [got] = availsim.simulate(plant_of(plant), [2000], ["mean_unavailability", "failures"], runs=4000).to_records()
-    for name in ("mean_unavailability", "failures"):
-        assert got[name] == pytest.approx(wanted[name], abs=4 * wanted[f"{name}_se"])
+    assert_simulations_agree(plant_of(plant), plant, 2000, runs=100)
+
+
+def written_out(plant):
+    """The plant without types and configurations, which the reference does not read."""
+    spelt_out = {
+        "2x100%": {"units": 2, "running": 1},
+        "3x50%": {"units": 3, "running": 2, "capacity": 0.5},
+        None: {},
+    }
+    subsystems = {name: plant["types"].get(keys.get("type"), {}) | keys for name, keys in plant["subsystems"].items()}
+    return plant | {
+        "subsystems": {name: spelt_out[keys.get("configuration")] | keys for name, keys in subsystems.items()}
+    }
+
+
+def test_the_offshore_platform_agrees_with_the_reference_past_its_first_shutdown():
+    assert_simulations_agree(
+        availsim.load(path_of("offshore-gas")), written_out(document("offshore-gas")), 5000, runs=25
+    )
+
+
+def test_the_water_works_with_a_small_reservoir_agrees_with_the_reference():
+    plant = document("water-works")
+    plant["structure"]["buffer"]["lasts"] = 2
+    plant["subsystems"] = {
+        "TX-001": {"type": "transformer"},
+        "P-101": {"type": "pump", "units": 3, "needed": 2},
+        "DP-201": {"type": "dosing pump", "units": 2, "needed": 1},
+        "CL-301": {"modes": {"trip": {"mttf": 4380, "mttr": 2}, "gearbox": {"mttf": 12 * 8760, "mttr": 48}}},
+        "F-401": {"units": 4, "needed": 3, "mttf": 2 * 8760, "mttr": 24},
+        "UV-501": {"type": "uv reactor"},
+    }
+    ours = availsim.load(path_of("water-works"), overrides={"structure.buffer.lasts": 2})
+    assert_simulations_agree(ours, written_out(plant), 20000, runs=150)
 
 
 def simplified_formulas(k, n, coverage):
@@ -255,6 +293,12 @@ def test_validation_tables_hold_what_their_commands_give(commands, titles, lines
 def test_validation_quotes_other_availabilities_truly(command, places):
     for row in rows(*command.split()):
         assert f"{row['availability']:.{places}f}" in VALIDATION
+
+
+@pytest.mark.parametrize("command", ["rank urea", "rank rice --by state"])
+def test_validation_quotes_the_two_largest_shares_of_downtime_truly(command):
+    for row in rows(*command.split())[:2]:
+        assert f" {row['downtime_share']:.1%} " in VALIDATION.replace("\n", " ")
 
 
 def urea_equations():

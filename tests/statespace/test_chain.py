@@ -1,8 +1,10 @@
 import copy
+import csv
 
 import numpy as np
 import pytest
 import scipy.io
+import scipy.linalg
 import yaml
 
 import availsim
@@ -13,13 +15,16 @@ from tests.reference.random_plants import random_plant
 from tests.support import call, plant_of
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_rows_of_the_generator_sum_to_zero(seed, tmp_path):
-    (tmp_path / "plant.yaml").write_text(yaml.safe_dump(random_plant(seed), sort_keys=False))
+@pytest.mark.parametrize("seed", range(16))
+def test_the_exported_generator_gives_the_reference_s_production(seed, tmp_path):
+    document = random_plant(seed, extras=("modes", "trains") if seed % 2 else ())
+    (tmp_path / "plant.yaml").write_text(yaml.safe_dump(document, sort_keys=False))
     assert call("export", tmp_path / "plant.yaml", "--output", tmp_path / "q.mtx").exit_code == 0
     matrix = scipy.io.mmread(tmp_path / "q.mtx").toarray()
-    assert np.abs(matrix.sum(axis=1)).max() <= 1e-14 * np.abs(matrix).max()
-    assert (matrix - np.diag(np.diag(matrix)) >= 0).all()
+    with (tmp_path / "q.states.csv").open(encoding="utf-8") as states:
+        capacities = [float(row["capacity"]) for row in csv.DictReader(states)]
+    expected = reference.transient(document, [20])[0]["production"]
+    assert scipy.linalg.expm(20 * matrix)[0] @ capacities == pytest.approx(expected, rel=1e-9, abs=1e-14)
 
 
 def random_bank(random):
@@ -50,9 +55,9 @@ def test_states_wider_than_64_bits():
     rates = [(0.001 * (1 + k % 7), 0.5 + k / 100) for k in range(150)]
     plant = plant_of(plants.units(rates))
     assert len(explore.explore(Model(plant), 1000).keys) == 3
-    found = availsim.steady(plant, "availability", full_chain=True)
-    assert found.states == 151
-    assert found["availability"][0] == pytest.approx(1 / (1 + sum(a / b for a, b in rates)), rel=1e-13)
+    result = availsim.steady(plant, "availability", full_chain=True)
+    assert result.states == 151
+    assert result["availability"][0] == pytest.approx(1 / (1 + sum(a / b for a, b in rates)), rel=1e-13)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -60,8 +65,8 @@ def test_hashing_and_small_steps_find_the_same_chain(seed, monkeypatch):
     monkeypatch.setattr(index, "_DIRECT_TABLE", 0)
     monkeypatch.setattr(explore, "_CELLS_A_STEP", 1)
     document = random_plant(seed)
-    found = availsim.steady(plant_of(document), "production", full_chain=True)
-    assert found["production"][0] == pytest.approx(reference.steady(document)["production"], rel=1e-10, abs=0)
+    result = availsim.steady(plant_of(document), "production", full_chain=True)
+    assert result["production"][0] == pytest.approx(reference.steady(document)["production"], rel=1e-10, abs=0)
 
 
 def test_a_hash_table_that_has_to_grow(monkeypatch):
@@ -73,5 +78,5 @@ def test_a_hash_table_that_has_to_grow(monkeypatch):
 def test_a_long_narrow_chain():
     """3,000 independent units: the number failed is binomial."""
     bank = {"units": 3000, "needed": 1, "failure_rate": 1, "repair_rate": 3}
-    found = availsim.steady(plant_of({"subsystems": {"a": bank}, "measures": {"out": "a.failed"}}), "out")
-    assert (found.method, found["out"][0]) == ("sparse LU", pytest.approx(750, rel=1e-10))
+    result = availsim.steady(plant_of({"subsystems": {"a": bank}, "measures": {"out": "a.failed"}}), "out")
+    assert (result.method, result["out"][0]) == ("sparse LU", pytest.approx(750, rel=1e-10))

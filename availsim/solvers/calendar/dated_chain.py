@@ -19,7 +19,8 @@ from availsim.solvers.generator import EPSILON, Generator, NotConverged
 _SECONDS_A_DATE = 4 * CALL
 _MOST_DATES = 5_000_000
 _MOST_KEPT = 50_000_000
-_SMALL = 200
+# Up to these sizes, the matrices of dates and of steps are dense.
+_SMALL, _ALWAYS_DENSE = 200, 100
 # The regime that holds only the sink.
 _EMPTY = -1
 
@@ -100,10 +101,10 @@ class DatedChain:
             regime = passage.regime if passage else regime
         # A date is known only to its last digit, and so is the length of the shortest time between two.
         error = 8 * EPSILON * ((len(times) + 50) * math.sqrt(self.generator.size) + end / self.finest)
-        if self.generator.size > _SMALL // 2:
-            # It may be followed jump by jump.
-            error += 2 * EPSILON * min(float(self.generator.outflow.max()) * (end - (start or 0)), 1e7)
-        accuracy = Accuracy("uniformization between dates", ErrorKind.ROUNDING, error, error + 1e-9)
+        # Each jump adds to the relative error of a chance that is dying away, and to any error if taken one by one.
+        of_jumps = 4 * EPSILON * min(float(self.generator.outflow.max()) * (end - (start or 0)), 1e7)
+        absolute = error + of_jumps if self.generator.size > _ALWAYS_DENSE else error
+        accuracy = Accuracy("uniformization between dates", ErrorKind.ROUNDING, absolute, error + of_jumps)
         return Route(times, stretches, passages, accuracy)
 
     def _prepare(self, route: Route, rows: int) -> None:
@@ -126,7 +127,7 @@ class DatedChain:
                     # Small matrices are worked out many at a time, which spares the calls.
                     dense += tabulated - propagator.seconds(0, stretch.length, True)
                     worth_a_matrix.append(stretch)
-            is_dense = propagator.is_dense or dense < jump_by_jump or size <= _SMALL // 2
+            is_dense = propagator.is_dense or dense < jump_by_jump or size <= _ALWAYS_DENSE
             total += dense if is_dense else jump_by_jump
             if is_dense:
                 to_make_dense.append(propagator)

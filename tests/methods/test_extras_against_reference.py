@@ -1,4 +1,4 @@
-"""Random plants with failure modes, shocks, named blocks and standby trains, against the reference."""
+"""Random plants with failure modes, shocks, named blocks, standby trains and a calendar, against the reference."""
 
 import pytest
 
@@ -40,3 +40,10 @@ def test_modes(seed):
 def test_modes_in_trains(seed):
     shape = ["any", "paused", "any", "independent"][seed % 4]
     assert_agrees(random_plant(seed, shape=shape, extras=("modes", "structure", "trains")))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_calendar_with_all_else(seed):
+    extras = [("calendar",), ("calendar", "modes"), ("calendar", "modes", "structure", "trains")][seed % 3]
+    document = random_plant(seed, shape=["any", "independent"][seed % 2], extras=extras)
+    assert_agrees(document, [0, 0.7, 84, 200])

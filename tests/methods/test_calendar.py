@@ -11,7 +11,7 @@ import availsim
 from availsim.methods import measuring
 from availsim.methods.chain_cache import ChainCache
 from availsim.methods.settings import Settings
-from availsim.solvers.calendar import first_failure, products
+from availsim.solvers.calendar import cycle, first_failure, products
 from availsim.solvers.generator import NotConverged
 from tests import plants
 from tests.methods.limits import assert_covers, assert_solved, estimates, of
@@ -70,8 +70,8 @@ def in_parallel(channels):
 @pytest.mark.parametrize("periods", [(YEAR, YEAR), (720, YEAR), (2190, YEAR, 2 * YEAR)])
 def test_tiny_chances_keep_their_digits(rate, periods):
     channels = [Channel(rate * (1 + number), 8 * (1 + number), every) for number, every in enumerate(periods)]
-    plant, cycle, times = in_parallel(channels), math.lcm(*periods), [100, YEAR, 3 * YEAR + 17]
-    average = time_all_down(channels, cycle, settled=True) / cycle
+    plant, common, times = in_parallel(channels), math.lcm(*periods), [100, YEAR, 3 * YEAR + 17]
+    average = time_all_down(channels, common, settled=True) / common
     means = np.array([time_all_down(channels, time) / time for time in times])
     assert_solved(plant, digits=8, unavailability=average)
     assert_solved(plant, times, digits=8, mean_unavailability=means)
@@ -102,8 +102,8 @@ def test_periods_with_no_common_multiple_give_the_product_of_averages():
 @pytest.mark.parametrize("periods", [(1010, 990), (730, 1000), (1240, 876)])
 def test_a_part_taken_at_its_mean_keeps_the_stated_error(periods, monkeypatch):
     channels = [Channel(2e-6, 8, every) for every in periods]
-    cycle = math.lcm(*periods)
-    exact = time_all_down(channels, cycle, settled=True) / cycle
+    common = math.lcm(*periods)
+    exact = time_all_down(channels, common, settled=True) / common
     monkeypatch.setattr(products, "_A_NODE", 1e3)
     monkeypatch.setattr("availsim.methods.periodic_parts._LARGEST_ERROR", 1.0)
     estimate = estimates(in_parallel(channels), ["unavailability"], method="exact")["unavailability"]
@@ -153,13 +153,24 @@ def test_renewal_restarts_an_erlang_life():
 
 def test_a_large_chain_is_followed_jump_by_jump():
     """Its 2,187 states are too many for dense matrices."""
-    channels = [Channel(1e-4 * (1 + k), 50, 100 * (1 + k % 2)) for k in range(7)]
-    plant = in_parallel(channels)
-    result = availsim.transient(plant, [350], "mean_unavailability", full_chain=True)
-    assert result.states == 3**7
-    exact = availsim.transient(plant, [350], "mean_unavailability", method="exact")
-    assert "parts" in exact.method
-    assert result["mean_unavailability"][0] == pytest.approx(exact["mean_unavailability"][0], rel=1e-9)
+    channels = [Channel(2e-3 * (1 + k), 50, 100 * (1 + k % 2)) for k in range(7)]
+    plant, whole = in_parallel(channels), Settings(full_chain=True)
+    for name, times, exact in [
+        ("mean_unavailability", np.array([200.0]), time_all_down(channels, 200) / 200),
+        ("unavailability", None, time_all_down(channels, 200, settled=True) / 200),
+    ]:
+        results = measuring.measure(plant, measuring.Question([name], times, whole))
+        assert results.states == 3**7 and results.estimates[name].margin < 1e-7 * exact
+        assert_covers(results.estimates[name], exact)
+
+
+def test_mttf_period_after_period_keeps_its_stated_error(monkeypatch):
+    plant = pairs_in_series(2e-5, [730, 2190])
+    exact = availsim.steady(plant, "mttf", full_chain=True)["mttf"][0]
+    monkeypatch.setattr(cycle, "LARGEST_DENSE", 0)
+    results = measuring.measure(plant, measuring.Question(["mttf"], None, Settings(full_chain=True)))
+    assert "period after period" in results.method and results.estimates["mttf"].margin < 1e-6 * exact
+    assert_covers(results.estimates["mttf"], exact)
 
 
 def test_a_calendar_that_would_take_for_ever_is_declined():

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from availsim.solvers.accuracy import Accuracy
-from availsim.solvers.calendar import timeline
+from availsim.solvers.calendar import iteration, timeline
 from availsim.solvers.calendar.dated_chain import DatedChain
 from availsim.solvers.calendar.propagation import LARGEST_DENSE
 from availsim.solvers.calendar.routes import Trace
@@ -17,9 +17,9 @@ from availsim.solvers.steady_state import long_run
 
 
 class Cycle:
-    """From `start` on, the calendar repeats itself in every `period`. `matrix` leads through one, by (from, to).
+    """From `start` on, the calendar repeats itself in every `period`.
 
-    If no date repeats, any period serves, and it is the one given. `lead_in` is the trace until the start.
+    If no date repeats, any period serves, and it is the one given.
     """
 
     def __init__(self, chain: DatedChain, any_period: Fraction) -> None:
@@ -32,15 +32,31 @@ class Cycle:
         regime, vector = chain.start()
         first_route = chain.route(regime, None, self.start)
         self.regime = first_route.stretches[-1].regime
+        self.route = chain.route(self.regime, self.start, self.start + self.length)
+        self._first_route, self._first_vector = first_route, vector
+
+    @cached_property
+    def lead_in(self) -> Trace:
+        """Until the start."""
+        return self.chain.trace(self._first_route, self._first_vector)
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        """It leads through one period, by (from, to)."""
         size = len(self.regime.states)
         if size > LARGEST_DENSE:
-            raise NotConverged(f"the long run with a calendar takes at most {LARGEST_DENSE:,} states between two dates")
-        self.route = chain.route(self.regime, self.start, self.start + self.length)
-        self.matrix = chain.carry(self.route, np.eye(size))
-        if self.matrix.shape[1] < size:
-            # Some date leads from every state to the sink.
-            self.matrix = np.hstack([np.zeros((size, size - 1)), self.matrix])
-        self.lead_in = chain.trace(first_route, vector)
+            raise NotConverged(f"a part has more than {LARGEST_DENSE:,} states between two dates")
+        matrix = self.chain.carry(self.route, np.eye(size))
+        # Some date may lead from every state to the sink.
+        return np.hstack([np.zeros((size, size - matrix.shape[1])), matrix])
+
+    def _has_matrix(self) -> bool:
+        """Otherwise one vector is carried through period after period, if that is quick enough."""
+        try:
+            return self.matrix.size > 0
+        except NotConverged:
+            iteration.periods_allowed(self.chain, self.route)
+            return False
 
     @cached_property
     def _by_periods(self) -> Generator:
@@ -60,6 +76,9 @@ class Cycle:
     @cached_property
     def limit(self) -> long_run.Limit:
         """At the start of a late period, for the states of its regime."""
+        if not self._has_matrix():
+            shares, accuracy = iteration.limit(self.chain, self.route, self.lead_in.final)
+            return long_run.Limit(shares[None], np.where(shares > 0, 0, -1)[None], accuracy)
         shares, closed, accuracy = long_run.limit(self._by_periods, np.zeros((0, len(self.matrix) + 1), bool))
         return long_run.Limit(shares[:, 1:], closed[:, 1:], self._accuracy(accuracy))
 
@@ -69,13 +88,22 @@ class Cycle:
 
     def time_to_sink(self) -> tuple[float, Accuracy]:
         """The mean; infinite if the chain may never get there."""
-        size, periods = self.chain.generator.size, self._by_periods
+        if self._has_matrix():
+            visits, accuracy = self._visits()
+        else:
+            visits, accuracy = iteration.visits(self.chain, self.route, self.lead_in.final)
+        if not np.isfinite(visits).all():
+            return np.inf, self.route.accuracy
+        size = self.chain.generator.size
+        spent = self.lead_in.time_in_states(size) + self.chain.trace(self.route, visits).time_in_states(size)
+        return float(spent[:-1].sum()), accuracy
+
+    def _visits(self) -> tuple[np.ndarray, Accuracy]:
+        """How many periods begin in each state before the sink."""
+        periods = self._by_periods
         is_sink = np.arange(periods.size) == periods.size - 1
         reached, closed = long_run.classes(periods)
         if (closed[~is_sink] >= 0).any():
-            return np.inf, self.route.accuracy
+            return np.array([np.inf]), self.route.accuracy
         visits, accuracy = long_run.time_within(periods, reached & ~is_sink)
-        if not np.isfinite(visits).all():
-            return np.inf, self.route.accuracy
-        spent = self.lead_in.time_in_states(size) + self.chain.trace(self.route, visits[0, 1:]).time_in_states(size)
-        return float(spent[:-1].sum()), self._accuracy(accuracy)
+        return visits[0, 1:], self._accuracy(accuracy)

@@ -107,8 +107,11 @@ class DatedChain:
         accuracy = Accuracy("uniformization between dates", ErrorKind.ROUNDING, absolute, error + of_jumps)
         return Route(times, stretches, passages, accuracy)
 
-    def _prepare(self, route: Route, rows: int) -> None:
-        """Chooses the cheapest way through each stretch: jump by jump, by doubling steps, or by a matrix of its own."""
+    def prepare(self, route: Route, rows: int) -> float:
+        """Chooses the cheapest way through each stretch: jump by jump, by doubling steps, or by a matrix of its own.
+
+        Gives the rough seconds that so many rows will take.
+        """
         total = len(route.times) * _SECONDS_A_DATE
         to_make_dense, to_tabulate = [], []
         for stretches in by_regime(route.distinct):
@@ -138,20 +141,32 @@ class DatedChain:
         for propagator, stretches in zip(to_make_dense, to_tabulate, strict=True):
             propagator.make_dense()
             _tabulate(propagator, stretches)
+        return total
 
     def carry(self, route: Route, vectors: np.ndarray) -> np.ndarray:
         """Each row at the end of the route."""
-        self._prepare(route, len(vectors))
+        self.prepare(route, len(vectors))
         for stretch, passage in zip(route.stretches, route.passages, strict=True):
             vectors = _through(stretch, vectors)
             if passage:
                 vectors = vectors @ passage.matrix
         return vectors
 
+    def carry_back(self, route: Route, rewards: np.ndarray) -> np.ndarray:
+        """For each row of rewards at the end of the route, their mean from each state at its start."""
+        for stretch, passage in zip(route.stretches[::-1], route.passages[::-1], strict=True):
+            if passage:
+                rewards = rewards @ passage.matrix.T
+            if stretch.matrix is not None:
+                rewards = rewards @ stretch.matrix.T
+            else:
+                rewards = stretch.regime.propagator.advance(rewards, np.full(len(rewards), stretch.length), True)[0]
+        return rewards
+
     def trace(self, route: Route, vector: np.ndarray) -> Trace:
         if sum(len(stretch.legs) * len(stretch.regime.states) for stretch in route.distinct) > _MOST_KEPT:
             raise NotConverged(f"following {len(vector) - 1:,} states through so many dates would take too much memory")
-        self._prepare(route, 1)
+        self.prepare(route, 1)
         vectors = vector[None]
         starts: dict[Stretch, list[np.ndarray]] = {stretch: [] for stretch in route.distinct}
         gains = np.zeros((len(route.times), self.jumps[0].gains.shape[1] if self.jumps else 0))

@@ -68,37 +68,45 @@ class Propagator:
         jumps = 1.5 * self.fastest * length + 20
         return jumps * (6 * CALL + rows * 2e-9 * (self._sparse.nnz + self.size))
 
-    def advance(self, vectors: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each row after its length of time, and the time that it has spent in each state."""
+    def advance(
+        self, vectors: np.ndarray, lengths: np.ndarray, backwards: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each row after its length of time, and the time that it has spent in each state.
+
+        With `backwards`, the matrices are transposed: the rows are rewards, and become their means from each state.
+        """
         if not self.fastest:
             return vectors.copy(), vectors * lengths[:, None]
         if not self.is_dense:
             pieces = max(math.ceil(self._rate * lengths.max() / _MOST_JUMPS), 1)
             spent = np.zeros(vectors.shape)
             for _ in range(pieces):
-                vectors, meanwhile = self._by_jumps(vectors, lengths / pieces)
+                vectors, meanwhile = self._by_jumps(vectors, lengths / pieces, backwards)
                 spent += meanwhile
             return vectors, spent
-        vectors, spent = self._by_jumps(vectors, np.fmod(lengths, self._step))
+        vectors, spent = self._by_jumps(vectors, np.fmod(lengths, self._step), backwards)
         steps, level = np.floor(lengths / self._step), 0
         while steps.any():
-            onward, meanwhile = self._rung(level)
+            onward, meanwhile = (matrix.T if backwards else matrix for matrix in self._rung(level))
             due = (steps % 2).nonzero()[0]
             spent[due] += vectors[due] @ meanwhile
             vectors[due] = vectors[due] @ onward
             steps, level = steps // 2, level + 1
         return vectors, spent
 
-    def _by_jumps(self, vectors: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _by_jumps(
+        self, vectors: np.ndarray, lengths: np.ndarray, backwards: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
         means = self._rate * lengths
         terms = _terms(means.max()) if means.any() else 1
         exactly = np.cumprod(np.vstack([np.exp(-means), means / np.arange(1, terms + 1)[:, None]]), axis=0)
         more = np.cumsum(exactly[:0:-1], axis=0)[::-1]
         after, spent = np.zeros(vectors.shape), np.zeros(vectors.shape)
+        dense, inflow = (self._dense.T, self._sparse.T) if backwards else (self._dense, self._sparse)
         for k in range(terms):
             after += exactly[k, :, None] * vectors
             spent += more[k, :, None] * vectors
-            vectors = vectors @ self._dense if self.is_dense else (self._sparse @ vectors.T).T
+            vectors = vectors @ dense if self.is_dense else (inflow @ vectors.T).T
         return after, spent / self._rate
 
     def _rung(self, level: int) -> tuple[np.ndarray, np.ndarray]:

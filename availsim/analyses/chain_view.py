@@ -87,7 +87,7 @@ class ChainView:
             raise SolveError(f"no chain can hold {in_words(unsupported)}; see `availsim show PLANT blocks`")
         self.plant = plant
         self.is_markov = is_markov(plant)
-        chains = ChainCache(1, settings)
+        chains = ChainCache(1, replace(settings, full_chain=True))
         try:
             self.process = chains.process(plant, markov=True) if self.is_markov else chains.without_clocks(plant)
         except TooLarge as error:

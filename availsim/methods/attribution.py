@@ -47,7 +47,7 @@ def losses_among(wanted: list[Quantity]) -> list[Loss]:
     return [loss for loss in wanted if isinstance(loss, Loss)]
 
 
-def of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+def _of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     times = context.query.times
     process = context.chains.process(context.plant, over_time=times is not None)
     chances, accuracy = _distribution(process, times)
@@ -78,5 +78,5 @@ def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
 
 METHODS = [
     Method("solving by parts", Family.EXACT, paused.SUPPORTS, by_parts_in_series, LOSSES, LOSSES),
-    Method("the full chain", Family.EXACT, full_chain.SUPPORTS, of_chain, LOSSES, LOSSES),
+    Method("the full chain", Family.EXACT, full_chain.SUPPORTS, _of_chain, LOSSES, LOSSES),
 ]

@@ -87,18 +87,17 @@ class CalendarProcess(Process):
         return long_run.Limit(spent / spent.sum(), np.zeros(spent.shape, np.int32), cycle.limit.accuracy)
 
     def rate_at_dates(self, flow: str) -> float:
-        """What the dates add to one of the FLOWS in the long run."""
         return float(self.cycle.late_period.gains[:, FLOWS.index(flow)].sum() / self.cycle.length)
 
-    def can_stay_failed(self) -> bool:
+    def can_stay_failed(self) -> np.ndarray:
         cycle, is_alive = self.cycle, np.append(~self.chain.failed, False)
         shares, closed = cycle.limit.shares[0], cycle.limit.closed[0]
         for label in np.unique(closed[closed >= 0]):
             if not is_alive[cycle.regime.states[closed == label]].any():
                 trace = self.dated.trace(cycle.route, shares * (closed == label))
                 if not trace.time_in_states(len(is_alive))[is_alive].any():
-                    return True
-        return False
+                    return np.array([True])
+        return np.array([False])
 
     def time_to_failure(self) -> long_run.Weights:
         if self.chain.failed[0]:
@@ -116,15 +115,22 @@ class CalendarProcess(Process):
     def transient(
         self, rewards: np.ndarray | None, times: np.ndarray, counted: np.ndarray | None = None, to_failure: bool = False
     ) -> Transient:
-        """Only the values: `trace` has the integrals and the counts."""
-        assert counted is None
+        """All that can be `counted` is plant failures, since it must be known at the dates too."""
         trace, failed = self.trace(times, to_failure), self.chain.failed
         if rewards is None:
             chances = np.zeros(len(self.chain) + 1)
             chances[trace.route.stretches[-1].regime.states] = trace.final
             return Transient(chances[None, None, :-1], np.zeros(0), trace.route.accuracy)
-        earned = np.vstack([rewards[0, ~failed], rewards[0, failed.argmax()]]) if to_failure else with_sink(rewards[0])
-        return Transient(trace.values(earned)[None, trace.route.legs_at(times)], np.zeros(0), trace.route.accuracy)
+        legs = trace.route.legs_at(times)
+        if to_failure:
+            values = trace.values(np.vstack([rewards[0, ~failed], rewards[0, failed.argmax()]]))
+            return Transient(values[None, legs], np.zeros(0), trace.route.accuracy)
+        earned = rewards[0] if counted is None else np.column_stack([rewards[0], self.flow(counted >= 0)[0]])
+        by_leg = trace.integrals(with_sink(earned))
+        if counted is not None:
+            by_leg[:, -1] += trace.gains[:, FLOWS.index("failing")]
+        before = np.vstack([np.zeros(by_leg.shape[1]), by_leg.cumsum(axis=0)])
+        return Transient(trace.values(with_sink(earned))[None, legs], before[None, legs], trace.route.accuracy)
 
 
 def with_sink(rewards: np.ndarray) -> np.ndarray:

@@ -21,6 +21,8 @@ from availsim.statespace.size import surely_exceeds
 
 _QUICK_TO_COUNT = 20_000
 _MANY_SUBSYSTEMS = 8
+# A larger chain would be built only to find that simulation is quicker than following it from date to date.
+_QUICK_WITH_CALENDAR = 100_000
 
 
 class NoChain(TooLarge):
@@ -76,6 +78,10 @@ class ChainCache:
         self._built: dict[tuple[object, ...], Process] = {}
         self._refused: dict[tuple[object, ...], int] = {}
 
+    @property
+    def _must_answer(self) -> bool:
+        return self.settings.families == (Family.EXACT,)
+
     def copy(self) -> ChainCache:
         """For a plant that shares parts with this one. What it adds is not kept here."""
         other = ChainCache(self.points, self.settings)
@@ -85,6 +91,8 @@ class ChainCache:
     def process(self, part: Plant, to_failure: bool = False, markov: bool = False, over_time: bool = False) -> Process:
         """`to_failure`: the states past a plant failure aren't needed. `markov`: a semi-Markov one won't do."""
         most = self.settings.max_states
+        if part.has_calendar and not self._must_answer:
+            most = min(most, _QUICK_WITH_CALENDAR)
         if part.ages and is_semi_markov(part) and not (markov or (is_markov(part) and over_time)):
             process = self.without_clocks(part)
             if not over_time or len(process.chain) <= renewal.MOST_STATES:
@@ -132,9 +140,9 @@ class ChainCache:
         if max_states <= self._refused.get(key, 0):
             raise _too_large(part, f"the chain has more than {max_states:,} states")
         # Where no other method may answer, a subsystem with very many states of its own is worth the wait.
-        must_answer = self.settings.families == (Family.EXACT,) and max_states > _QUICK_TO_COUNT
+        is_patient = self._must_answer and max_states > _QUICK_TO_COUNT
         try:
-            model = Model(part, Layout(stages, max_states if must_answer else None))
+            model = Model(part, Layout(stages, max_states if is_patient else None))
             if surely_exceeds(model, max_states, to_failure):
                 raise TooLarge(f"the chain has more than {max_states:,} states")
             chain = explore(model, max_states, to_failure, lambda count: progress.tell(f"Found {count:,} states"))

@@ -6,40 +6,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.compiler.model import FEATURES
+from availsim.compiler.model import WITH_CALENDAR
 from availsim.methods import rewards
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method
 from availsim.methods.process import lumping
 from availsim.methods.settings import Family
 from availsim.model import quantities
+from availsim.model.plant import Plant
 from availsim.model.quantities import FLOWS, INTEGRALS, LEVELS, Own, Quantity
 from availsim.solvers.accuracy import Accuracy
 
-SUPPORTS = FEATURES
+SUPPORTS = WITH_CALENDAR
 
 
 def _long_run(context: Context, wanted: list[Quantity]) -> Answers:
     process = context.chains.process(context.plant)
     chain = process.chain
-    shares, closed, accuracy = process.limit
+    shares, _, accuracy = process.limit
     answers: dict[Quantity, Estimate] = {}
     for quantity in wanted:
         if quantity == "stuck":
-            # The closed classes that hold nothing but failed states.
-            stuck = [[np.setdiff1d(classes[classes >= 0], classes[~chain.failed]).size] for classes in closed]
-            answers[quantity] = Estimate.within(np.array(stuck, float))
+            answers[quantity] = Estimate.within(process.can_stay_failed()[:, None].astype(float))
         elif quantity == LEVELS:
             levels, groups = np.unique(rewards.levels_of(chain.capacity), return_inverse=True)
             answers[quantity] = by_level(levels, lumping(groups, len(levels)) @ shares.T, accuracy)
+        elif quantity in FLOWS:
+            reward = process.flow(rewards.of_transitions(chain, quantity))
+            rate = (shares * reward).sum(axis=1, keepdims=True) + process.rate_at_dates(str(quantity))
+            if quantity == "spending":
+                rate = rate + cost_of_shutdowns(context.plant)
+            answers[quantity] = Estimate.within(rate, accuracy, np.abs(reward).max(axis=1, keepdims=True))
         else:
-            if quantity in FLOWS:
-                reward = process.flow(rewards.of_transitions(chain, quantity))
-            else:
-                reward = rewards.of_states(chain, quantity)
+            reward = rewards.of_states(chain, quantity)
             mean = (shares * reward).sum(axis=1, keepdims=True)
             answers[quantity] = Estimate.within(mean, accuracy, np.abs(reward).max(axis=1, keepdims=True))
     return answers
+
+
+def cost_of_shutdowns(plant: Plant) -> float:
+    """Per time unit, in the long run."""
+    return sum(stop.cost.number / stop.every for stop in plant.shutdowns if stop.cost and stop.every)
 
 
 def by_level(levels: np.ndarray, shares: np.ndarray, accuracy: Accuracy) -> Estimate:

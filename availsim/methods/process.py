@@ -79,6 +79,15 @@ class Process:
         limit = long_run.limit(self.generator, watched, self.stationary)
         return limit._replace(accuracy=self._with_rates(limit.accuracy))
 
+    def can_stay_failed(self) -> np.ndarray:
+        """By point: whether a closed class holds nothing but failed states."""
+        is_alive = ~self.chain.failed
+        return np.array([np.setdiff1d(closed[closed >= 0], closed[is_alive]).size > 0 for closed in self.limit.closed])
+
+    def rate_at_dates(self, flow: str) -> float:
+        """What the dates of a calendar add to one of the FLOWS in the long run."""
+        return 0.0
+
     def time_to_failure(self) -> long_run.Weights:
         mean = long_run.time_to_reach(self.generator, self.chain.failed, self.stationary)
         return mean._replace(accuracy=self._with_rates(mean.accuracy))

@@ -79,7 +79,7 @@ def _product(processes: list[Process], context: Context) -> tuple[dict[str, np.n
     return {"reliability": surviving, "unreliability": failed}, accuracies
 
 
-def reliability_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+def _reliability_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     values, accuracies = _product([context.chains.process(context.plant, True, over_time=True)], context)
     return context.estimates(values, accuracies[0] if accuracies else EXACT)
 
@@ -95,7 +95,7 @@ def reliability_by_parts(context: Context, wanted: list[Quantity]) -> Answers:
     return {"reliability": now[0], "unreliability": so_far[1]}
 
 
-def mttf_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+def _mttf_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     values, accuracy = context.chains.process(context.plant, True).time_to_failure()
     return {MTTF: Estimate.within(values[:, None], accuracy._replace(error=accuracy.relative))}
 
@@ -154,7 +154,7 @@ def _surviving(parts: Iterator[np.ndarray]) -> np.ndarray:
 
 METHODS = [
     paused.LONG_RUN._replace(solve=_mttf_by_parts, long_run={MTTF}),
-    full_chain.LONG_RUN._replace(solve=mttf_of_chain, long_run={MTTF}),
+    full_chain.LONG_RUN._replace(solve=_mttf_of_chain, long_run={MTTF}),
     paused.OVER_TIME._replace(solve=reliability_by_parts, over_time=SURVIVAL),
-    full_chain.OVER_TIME._replace(solve=reliability_of_chain, over_time=SURVIVAL),
+    full_chain.OVER_TIME._replace(solve=_reliability_of_chain, over_time=SURVIVAL),
 ]

@@ -9,10 +9,8 @@ import pytest
 
 import availsim
 from availsim.methods import measuring
-from availsim.methods.chain_cache import ChainCache
 from availsim.methods.settings import Settings
 from availsim.solvers.calendar import cycle, first_failure, products
-from availsim.solvers.generator import NotConverged
 from tests import plants
 from tests.methods.limits import assert_covers, assert_solved, estimates, of
 from tests.support import CASES, call, figures
@@ -105,7 +103,7 @@ def test_a_part_taken_at_its_mean_keeps_the_stated_error(periods, monkeypatch):
     common = math.lcm(*periods)
     exact = time_all_down(channels, common, settled=True) / common
     monkeypatch.setattr(products, "_A_NODE", 1e3)
-    monkeypatch.setattr("availsim.methods.periodic_parts._LARGEST_ERROR", 1.0)
+    monkeypatch.setattr("availsim.methods.periodic._LARGEST_ERROR", 1.0)
     estimate = estimates(in_parallel(channels), ["unavailability"], method="exact")["unavailability"]
     assert abs(estimate.value[0, 0] - exact) > 1e-8 * exact
     assert_covers(estimate, exact)
@@ -160,7 +158,7 @@ def test_a_large_chain_is_followed_jump_by_jump():
         ("unavailability", None, time_all_down(channels, 200, settled=True) / 200),
     ]:
         results = measuring.measure(plant, measuring.Question([name], times, whole))
-        assert results.states == 3**7 and results.estimates[name].margin < 1e-7 * exact
+        assert results.states == 3**7 and results.estimates[name].margin < 1e-8
         assert_covers(results.estimates[name], exact)
 
 
@@ -175,10 +173,19 @@ def test_mttf_period_after_period_keeps_its_stated_error(monkeypatch):
 
 def test_a_calendar_that_would_take_for_ever_is_declined():
     plant = of({"a": {"mttf": 1e4, "mttr": 8, "test": 1e-4}}, while_down="continue")
-    with pytest.raises(NotConverged, match="dates to follow"):
-        ChainCache(1, Settings("exact")).process(plant).trace(np.array([25.0 * YEAR]))
-    with pytest.raises(availsim.SolveError):
+    with pytest.raises(availsim.SolveError, match=r"about 2\.2e\+09 dates to follow"):
         availsim.transient(plant, [25 * YEAR], method="exact")
+
+
+def test_a_sweep_can_vary_a_rate_or_an_interval():
+    plant, rates, periods = in_parallel([Channel(1e-6, 8, YEAR)]), [1e-7, 1e-6, 1e-5], [720, 2190]
+    for path, values, channels in [
+        ("c0.failure_rate", rates, [Channel(rate, 8, YEAR) for rate in rates]),
+        ("c0.test", periods, [Channel(1e-6, 8, every) for every in periods]),
+    ]:
+        exact = [time_all_down([channel], channel.every, settled=True) / channel.every for channel in channels]
+        swept = availsim.sweep(plant, {path: values}, measures="unavailability")
+        assert swept["unavailability"] == pytest.approx(exact, rel=1e-9)
 
 
 def test_show_lists_dates_and_averages_over_time():

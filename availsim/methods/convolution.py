@@ -109,9 +109,15 @@ def _convolved(graph: Graph, trees: list[int], parts: list[Levels]) -> dict[Name
     def add(number: int, block: Block, member: Name, is_first: bool) -> None:
         total, working = (number, "capacity"), (number, "working")
         known = holder[member] if is_first else joint(holder[total], holder[member])
+        if is_first and not block.parallel:
+            # So far the series is its first member, under another name.
+            known = known._replace(names=tuple(total if name == member else name for name in known.names))
+            del holder[member]
+            holder.update(dict.fromkeys(known.names, known))
+            return
         capacity = known.of(member)
         if not block.parallel:
-            replace(known, member, {total: np.minimum(capacity, 1 if is_first else known.of(total))})
+            replace(known, member, {total: np.minimum(capacity, known.of(total))})
             return
         so_far, count = (0.0, 0.0) if is_first else (known.of(total), known.of(working))
         if block.running:

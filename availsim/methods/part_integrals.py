@@ -25,9 +25,11 @@ from availsim.solvers.distributions import SAME_INSTANT
 from availsim.solvers.generator import NotConverged
 
 Part = tuple[Process, PartLevels]
-# The cells of a panel, and the share of an integral that the error should stay below. Many times are a fine grid.
-_CELLS, _GOAL = 16, 1e-9
-_MANY_TIMES, _FEW_CELLS, _GOAL_OF_MANY = 400, 4, 1e-6
+_CELLS = 16
+# The cells of a panel at first, the panels to a doubling of time, and the share of an integral that its error should
+# stay below. Many times are a fine grid themselves.
+_FOR_FEW_TIMES, _FOR_MANY_TIMES = (_CELLS, 1, 1e-9), (4, 8, 1e-6)
+_MANY_TIMES = 400
 _FIRST_JUMPS = 200
 _MOST_NEW_PANELS = 2000
 _ROUNDS, _ROUNDS_FOR_DIGITS, _SPLITS_FOR_DIGITS = 8, 2, 100
@@ -64,9 +66,9 @@ def integrals(
         return context.estimates(dict.fromkeys(names, np.zeros((context.points, len(times)))), accuracy)
     processes = [process for process, _ in parts]
     jumps = _jumps(processes, times[-1], "failures" in names)
-    cells, goal = (_CELLS, _GOAL) if len(times) < _MANY_TIMES else (_FEW_CELLS, _GOAL_OF_MANY)
+    cells, per_doubling, goal = _FOR_FEW_TIMES if len(times) < _MANY_TIMES else _FOR_MANY_TIMES
     edges = _with_edges(np.union1d(0, times), jumps[:_FIRST_JUMPS])
-    edges = _with_edges(edges, _ladder(processes, times, 48 // cells))
+    edges = _with_edges(edges, _ladder(processes, times, per_doubling))
     panels = _solved(context, parts, names, edges[:-1], edges[1:], cells, accuracy)
     for done in range(_ROUNDS + 1):
         totals = context.estimates(dict(zip(names, panels.until(times, panels.sums), strict=True)), accuracy)

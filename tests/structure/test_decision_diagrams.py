@@ -196,3 +196,12 @@ def test_too_many_levels_leave_the_availability_exact():
     results = measuring.measure(plant, Question(["unavailability", "production"], None, Settings("exact")))
     assert list(results.missing) == ["production"]
     assert results.values["unavailability"][0, 0] == close(1e-12 + 2.0**-40)
+
+
+def test_a_tangle_passes_the_limit_on_nodes_in_every_order(monkeypatch):
+    monkeypatch.setattr(diagrams, "MOST_NODES", 100_000)
+    rng, names = random.Random(1), [f"u{k}" for k in range(120)]
+    pairs = [{"parallel": [name, other]} for name in names for other in rng.sample(names, 4) if other != name]
+    document = {"subsystems": dict.fromkeys(names, ring(1)["subsystems"]["f0"]), "structure": {"series": pairs}}
+    with pytest.raises(availsim.SolveError, match="more than 100,000 nodes"):
+        availsim.rank(plant_of(document), "cut")

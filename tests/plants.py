@@ -31,8 +31,8 @@ def line(banks):
     return {"name": f"{banks} banks in series", "subsystems": subsystems}
 
 
-def trains(length):
-    """Two trains in parallel, each of this many independent ageing units in series."""
+def trains(length, crews=0):
+    """Two trains in parallel, each of this many ageing units in series. With no `crews`, none waits for repair."""
     repair = {"lognormal": {"mean": 24, "sd": 12}}
     subsystems = {
         f"{train}{k}": {"time_to_failure": {"weibull": {"shape": 2, "scale": 500 + 100 * k}}, "time_to_repair": repair}
@@ -40,7 +40,21 @@ def trains(length):
         for k in range(length)
     }
     structure = {"parallel": [{"series": [f"{train}{k}" for k in range(length)]} for train in "ab"]}
-    return {"while_down": "continue", "subsystems": subsystems, "structure": structure}
+    document = {"while_down": "continue", "subsystems": subsystems, "structure": structure}
+    if crews:
+        document["crews"] = {"fitters": {"size": crews, "discipline": "fifo"}}
+        for subsystem in subsystems.values():
+            subsystem["crews"] = "fitters"
+    return document
+
+
+def with_modes(count):
+    """Single units in series, each with three failure modes and a delay."""
+    modes = {
+        name: {"mttf": life, "mttr": repair}
+        for name, life, repair in [("trip", 9000, 3), ("seal", 40_000, 48), ("bearing", 70_000, 24)]
+    }
+    return {"subsystems": {f"u{k}": {"delay": 2 + k / 10, "modes": modes} for k in range(count)}}
 
 
 def units(rates, **top):

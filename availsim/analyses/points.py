@@ -134,10 +134,10 @@ def written(number: float, power: float | None, time_unit: str) -> str:
 def _override(axis: Axis, batch: Batch) -> Override:
     first = axis.values[0]
     text = first if isinstance(first, str) else written(first, axis.power, batch.time_unit)
-    if isinstance(axis.values, tuple) or axis.name in batch.fixed:
+    if isinstance(axis.values, tuple) or axis.name in batch.fixed or batch.size == 1:
         return option(axis.name, text, "--vary")
     low, high = axis.values.min(), axis.values.max()
-    path, value = option(axis.name, f"{low:g}" + f"..{high:g}" * bool(high > low), "--vary")
+    path, value = option(axis.name, f"{low:g}..{high:g}" if high > low else f"{low:g}", "--vary")
     return Override(path, Scalar(text, value.place, Varied(axis.name, axis.values, axis.power)))
 
 

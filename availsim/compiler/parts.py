@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+from availsim.base.groups import group_numbers
 from availsim.model import features
 from availsim.model.blocks import Block, Condition, Member
 from availsim.model.features import features_of
@@ -50,30 +51,21 @@ def split(plant: Plant, whole_blocks: bool, together: Iterable[Iterable[str]] = 
                 elsewhere.update(graph.subsystems_within(top))
     placed = {name for _, names in kept for name in names} - elsewhere
     kept += [(subsystem.id, [subsystem.id]) for subsystem in plant.subsystems if subsystem.id not in placed]
-    leader = {subsystem.id: subsystem.id for subsystem in plant.subsystems}
-
-    def find(name: str) -> str:
-        while leader[name] != name:
-            leader[name] = name = leader[leader[name]]
-        return name
-
-    for names in [*(names for _, names in [*kept, *ties(plant, graph)]), *together]:
-        first, *others = list(names)
-        for other in others:
-            leader[find(other)] = find(first)
-    groups: dict[str, list[int]] = {}
-    series: dict[str, list[Member]] = {}
+    tied = [names for _, names in [*kept, *ties(plant, graph)]]
+    part_of = group_numbers((subsystem.id for subsystem in plant.subsystems), [*tied, *together])
+    groups: dict[int, list[int]] = {}
+    series: dict[int, list[Member]] = {}
     for number, subsystem in enumerate(plant.subsystems):
-        groups.setdefault(find(subsystem.id), []).append(number)
+        groups.setdefault(part_of[subsystem.id], []).append(number)
     for block, names in kept:
-        series.setdefault(find(names[0]), []).append(block)
+        series.setdefault(part_of[names[0]], []).append(block)
     if len(groups) == 1:
         return [plant]
     # A named block goes with the part that holds all its subsystems, if one does.
-    homes = [{find(subsystem.id)} for subsystem in plant.subsystems]
+    homes = [{part_of[subsystem.id]} for subsystem in plant.subsystems]
     for node in graph.nodes[graph.subsystems :]:
         homes.append(set().union(*(homes[member] for member in node.members)))
-    blocks: dict[str, list[str]] = {name: [] for name in groups}
+    blocks: dict[int, list[str]] = {part: [] for part in groups}
     for name in plant.blocks:
         if len(home := homes[graph.numbers[name]]) == 1:
             blocks[next(iter(home))].append(name)

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
+from availsim.solvers.accuracy import EXACT, GROUPS, Accuracy, ErrorKind
 
-# A simulation puts its histories into this many independent groups. The quantile is Student's, for 95% limits.
-GROUPS, STUDENT = 32, 2.0395
+# Student's quantile for 95% limits, with GROUPS − 1 degrees of freedom.
+STUDENT = 2.0395
 # With fewer groups that differ, their spread says too little.
 FEWEST_THAT_DIFFER = 10
 

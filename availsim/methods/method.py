@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from availsim.methods import rewards
 from availsim.methods.chain_cache import ChainCache
 from availsim.methods.estimates import Estimate
 from availsim.methods.settings import Family, Settings
@@ -58,11 +60,22 @@ class Context:
 
     def estimates(self, values: Mapping[Any, np.ndarray], accuracy: Accuracy) -> dict[Quantity, Estimate]:
         """For values by (point, time), where the accuracy is that of the probabilities behind them."""
-        estimates = {}
+        estimates: dict[Quantity, Estimate] = {}
         for quantity, value in values.items():
-            is_time = INTEGRALS.get(quantity) in OF_CAPACITY
-            estimates[quantity] = Estimate.within(value, accuracy, self.times if is_time else 1.0)
+            if isinstance(quantity, Own):
+                estimates[quantity] = self._of_own(quantity, value, accuracy)
+            else:
+                is_time = INTEGRALS.get(quantity) in OF_CAPACITY
+                estimates[quantity] = Estimate.within(value, accuracy, self.times if is_time else 1.0)
         return estimates
+
+    def _of_own(self, measure: Own, value: np.ndarray, accuracy: Accuracy) -> Estimate:
+        least, most = rewards.range_of(measure, self.plant)
+        if least < 0 < most:
+            # Its positive and negative parts may cancel, and their errors don't.
+            accuracy = accuracy._replace(relative=math.inf)
+        largest = max(-least, most)
+        return Estimate.within(value, accuracy, largest if largest < math.inf else 1.0)
 
 
 Answers = Mapping[Quantity, Estimate | NotApplicable]

@@ -126,7 +126,9 @@ def _solved(
         # What is small beside a level's mean up to the time that is asked for does not count.
         overall = totals[:, np.searchsorted(grid, asked), None, :count] / asked[:, None, None]
         rough_parts += _is_rough(values[:, at, :count], means[-1][..., :count], _ROUGH * overall + noise)
-    integrands, steps, sums = list(map(rewards.integrand, names)), list[float](), list[np.ndarray]()
+    integrands = list(map(rewards.integrand, names))
+    steps: list[float] = []
+    sums: list[np.ndarray] = []
     while cells:
         distributions = []
         for (_, levels), by_cell in zip(parts, means, strict=True):

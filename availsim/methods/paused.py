@@ -102,13 +102,13 @@ def _accuracy_of(estimate: Estimate) -> Accuracy:
 
 
 def inverted(
-    parts: list[operating_time.Part], combine: operating_time.Fold, times: np.ndarray
+    parts: list[operating_time.Part], combine: operating_time.Combine, times: np.ndarray
 ) -> tuple[list[Estimate], list[Estimate]]:
     """Each of the combined quantities at each time, and its integral, by inverting their Laplace transforms."""
     progress.tell(f"Solving {len(parts):,} parts over time")
     points = range(len(parts[0].rates))
     try:
-        solved = [operating_time.course([part.at([point]) for part in parts], combine, times) for point in points]
+        solved = [operating_time.solve([part.at([point]) for part in parts], combine, times) for point in points]
     except NotConverged as failure:
         raise NotApplicable(str(failure)) from None
     values, integrals = np.stack([numbers for numbers, _ in solved], axis=2)

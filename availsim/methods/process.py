@@ -20,7 +20,7 @@ from availsim.solvers.accuracy import EXACT, Accuracy, ErrorKind
 from availsim.solvers.distributions import TimeDistribution, exponential
 from availsim.solvers.generator import Generator, Transient
 from availsim.solvers.semi_markov import competing_risks, renewal
-from availsim.solvers.semi_markov.sojourns import Exit
+from availsim.solvers.semi_markov.sojourns import Risk
 from availsim.solvers.steady_state import long_run, rpgt
 from availsim.solvers.transient import forward, over_time, rk4, taylor
 from availsim.statespace.chain import Chain
@@ -131,7 +131,7 @@ class Process:
 
         if not settings.is_papers_method and not chain.model.plant.reads_time:
             task = f"Solving {len(chain):,} states over time"
-            return over_time.course(*moment(self.generator), times, lambda done: progress.tell(task, done))
+            return over_time.solve(*moment(self.generator), times, lambda done: progress.tell(task, done))
         return Transient.joined(self._stepwise(moment, point, times) for point in range(self.points))
 
     def _stepwise(
@@ -144,15 +144,15 @@ class Process:
 
         settings, reads_time = self.settings, self.chain.model.plant.reads_time
         if settings.method == "series":
-            return taylor.course(*at(0.0), times, settings.terms)
+            return taylor.solve(*at(0.0), times, settings.terms)
         if settings.method == "rk4":
-            return rk4.course(at if reads_time else lambda _: at(0.0), times, settings.step)
+            return rk4.solve(at if reads_time else lambda _: at(0.0), times, settings.step)
         breaks = [
             clocks.resolved(timing, readings, np.array([0, times[-1]]))
             for timing, readings in self._rates_in_time
             if times[-1]
         ]
-        return forward.course(at, times, np.concatenate([np.zeros(0), *breaks]))
+        return forward.solve(at, times, np.concatenate([np.zeros(0), *breaks]))
 
 
 class SemiMarkov(Process):
@@ -205,14 +205,14 @@ class SemiMarkov(Process):
         solutions = []
         for point in range(self.points):
             exits = self.ways_out(point, counts, to_failure)
-            solutions.append(renewal.course(exits, rewards[point % len(rewards)], groups, times))
+            solutions.append(renewal.solve(exits, rewards[point % len(rewards)], groups, times))
         return Transient.joined(solutions)
 
-    def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Exit]]:
+    def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Risk]]:
         """Those of each state; `counts` is by (transition, what is counted)."""
         return [
             [
-                Exit(clock, self.chain.target[transitions], chances, counts[transitions])
+                Risk(clock, self.chain.target[transitions], chances, counts[transitions])
                 for clock, transitions, chances in self._clocks(state, point)
                 if not (to_failure and self.chain.failed[state])
             ]

@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from availsim.compiler.terms import total_of
+from availsim.expressions.evaluate import bounds
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Own, Quantity
+from availsim.model.subsystems import Stages, Units
 from availsim.statespace.chain import Chain
 
 
@@ -48,6 +50,21 @@ def stacked(rewards: list[np.ndarray], states: int) -> np.ndarray:
 def levels_of(capacities: np.ndarray) -> np.ndarray:
     """Capacities that differ only by rounding, made equal."""
     return np.round(capacities, 12)
+
+
+def range_of(measure: Own, plant: Plant) -> tuple[float, float]:
+    """Limits that a measure of the file's own keeps within, in every state and at every point."""
+    least, most = bounds(plant.measures[measure.name].tree, lambda read: (0.0, _largest(plant, *read)))
+    return float(np.min(least)), float(np.max(most))
+
+
+def _largest(plant: Plant, name: str, attribute: str) -> float:
+    if attribute in ("up", "capacity"):
+        return 1.0
+    form = next(subsystem.form for subsystem in plant.subsystems if subsystem.id == name)
+    if isinstance(form, Units):
+        return float(form.total)
+    return float(len(form.stages) if isinstance(form, Stages) else len(form.states) - 1)
 
 
 def addends(measure: Value) -> list[Value]:

@@ -17,8 +17,8 @@ from availsim.methods.method import Context, NotApplicable
 from availsim.model.quantities import Quantity
 from availsim.simulation import loading
 from availsim.simulation.experiment import CannotSimulate, Design, Experiment
-from availsim.simulation.tally import GROUPS, Tally
-from availsim.solvers.accuracy import ErrorKind
+from availsim.simulation.tally import Tally
+from availsim.solvers.accuracy import GROUPS, ErrorKind
 
 Estimator = Callable[[Experiment], dict[Quantity, Estimate]]
 # From the first round without branching, the times and the summary that suit branching better.

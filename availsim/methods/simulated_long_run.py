@@ -14,7 +14,7 @@ from availsim.model.quantities import FLOWS, LEVELS, MTTF, Loss, Quantity
 from availsim.simulation import records, summaries, time_scales, warm_up
 from availsim.simulation.experiment import Design, Experiment
 from availsim.simulation.summaries import DRIFTS, LATE_FAILURES, LATE_UNFAILED, SURVIVING, UNFAILED
-from availsim.simulation.tally import GROUPS
+from availsim.solvers.accuracy import GROUPS
 
 # A history that proves too short is tried again this many times as long.
 _STRETCHES = (1, 8, 64)

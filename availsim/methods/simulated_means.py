@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.expressions.evaluate import bounds
-from availsim.methods import estimates, sampling
+from availsim.methods import estimates, rewards, sampling
 from availsim.methods.clocks import distribution_of
 from availsim.methods.estimates import Estimate
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, SURVIVAL, Gain, Loss, Own, Quantity
-from availsim.model.subsystems import Stages, Units
+from availsim.model.subsystems import Units
 from availsim.simulation import records, summaries
 from availsim.simulation.experiment import Experiment
 from availsim.simulation.tables.plant import SPLITS, Tables
@@ -34,8 +33,7 @@ def mean_of(experiment: Experiment, quantity: Quantity, span: np.ndarray | float
     usual = summaries.at_full_capacity(quantity) * span
     least, most = 0.0, share
     if isinstance(quantity, Own):
-        lowest, highest = bounds(plant.measures[quantity.name].tree, lambda read: (0.0, _largest(plant, *read)))
-        least, most = float(lowest), float(highest)
+        least, most = rewards.range_of(quantity, plant)
     elif summaries.at_full_capacity(quantity):
         least, most = -share, 0.0
     elif (name == "planned" and not plant.has_planned_stops) or (name == "reduced" and _is_all_or_nothing(experiment)):
@@ -62,15 +60,6 @@ def _is_all_or_nothing(experiment: Experiment) -> bool:
             shares += [unit.capacity * form.needed for unit in form.units]
     has_formula = any(node.capacity_expression != records.NONE for node in draft.rows["nodes"])
     return not has_formula and not any(0 < share < 1 - 1e-9 for share in shares)
-
-
-def _largest(plant: Plant, name: str, attribute: str) -> float:
-    if attribute in ("up", "capacity"):
-        return 1.0
-    form = next(subsystem.form for subsystem in plant.subsystems if subsystem.id == name)
-    if isinstance(form, Units):
-        return float(form.total)
-    return float(len(form.stages) if isinstance(form, Stages) else len(form.states) - 1)
 
 
 def losses(experiment: Experiment, wanted: list[Quantity], length: float) -> dict[Quantity, Estimate]:

@@ -12,8 +12,7 @@ from availsim.methods.method import Answers, Context
 from availsim.model.quantities import INTEGRALS, PERCENTILES, Loss, Quantity
 from availsim.simulation import records, summaries, time_scales
 from availsim.simulation.experiment import Design, Experiment
-from availsim.simulation.tally import GROUPS
-from availsim.solvers.accuracy import ErrorKind
+from availsim.solvers.accuracy import GROUPS, ErrorKind
 
 _PERCENTS = (10, 50, 90)
 _MOST_KEPT, _SORTED_AT_ONCE = 30_000_000, 2_000_000

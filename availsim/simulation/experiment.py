@@ -20,7 +20,8 @@ from availsim.simulation.primitives import mixed
 from availsim.simulation.summaries import Summary
 from availsim.simulation.tables import branching
 from availsim.simulation.tables.plant import Tables
-from availsim.simulation.tally import GROUPS, Tally
+from availsim.simulation.tally import Tally
+from availsim.solvers.accuracy import GROUPS
 from availsim.structure.capacities import ROUNDING, zero_while_up
 
 _CELLS_A_BLOCK, _EVENTS_A_BLOCK = 1_000_000, 2_000_000

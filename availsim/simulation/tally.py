@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Histories are put into this many independent groups, by their numbers.
-GROUPS = 32
 _NORMAL = 1.959964
 # With it, no event in n histories gives 3.7 / n, and a few events give the exact Poisson limit within 2%.
 _SKEW = 1.73

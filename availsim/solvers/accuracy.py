@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 # A relative error is promised for results down to this size.
 SMALLEST_CHANCE = 1e-30
+# A simulation puts its histories into this many independent groups, by their numbers.
+GROUPS = 32
 
 
 class ErrorKind(IntEnum):

@@ -1,84 +1,25 @@
 """Times whole processes beside their yardsticks, checks the answers, and prints Markdown tables.
 
-python -m tests.benchmarks.run [storm] [small] [growth] [simulation]
+python -m tests.benchmarks.run [storm] [small] [real] [growth] [simulation]
 """
 
 import compileall
-import json
 import os
 import platform
-import shlex
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
-import yaml
-
+import availsim
+from availsim.simulation import time_scales
 from tests import plants
-from tests.support import CASES, ROOT
+from tests.benchmarks.timing import head, ours, row, saved, timed
+from tests.support import CASES, PLANTS, ROOT
 
 PEERS = [sys.executable, Path(__file__).with_name("peers.py")]
 IMPORTS = [sys.executable, "-c", "import numpy, scipy.sparse.linalg, yaml, click, rich.table; print(0)"]
 LONG_RUN, AT_360 = 'S=? ["up"]', 'P=? [F[360,360] "up"]'
 ONLY = "--measure availability"
-
-
-class Timed(NamedTuple):
-    seconds: float
-    megabytes: float
-    answer: object
-
-    def __str__(self):
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
-
-    @property
-    def last(self):
-        return self.answer["rows"][-1]
-
-
-def once(command):
-    began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        text = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
-    assert status == 0, command
-    # Storm prints warnings of its own before the answer.
-    answer = json.loads(text if text.startswith("{") else text.splitlines()[-1])
-    return Timed(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), answer)
-
-
-def timed(*commands, repeats=3):
-    """The median of each command. They take turns, so that a busy spell falls on all alike."""
-    rounds = [[once(command) for command in commands] for _ in range(repeats)]
-    return [
-        own[0]._replace(seconds=statistics.median(each.seconds for each in own)) for own in zip(*rounds, strict=True)
-    ]
-
-
-def ours(name, plant, options=""):
-    path = CASES / f"{plant}.yaml" if isinstance(plant, str) else plant
-    return [sys.executable, "-m", "availsim", name, path, *shlex.split(options), "--format", "json"]
-
-
-def saved(document, folder):
-    path = Path(folder) / f"{len(os.listdir(folder))}.yaml"
-    path.write_text(yaml.safe_dump(document, sort_keys=False))
-    return path
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def head(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def storm(folder):
@@ -137,26 +78,68 @@ def growth(folder):
     row(f"{run.answer['states']:,} states", run, f"{run.answer['error']:.0e}", f"{difference:.0e}")
 
 
-def simulation(folder):
-    path = saved(plants.coupled(40), folder)
-    head("10,000 one-year runs", "one process", "`--jobs 2`")
-    alone, shared = timed(ours("simulate", path, "--t 8760"), ours("simulate", path, "--t 8760 --jobs 2"), repeats=1)
-    assert alone.answer == shared.answer
-    row("40 banks, two shared crews", alone, f"{shared.seconds:.2f} s")
+def real(folder):
+    """Each at its defaults. The cases' figures are checked by the tests."""
+    rare = "--method simulation --precision 2% --measure unavailability"
+    head("work", "time and memory", "method")
+    for name, plant, options in [
+        *(("steady", plant, "") for plant in ("works-20", "hall-30", "works-40")),
+        *(("steady", f"works-{size}-ageing", "") for size in (40, 100, 500)),
+        ("rank", "works-100-ageing", ""),
+        ("steady", "three-deep", rare),
+        ("steady", "hall-30", rare),
+        *(("steady", f"pair-{life}", "") for life in ("wear", "infant", "step")),
+        *(("run", f"pair-{life}", "--t 25yr") for life in ("burn-in", "weibull")),
+        ("run", "daily-wash", "--t 10yr"),
+        ("steady", PLANTS / "safety-loop.yaml", ""),
+        ("run", PLANTS / "safety-loop.yaml", "--t 1yr:25yr:1yr"),
+        ("steady", PLANTS / "offshore-gas.yaml", ""),
+        ("uncertainty", CASES / "uncertain.yaml", "--samples 1000"),
+    ]:
+        (mine,) = timed(ours(name, plant, options))
+        row(f"`{name} {Path(plant).stem} {options}".strip() + "`", mine, family(mine))
+    (mine,) = timed(ours("steady", saved(plants.with_modes(100), folder)))
+    row("`steady`, 100 subsystems with three modes and a delay each", mine, family(mine))
 
-    head("two trains of ageing units, 10,000 one-year runs", "availsim", "RePyability", "times faster", "difference")
-    for length, repeats in [(4, 7), (16, 3), (50, 3)]:
-        command = ours("simulate", saved(plants.trains(length), folder), "--t 8760 --measure mean_availability")
-        mine, theirs = timed(command, [*PEERS, "repyability", str(length), "8760", "10000"], repeats=repeats)
+
+def family(mine):
+    method = mine.answer["method"]
+    return " and ".join(name for name in ("truncation", "simulation") if name in method) or "exact"
+
+
+def simulation(folder):
+    head("100 ageing units, 10,000 one-year runs", "availsim", "RePyability", "times faster", "difference")
+    for crews in (0, 2):
+        path = saved(plants.trains(50, crews), folder)
+        command = ours("simulate", path, "--t 8760 --measure mean_availability --jobs 1")
+        mine, theirs = timed(command, [*PEERS, "repyability", "50", "8760", "10000", str(crews)])
         difference = abs(mine.last["mean_availability"] - theirs.answer)
         assert difference < 3 * mine.answer["error"], (mine, theirs)
-        row(f"{2 * length} units", mine, theirs, f"{theirs.seconds / mine.seconds:.1f}", f"{difference:.0e}")
+        work = f"{crews} shared crews" if crews else "no waiting for repair"
+        row(work, mine, theirs, f"{theirs.seconds / mine.seconds:.1f}", f"{difference:.0e}")
+
+    # Start-up and the first state of each history are the same at both horizons, and drop out of the difference.
+    head("32 runs on one thread", "short horizon", "ten times as long", "time for a million more events")
+    for size, horizon in [(40, 5e7), (500, 4e6)]:
+        plant = f"works-{size}-ageing"
+        options = "--runs 32 --measure mean_availability --jobs 1"
+        short, long = timed(*(ours("simulate", plant, f"--t {span} {options}") for span in (horizon / 10, horizon)))
+        events = 32 * 0.9 * horizon * time_scales.event_rate(availsim.load(CASES / f"{plant}.yaml"))
+        row(f"`{plant}`", short, long, f"{(long.seconds - short.seconds) / events * 1e6:.2f} s")
+
+    path = saved(plants.coupled(40), folder)
+    head("10,000 one-year runs", "`--jobs 1`", "`--jobs 2`")
+    alone, shared = timed(*(ours("simulate", path, f"--t 8760 --jobs {jobs}") for jobs in (1, 2)))
+    assert alone.answer == shared.answer
+    row("40 banks, two shared crews", alone, shared)
 
 
 if __name__ == "__main__":
     # An installed package has its bytecode, as the yardsticks do; a checkout may not.
     compileall.compile_dir(ROOT / "availsim", quiet=1)
-    groups = {each.__name__: each for each in (storm, small, growth, simulation)}
+    # The simulator is compiled once for an install, so that is left out.
+    timed(ours("simulate", "urea", "--t 1"), repeats=1)
+    groups = {group.__name__: group for group in (storm, small, real, growth, simulation)}
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or groups:

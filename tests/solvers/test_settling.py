@@ -18,7 +18,7 @@ def test_means_and_integrals(leak):
     # The exponential of [[Q, I], [0, 0]] holds that of Q, and its integral.
     extended = np.block([[generator, np.eye(3)], [np.zeros((3, 6))]])
     truths = np.array([expm(extended * t)[0] for t in times])
-    solution = settling.course(sparse.csr_array(RATES), leaks, np.eye(3), times, 1e-6, 1000)
+    solution = settling.solve(sparse.csr_array(RATES), leaks, np.eye(3), times, 1e-6, 1000)
     assert np.allclose(solution.values[0], truths[:, :3], rtol=solution.accuracy.relative, atol=0)
     assert np.allclose(solution.integrals[0], truths[:, 3:], rtol=solution.accuracy.relative, atol=0)
 
@@ -32,4 +32,4 @@ def test_a_very_long_time_gives_the_long_run():
 
 def test_work_is_capped():
     with pytest.raises(NotConverged):
-        settling.course(sparse.csr_array(RATES), np.zeros(3), np.eye(3), np.array([1e6]), 1e-6, 10)
+        settling.solve(sparse.csr_array(RATES), np.zeros(3), np.eye(3), np.array([1e6]), 1e-6, 10)

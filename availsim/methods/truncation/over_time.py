@@ -33,7 +33,7 @@ def _solve(
     if Family.SIMULATION not in settings.families:
         products = max(products, _PRODUCTS_A_STATE * settings.max_states)
     most = products // (rates.nnz + len(columns) * len(leak) + _PRODUCTS_A_JUMP)
-    solution = settling.course(rates, leak, np.array(columns, float), times, settings.precision / 1000, most)
+    solution = settling.solve(rates, leak, np.array(columns, float), times, settings.precision / 1000, most)
     return solution.values[0].T, solution.integrals[0].T, solution.accuracy.relative
 
 

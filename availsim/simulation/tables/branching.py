@@ -7,6 +7,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from availsim.base.groups import group_numbers
 from availsim.model.blocks import Condition
 from availsim.simulation import records, time_scales
 from availsim.simulation.kernel.rare import WORDS_AN_EVENT
@@ -28,37 +29,26 @@ def add_modules(draft: Draft) -> None:
     tops = [graph.root] if isinstance(root.rule, Condition) else list(root.members)
     groups = [[number for number in graph.within([top]) if number < graph.subsystems] for top in tops]
     struck = [[graph.numbers[name] for name, _ in shock.fails] for shock in draft.plant.shocks]
-    leader = list(range(graph.subsystems))
-
-    def find(number: int) -> int:
-        while leader[number] != number:
-            leader[number] = number = leader[leader[number]]
-        return number
-
-    for group in groups + struck:
-        for number in group:
-            leader[find(number)] = find(group[0])
-    modules: dict[int, int] = {}
+    module_of = group_numbers(range(graph.subsystems), groups + struck)
     for number, subsystem in enumerate(rows["subsystems"]):
-        subsystem.module = modules.setdefault(find(number), len(modules))
+        subsystem.module = module_of[number]
     places = defaultdict(list)
-    for link, group in enumerate(
-        [] if isinstance(root.rule, Condition) else groups, rows["nodes"][graph.root].first_link
-    ):
-        rows["links"][link].module = modules[find(group[0])]
-        places[modules[find(group[0])]].append(link)
+    if not isinstance(root.rule, Condition):
+        for link, group in enumerate(groups, rows["nodes"][graph.root].first_link):
+            rows["links"][link].module = module_of[group[0]]
+            places[module_of[group[0]]].append(link)
     failures, waits = defaultdict(list), defaultdict(list)
     for number, clock in enumerate(rows["clocks"]):
         owner = rows["units"][clock.owner].subsystem if clock.kind in _OF_A_UNIT else clock.owner
         if clock.kind in _OF_A_UNIT + _OF_A_SUBSYSTEM:
             clock.module = rows["subsystems"][owner].module
         elif clock.kind == records.SHOCK:
-            clock.module, owner = modules[find(struck[clock.owner][0])], NONE
+            clock.module, owner = module_of[struck[clock.owner][0]], NONE
         if number in draft.failures:
             failures[clock.module].append(records.Failure(number, owner))
         elif clock.kind in (records.WORK, records.TEST, records.DELIVERY, records.TRANSITION):
             waits[clock.module].append(number)
-    for module in range(len(modules)):
+    for module in range(max(module_of.values()) + 1):
         outages = [_outage(draft, failure.clock) for failure in failures[module]]
         typical = max((outage for outage in outages if 0 < outage < math.inf), default=math.inf)
         link = places[module][0] if len(places[module]) == 1 else NONE

@@ -223,7 +223,3 @@ def _hidden_ripple(
     paths = np.linalg.inv(np.eye(len(sojourns)) - passed[converges])[:, 0].sum(axis=1, keepdims=True)
     # A sharp clock may run past its mean, so paths count from 0.8 t on.
     return (np.abs(paths) * np.exp(-rates[converges] * 0.8 * times)).min(axis=0, initial=1.0)
-
-
-# The name that the methods still call it by.
-course = solve

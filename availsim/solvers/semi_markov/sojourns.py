@@ -78,7 +78,3 @@ class Sojourn:
         means = integral(self.occupancy, self.edges[:-1], self.edges[1:]).sum(axis=1)
         require_light_tail(float(self.occupancy(np.array([OLDEST])).sum()), float(means.sum()))
         return chances, means, QUADRATURE_ERROR + abs(float(chances @ self.leads.sum(axis=1)) - 1)
-
-
-# The name that the methods still call it by.
-Exit = Risk

@@ -85,7 +85,3 @@ def _integrated(at: Moment, times: np.ndarray, breaks: np.ndarray, tolerance: fl
         y = solved.y[:, -1]
     rows = np.vstack(reached)
     return observed(rows[:, :size], rewards), rows[:, size:]
-
-
-# The name that the methods still call it by.
-course = solve

@@ -219,8 +219,3 @@ def _sampled(part: _Reduced, first: float, octaves: int, splits: int) -> np.ndar
             vectors = stepped(vectors, bit)
         means[:, :, node] = _product(vectors, rewards).swapaxes(0, 1)
     return means
-
-
-# The names that the methods still call these by.
-course = solve
-Fold = Combine

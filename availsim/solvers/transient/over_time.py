@@ -51,7 +51,3 @@ def solve(
         most = 10**9 if one_by_one < _PATIENCE else _STEPS_TO_SETTLE
         pieces.append(uniformization.solve(some, earned, times, most, tell) or arnoldi.solve(some, earned, times, tell))
     return Transient.joined(pieces)
-
-
-# The name that the methods still call it by.
-course = solve

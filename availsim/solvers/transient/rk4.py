@@ -49,7 +49,3 @@ def _stepped(at: Moment, times: np.ndarray, step: float, splits: int) -> tuple[n
         values.append(observed(x, rewards))
         integrals.append(earned)
     return np.array(values), np.array(integrals)
-
-
-# The name that the methods still call it by.
-course = solve

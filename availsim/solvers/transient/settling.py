@@ -22,7 +22,7 @@ _ROUNDING = 1e-14
 _TAILS = 1e-7
 
 
-def course(
+def solve(
     rates: sparse.csr_array, leak: np.ndarray, rewards: np.ndarray, times: np.ndarray, tolerance: float, most: int
 ) -> Transient:
     """From state 0. `rates` are by (from, to), `leak` is each state's rate to nowhere, `rewards` by (reward, state).

@@ -35,7 +35,3 @@ def solve(chain: Generator, rewards: np.ndarray | None, times: np.ndarray, terms
     return Transient(
         values[None], integrals[None], Accuracy(f"series, {terms} terms", ErrorKind.ESTIMATE, float(error))
     )
-
-
-# The name that the methods still call it by.
-course = solve

@@ -10,6 +10,7 @@ _NORMAL = 1.959964
 # With it, no event in n histories gives 3.7 / n, and a few events give the exact Poisson limit within 2%.
 _SKEW = 1.73
 _FEW, _ROUGH = 10, 0.1
+_BITS = 40
 
 
 class Tally(NamedTuple):
@@ -27,6 +28,9 @@ class Tally(NamedTuple):
     @staticmethod
     def of(samples: np.ndarray) -> Tally:
         """`samples` has the histories along its first axis."""
+        # Histories that differ only by the rounding of their sums must count as the same.
+        fractions, exponents = np.frexp(samples)
+        samples = np.ldexp(np.round(fractions * 2**_BITS), exponents - _BITS)
         extremes = np.array([-samples.min(axis=0), samples.max(axis=0)])
         # Measured from the lowest, equal values have exactly their own mean.
         mean = (samples + extremes[0]).mean(axis=0) - extremes[0]

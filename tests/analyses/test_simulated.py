@@ -6,6 +6,7 @@ import yaml
 
 import availsim
 from tests import plants
+from tests.simulation.intervals import FAR
 from tests.support import CASES, call, figures, plant_of
 
 SIMULATED = {"method": "simulation", "precision": "2%"}
@@ -47,7 +48,9 @@ def test_a_sweep_has_intervals_and_so_has_its_change():
     assert (np.abs(found["availability"] - exact) < 2 * (found["availability_high"] - found["availability_low"])).all()
     (change,) = found.details["change"].to_records()
     low, high = (change[f"availability_change_percent_{end}"] for end in ("low", "high"))
-    assert low - 0.03 < 100 * (1.06 / 1.04 - 1) < high + 0.03 and high - low < 0.1
+    assert abs((low + high) / 2 - 100 * (1.06 / 1.04 - 1)) < FAR * (high - low) / 2
+    # The two designs share their failures, so the change is known better than if they were drawn apart.
+    assert (high - low) / 100 < np.hypot(*(found["availability_high"] - found["availability_low"]) / exact)
 
 
 @pytest.mark.parametrize(("rates", "proven"), [([1, 3], True), ([1, 1.00001], False)])

@@ -101,7 +101,7 @@ def test_ageing_agrees_with_an_exact_chain_of_erlang_stages():
 @pytest.mark.parametrize("extras", [(), ("modes", "calendar"), ("structure", "trains", "buffers")])
 def test_ageing_and_buffers_agree_with_an_independent_simulation(extras):
     """Each comparison is rough, since the reference is slow. Together, their scatter must be that of chance alone."""
-    names, runs, scores = ["mean_availability", "mean_production", "reliability", "failures"], 400, []
+    names, runs, scores = ["mean_unavailability", "mean_production", "reliability", "failures"], 400, []
     for seed in range(12):
         document = random_plant(seed, ageing=True, extras=extras)
         ours = availsim.simulate(plant_of(document), 60, names, runs=20_000, seed=seed, jobs=1)

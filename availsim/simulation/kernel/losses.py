@@ -119,7 +119,7 @@ def _credit_modes(sim: Simulation, number: int, view: int, amount: float) -> Non
         return
     for unit_number in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
         unit = sim.units[unit_number]
-        cause = 1 if unit.condition == records.MAINTAINED else 2 + sim.modes[unit.first_mode + unit.mode].cause
+        cause = 1 if unit.condition == records.MAINTAINED else sim.modes[unit.first_mode + unit.mode].cause
         _add(sim, subsystem.first_cause + cause, amount * _lack(sim, unit_number, view) / total)
 
 

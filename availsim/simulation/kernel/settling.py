@@ -22,12 +22,14 @@ def settle(sim: Simulation) -> None:
     path, sizes = sim.path, sim.sizes
     capacity_before, switches = path.capacity, 0
     while True:
-        if path.new_jobs:
-            crews.admit_jobs(sim)
         update_capacities(sim)
         if path.trains_changed:
             trains.update(sim, True)
-        elif sizes.buffers and path.blocks_changed and buffers.update(sim):
+            continue
+        # A train's failures to start belong to the event that called it, so their jobs are admitted together.
+        if path.new_jobs:
+            crews.admit_jobs(sim)
+        if sizes.buffers and path.blocks_changed and buffers.update(sim):
             switches += 1
             if switches > 10 * sizes.buffers * (sizes.buffers + 1):
                 expressions.refuse(sim, records.BUFFER_CHATTERS, NONE, 0.0)

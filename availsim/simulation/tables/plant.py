@@ -17,7 +17,7 @@ from availsim.simulation.memory import TABLES, packed
 from availsim.simulation.tables import blocks, branching, subsystems
 from availsim.simulation.tables.draft import Draft
 from availsim.simulation.tables.expressions import add_expression
-from availsim.simulation.tables.subsystems import mode_names, number_of
+from availsim.simulation.tables.subsystems import causes_by_mode, number_of
 from availsim.simulation.tables.timings import add_timing
 from availsim.solvers.distributions import TimeDistribution
 
@@ -164,8 +164,8 @@ def _add_causes(draft: Draft, by: str) -> list[Cause]:
     causes: list[Cause] = []
     for subsystem, record in zip(draft.plant.subsystems, draft.rows["subsystems"], strict=True):
         record.first_cause = len(causes)
-        details = {"mode": ["", "maintenance", *mode_names(subsystem)]}.get(by, [""])
-        causes += [Cause(subsystem.id, detail) for detail in (_state_words(subsystem) if by == "state" else details)]
+        details = _state_words(subsystem) if by == "state" else causes_by_mode(subsystem) if by == "mode" else [""]
+        causes += [Cause(subsystem.id, detail) for detail in details]
     return [*causes, *(Cause(shutdown.name, is_shutdown=True) for shutdown in draft.plant.shutdowns), Cause("")]
 
 

@@ -23,8 +23,9 @@ def number_of(value: Value | None, default: float = 0.0) -> float:
     return default if value is None else float(value.number)
 
 
-def mode_names(subsystem: Subsystem) -> list[str]:
-    return list(dict.fromkeys(mode.name for mode in subsystem.failure_modes))
+def causes_by_mode(subsystem: Subsystem) -> list[str]:
+    """The subsystem itself, which also stands for a mode without a name; its maintenance; and then its modes."""
+    return list(dict.fromkeys(["", "maintenance", *(mode.name for mode in subsystem.failure_modes)]))
 
 
 def add_subsystems(draft: Draft) -> None:
@@ -68,7 +69,7 @@ def _add_units(draft: Draft, number: int, unit: Unit) -> list[records.Unit]:
             repair=add_timing(draft, mode.repair),
             delay=NONE if mode.delay is None else add_timing(draft, mode.delay),
             test=_add_test(draft, mode.test),
-            cause=mode_names(subsystem).index(mode.name),
+            cause=causes_by_mode(subsystem).index(mode.name),
             uses_spare=mode.uses_spare,
         )
         draft.add("modes", record)

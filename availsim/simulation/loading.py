@@ -54,7 +54,16 @@ def _compiled() -> Callable[[int], None]:
 def _cache_folder(setting: str) -> Path | None:
     """Numba notices a change only in the file that it starts from, so each version of the source has its own folder."""
     here = Path(__file__).parent
-    sources = [here / name for name in ("records.py", "memory.py", "compiled.py")] + sorted(here.glob("kernel/*.py"))
+    # The last two hold constants that the kernel reads.
+    names = (
+        "records.py",
+        "memory.py",
+        "primitives.py",
+        "compiled.py",
+        "../model/timing.py",
+        "../structure/capacities.py",
+    )
+    sources = [here / name for name in names] + sorted(here.glob("kernel/*.py"))
     digest = hashlib.sha256(b"".join([setting.encode(), *(source.read_bytes() for source in sources)])).hexdigest()
     for root in _cache_roots():
         with suppress(OSError):

@@ -77,17 +77,17 @@ class Model(Assembly):
             yield after
 
     def _call_trains(self, before: Status, outcomes: Iterable[Rows]) -> Iterator[Rows]:
-        """The subsystems that are called start in file order. If that takes their train down, the next is called."""
+        """The subsystems that were idle start in file order. If that takes their train down, the next is called."""
         if not self._started:
             yield from filter(len, outcomes)
             return
         for after in filter(len, outcomes):
             now = Status(self, after)
-            for called, rows in self.trains.calls(self._started, before, now):
+            for woken, rows in self.trains.wakings(self._started, before, now):
                 started = [rows]
-                for rule in called:
-                    started = [later for some in started for later in rule.call(some)]
-                yield from self._call_trains(now, started) if called else started
+                for rule, is_called in woken:
+                    started = [later for some in started for later in rule.wake(some, is_called)]
+                yield from self._call_trains(now, started) if woken else started
 
     def _begin_due(self, before: View, rows: Rows) -> Iterator[Rows]:
         """Subsystem by subsystem, in file order."""

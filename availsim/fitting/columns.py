@@ -83,7 +83,7 @@ class DataFile:
 
     def unread(self) -> list[str]:
         """A warning, if some columns are not read."""
-        titles = list(self.table.unread({column for columns in self.columns.values() for column in columns}))
+        titles = self.table.unread({column for columns in self.columns.values() for column in columns}).values()
         return [f"not read: the column{'s' if len(titles) > 1 else ''} {some_of(titles)}"] if titles else []
 
 

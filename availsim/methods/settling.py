@@ -20,7 +20,7 @@ def why_no_long_run(plant: Plant) -> str:
         for mode in subsystem.failure_modes:
             if not mode.restoration and has_clock(mode.failure) and erlang_stages(mode.failure) != 1:
                 name = f"{subsystem.name}.{mode.name}" if mode.name else subsystem.name
-                return f"'{name}' gets only minimal repair and is never renewed: the plant ages without end"
+                return f"'{name}' gets only minimal repair and is never renewed: it fails ever more often"
     return ""
 
 

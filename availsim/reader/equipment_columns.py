@@ -116,11 +116,13 @@ def read_columns(table: SheetTable, has_types: bool, problems: Problems) -> Colu
             if taken.setdefault(role, position) != position:
                 first, second = table.heading_place(taken[role]), table.heading_place(position)
                 raise problem("duplicate", f"two columns give '{role[0]}'", second, "keep one", first)
-    unread = list(table.unread({*taken.values(), *(k for k, title in enumerate(table.headings) if title[:1] == "#")}))
+    unread = table.unread({*taken.values(), *(k for k, title in enumerate(table.headings) if title[:1] == "#")})
     if unread and not problems.failures:
-        message = f"{'these columns are' if len(unread) > 1 else 'this column is'} not read: {', '.join(unread)}"
+        message = (
+            f"{'these columns are' if len(unread) > 1 else 'this column is'} not read: {', '.join(unread.values())}"
+        )
         hint = "a heading that starts with # marks a column of notes"
-        problems.add("unused-column", message, table.header_place(), hint)
+        problems.add("unused-column", message, table.heading_place(min(unread)), hint)
     return Columns(name, mode, keys)
 
 

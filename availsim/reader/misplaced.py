@@ -36,6 +36,8 @@ _OTHER_WORDS = {
     "buffer": "tank battery storage silo grace gracetime",
     "lasts": "autonomy autonomytime holdup",
     "error_factor": "ef",
+    "low": "min",
+    "high": "max maximum",
     "sd": "sigma σ stdev",
 }
 _MEANT = {word: key for key, words in _OTHER_WORDS.items() for word in words.split()}

@@ -217,11 +217,15 @@ def aftermath(plant, before, state):
     cost = cost_of_failures(plant, before.state, state)
     status = Status(plant, state) if before.idle else None
     called = called_subsystems(plant, before, status) if status else []
-    if not called:
-        return [(1, steps.join_lines(plant, state), cost)]
+    woken = [index for index, name in enumerate(plant.names) if status and name in before.idle - status.idle]
     outcomes = [(1, state)]
-    for index in called:
-        outcomes = steps.then(outcomes, lambda waiting, index=index: steps.start_subsystem(plant, waiting, index))
+    for index in woken:
+        if index in called:
+            outcomes = steps.then(outcomes, lambda waiting, index=index: steps.start_subsystem(plant, waiting, index))
+        elif isinstance(plant.subsystems[index], Units):
+            outcomes = [(chance, steps.take_over(plant, waiting, index)) for chance, waiting in outcomes]
+    if outcomes == [(1, state)]:
+        return [(1, steps.join_lines(plant, state), cost)]
     return [
         (chance * further, final, cost + further_cost)
         for chance, started in outcomes

@@ -191,6 +191,18 @@ def start_subsystem(plant, state, index):
     return then(outcomes, lambda before: fill_places(plant, before, index, calls=True))
 
 
+def take_over(plant, state, index):
+    """It runs again without being called. Nothing fails to start, but what failed on standby shows."""
+    while True:
+        bank = state.parts[index]
+        shown = [unit for unit in bank.running if bank.faults[unit] and bank.faults[unit].hidden_by == "standby_test"]
+        if not shown:
+            return state
+        for unit in sorted(shown):
+            state = known_failure(plant, state, index, unit, bank.faults[unit].mode)
+        [(_, state)] = fill_places(plant, state, index, calls=False)
+
+
 def finish_delay(state, index, unit):
     fault = state.parts[index].faults[unit]
     return job_if_ready(with_fault(state, index, unit, fault._replace(in_delay=False)), index, unit)

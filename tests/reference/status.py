@@ -24,7 +24,12 @@ def share_delivered(subsystem, bank, unit):
 
 
 def bank_capacity(subsystem, bank):
-    delivered = [subsystem.units[unit].capacity * share_delivered(subsystem, bank, unit) for unit in bank.running]
+    """An idle unit whose failure shows only when it is called seems to work."""
+    seem_well = {unit for unit, fault in enumerate(bank.faults) if fault and fault.hidden_by == "standby_test"}
+    delivered = [
+        subsystem.units[unit].capacity * (1 if unit in seem_well else share_delivered(subsystem, bank, unit))
+        for unit in bank.running
+    ]
     return sum(delivered) if sum(capacity > 0 for capacity in delivered) >= subsystem.needed else 0.0
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from availsim.compiler.units.table import Outcome, Table
 from availsim.model.subsystems import Units
 
 START = Step.of_bank(failures.start_all)
+TAKE_OVER = Step.of_bank(partial(failures.start_all, may_fail=False))
 
 
 def kinds_by_bank(form: Units) -> list[range]:
@@ -85,13 +86,15 @@ class Banks:
             return outcomes
         in_service = [table.reading("running").take(self.numbers(table, before)) > 0 for table in self.tables]
         may_be_called = self._standing_by(before) & in_service
-        return self._started(outcomes, before.rows, may_be_called if is_idle is None else may_be_called & ~is_idle)
+        if is_idle is not None:
+            may_be_called &= ~is_idle
+        return self._started(START, outcomes, before.rows, may_be_called)
 
-    def start_all(self, rows: Rows) -> Iterable[Rows]:
+    def start_all(self, step: Step, rows: Rows) -> Iterable[Rows]:
         """The subsystem was idle, so every bank in a running place starts."""
-        return self._started([rows], rows, np.ones((len(self.tables), len(rows)), bool))
+        return self._started(step, [rows], rows, np.ones((len(self.tables), len(rows)), bool))
 
-    def _started(self, outcomes: Iterable[Rows], earlier: Rows, may_be_called: np.ndarray) -> list[Rows]:
+    def _started(self, step: Step, outcomes: Iterable[Rows], earlier: Rows, may_be_called: np.ndarray) -> list[Rows]:
         """In the order of the units. Each outcome comes with the number of running places that are filled so far."""
         filling = [(rows, np.zeros(len(rows))) for rows in outcomes]
         for table, may_be in zip(self.tables, may_be_called, strict=True):
@@ -101,7 +104,7 @@ class Banks:
                 if not is_called.any():
                     done.append((rows, filled))
                     continue
-                started = [after for _, after in _applied(table, START, rows.where(is_called), None)]
+                started = [after for _, after in _applied(table, step, rows.where(is_called), None)]
                 done += [(some, filled.take(some.among(rows))) for some in (rows.where(~is_called), *started) if some]
             filling = [(rows, filled + table.reading("running").take(table.numbers(rows))) for rows, filled in done]
         return [rows for rows, _ in filling]

@@ -12,6 +12,8 @@ from availsim.compiler.rules.units import UnitsRule
 from availsim.model.blocks import Block
 from availsim.structure.graph import Graph
 
+_UNCHANGED, _TAKES_OVER, _CALLED = range(3)
+
 
 class Trains:
     """`ahead` has, for each subsystem in a standby train, the nodes of the trains that are preferred to its own."""
@@ -25,8 +27,8 @@ class Trains:
                     for name in graph.subsystems_within(member):
                         self.ahead.setdefault(name, set()).update(members[:position])
 
-    def called(self, rule: UnitsRule, before: View, now: View) -> np.ndarray:
-        """Where it has stopped being idle as a train ahead of it went down. `now` has some of the rows of `before`."""
+    def _waking(self, rule: UnitsRule, before: View, now: View) -> np.ndarray:
+        """Whether and how it has stopped being idle. `now` has some of the rows of `before`."""
         rows, was_idle, is_idle = now.rows.among(before.rows), before.idle(rule), now.idle(rule)
         assert was_idle is not None and is_idle is not None
         one_went_down = np.zeros(len(rows), bool)
@@ -34,12 +36,16 @@ class Trains:
             one_went_down |= (before.of_node(node).take(rows) > 0) & (now.of_node(node) == 0)
         if (is_shut_down := now.shut_down(rule)) is not None:
             one_went_down &= ~is_shut_down
-        return one_went_down & was_idle.take(rows) & ~is_idle
+        # Taking over changes nothing, unless it brings a hidden failure to light.
+        how = np.where(one_went_down, _CALLED, _TAKES_OVER if rule.form.standby_test else _UNCHANGED)
+        return np.where(was_idle.take(rows) & ~is_idle, how, _UNCHANGED)
 
-    def calls(self, rules: Sequence[UnitsRule], before: View, now: View) -> Iterator[tuple[list[UnitsRule], Rows]]:
-        """The rows of `now`, in groups in which the same of these subsystems are called."""
-        called = np.array([self.called(rule, before, now) for rule in rules])
-        patterns, groups = np.unique(called, axis=1, return_inverse=True)
+    def wakings(
+        self, rules: Sequence[UnitsRule], before: View, now: View
+    ) -> Iterator[tuple[list[tuple[UnitsRule, bool]], Rows]]:
+        """The rows of `now`, in groups in which the same subsystems wake, each with whether it is called."""
+        ways = np.array([self._waking(rule, before, now) for rule in rules])
+        patterns, groups = np.unique(ways, axis=1, return_inverse=True)
         for group, pattern in enumerate(patterns.T):
-            chosen = [rule for rule, is_called in zip(rules, pattern, strict=True) if is_called]
-            yield chosen, now.rows.where(groups.ravel() == group)
+            woken = [(rule, how == _CALLED) for rule, how in zip(rules, pattern, strict=True) if how != _UNCHANGED]
+            yield woken, now.rows.where(groups.ravel() == group)

@@ -13,7 +13,7 @@ import numpy as np
 
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import Rows
-from availsim.compiler.rules.banks import START, Banks, kinds_by_bank
+from availsim.compiler.rules.banks import START, TAKE_OVER, Banks, kinds_by_bank
 from availsim.compiler.rules.rule import Date, Event, Job, Rule, Turn, View
 from availsim.compiler.units import dates, failures, maintenance, readings, repairs
 from availsim.compiler.units.bank import Bank
@@ -69,6 +69,7 @@ class UnitsRule(Rule):
             (maintenance.BEGIN_DUE, self.is_scheduled),
             (dates.RENEW, around.is_renewed),
             (START, may_idle and (self.form.start_failure or self.form.standby_test)),
+            (TAKE_OVER, around.may_idle and self.form.standby_test),
         ):
             if is_needed:
                 steps.append(step)
@@ -127,9 +128,9 @@ class UnitsRule(Rule):
         outcomes = self.banks.apply_to_all(self._strikes[mode], before, before.idle(self), rows)
         return self.banks.call_standby(before, before.idle(self), outcomes)
 
-    def call(self, rows: Rows) -> Iterable[Rows]:
-        """It was idle, and its train is called."""
-        return self.banks.start_all(rows)
+    def wake(self, rows: Rows, is_called: bool) -> Iterable[Rows]:
+        """It is idle no longer. Unless its train `is_called`, it takes over without fail."""
+        return self.banks.start_all(START if is_called else TAKE_OVER, rows)
 
     def renew(self, rows: Rows) -> Iterable[Rows]:
         return self.banks.apply_in_any_place(dates.RENEW, rows)

@@ -36,7 +36,7 @@ def find(bank: Bank, unit: UnitState) -> None:
     add_known_failure(bank, unit)
 
 
-def call_standby(bank: Bank) -> Iterator[Bank]:
+def call_standby(bank: Bank, may_fail: bool = True) -> Iterator[Bank]:
     """Fills the running places that are free. In an idle subsystem no unit starts, so none fails to."""
     outcomes = [bank]
     while outcomes:
@@ -47,29 +47,29 @@ def call_standby(bank: Bank) -> Iterator[Bank]:
             continue
         called = unit._replace(place=RUNNING)
         bank.change(unit, called)
-        outcomes += [bank] if bank.is_idle else _start(bank, called)
+        outcomes += [bank] if bank.is_idle else _start(bank, called, may_fail)
 
 
-def _start(bank: Bank, unit: UnitState) -> list[Bank]:
+def _start(bank: Bank, unit: UnitState, may_fail: bool) -> list[Bank]:
     """A failure that it had on standby shows now. Without one, it may fail to start."""
     chance = bank.design.form.start_failure
     if unit.hidden == UNTIL_CALLED:
         find(bank, unit)
-    elif unit.mode == HEALTHY and chance is not None:
+    elif may_fail and unit.mode == HEALTHY and chance is not None:
         refused = bank.branch(Chance(chance))
         fail(refused, unit, 0, may_hide=False)
         return [refused, bank.branch(Chance(chance, complement=True))]
     return [bank]
 
 
-def start_all(bank: Bank) -> Iterator[Bank]:
-    """The subsystem was idle and is called, so each unit in a running place starts."""
+def start_all(bank: Bank, may_fail: bool = True) -> Iterator[Bank]:
+    """The subsystem is idle no longer, so each unit in a running place starts."""
     outcomes = [bank]
     for unit in one_by_one(bank):
         if unit.place == RUNNING:
-            outcomes = _merged(after for before in outcomes for after in _start(before, unit))
+            outcomes = _merged(after for before in outcomes for after in _start(before, unit, may_fail))
     for outcome in outcomes:
-        yield from call_standby(outcome)
+        yield from call_standby(outcome, may_fail)
 
 
 def _merged(outcomes: Iterable[Bank]) -> list[Bank]:

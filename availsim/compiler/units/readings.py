@@ -36,8 +36,10 @@ def readings(design: Design, state: BankState) -> Readings:
         share = _share(design, unit)
         if unit.place == RUNNING:
             running += count
-            working += count if share else 0
-            output += design.form.units[unit.kind].capacity * share * count
+            # Such a unit is in a running place only while it is idle. It seems to work, so its train can be called.
+            offered = 1.0 if unit.hidden == UNTIL_CALLED else share
+            working += count if offered else 0
+            output += design.form.units[unit.kind].capacity * offered * count
         if unit.mode >= 0 and not share:
             failed += count
     return Readings(output, working, running, failed, state.is_busy, any(unit.due for unit, _ in state.units))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -97,11 +96,13 @@ class SheetTable:
             raise _without_value(row.cell(column), self.place(row, column))
         return cells
 
-    def unread(self, read: set[int]) -> Iterator[str]:
-        """The other columns that hold anything, in words."""
-        for column, heading in enumerate(self.headings):
-            if column not in read and any(row.cell(column) for row in self.rows):
-                yield f"'{heading}'" if heading else f"{column_letters(column)} (no heading)"
+    def unread(self, read: set[int]) -> dict[int, str]:
+        """The other columns that hold anything, each in words."""
+        return {
+            column: f"'{heading}'" if heading else f"{column_letters(column)} (no heading)"
+            for column, heading in enumerate(self.headings)
+            if column not in read and any(row.cell(column) for row in self.rows)
+        }
 
     def refuse_total(self, row: Row, column: int) -> None:
         if is_total(row.cell(column)):

@@ -131,19 +131,19 @@ def call_standby(sim: Simulation, number: int, may_fail: bool) -> None:
     while subsystem.standing_by > 0 and subsystem.in_places < subsystem.running:
         unit = places.first_on_standby(sim, subsystem)
         places.move(sim, unit, True)
-        if may_fail and not subsystem.idle:
-            start_unit(sim, unit)
+        if not subsystem.idle:
+            start_unit(sim, unit, may_fail)
 
 
-def start_unit(sim: Simulation, number: int) -> None:
+def start_unit(sim: Simulation, number: int, may_fail: bool) -> None:
     """It is called to run: a failure that it had on standby shows, and else it may fail to start."""
     unit = sim.units[number]
     if unit.condition == HIDDEN and unit.found_when_called:
         discover(sim, number)
-    elif unit.condition == WELL and randomness.mishap(
-        sim, unit.subsystem, sim.subsystems[unit.subsystem].start_failure
-    ):
-        fail(sim, number, 0, False)
+    elif may_fail and unit.condition == WELL:
+        chance = sim.subsystems[unit.subsystem].start_failure
+        if randomness.mishap(sim, unit.subsystem, chance):
+            fail(sim, number, 0, False)
 
 
 def common_cause(sim: Simulation, number: int, mode: int) -> None:

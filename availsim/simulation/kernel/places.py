@@ -6,13 +6,19 @@ from availsim.simulation.kernel import changes
 from availsim.simulation.records import HIDDEN, MAINTAINED, NONE, WELL, Simulation, Subsystem, Unit
 
 
+def _offered_share(unit: Unit) -> float:
+    """A failure that shows only when the unit is called does not keep its idle train from being called."""
+    return 1.0 if unit.condition == HIDDEN and unit.found_when_called else unit.share
+
+
 def _count(subsystem: Subsystem, unit: Unit, sign: int) -> None:
     """Adds the unit to its subsystem's sums, or with a sign of -1 takes it out."""
     if unit.in_place:
         subsystem.in_places += sign
-        if unit.share > 0:
+        share = _offered_share(unit)
+        if share > 0:
             subsystem.working += sign
-            subsystem.offered += sign * unit.capacity * unit.share
+            subsystem.offered += sign * unit.capacity * share
     elif unit.ready:
         subsystem.standing_by += sign
     if unit.condition != WELL:
@@ -94,8 +100,9 @@ def capacity_renewed(sim: Simulation, subsystem: Subsystem) -> float:
         runs = (unit.ready or is_back) if subsystem.is_named else unit.in_place or (is_back and free > 0)
         if runs and places < subsystem.running:
             places += 1
-            if is_back or unit.share > 0:
+            share = 1.0 if is_back else _offered_share(unit)
+            if share > 0:
                 working += 1
-                offered += unit.capacity * (1.0 if is_back else unit.share)
+                offered += unit.capacity * share
     subsystem.in_places_renewed = places
     return offered if working >= subsystem.needed else 0.0

@@ -28,8 +28,8 @@ def update(sim: Simulation, may_fail: bool) -> None:
             sim.subsystems[number].idle = not node.runs
             changes.change_subsystem(sim, number)
             changes.touch_all_clocks(sim, number)
-            if node.called and may_fail:
-                _start(sim, number)
+            if node.runs:
+                _start(sim, number, may_fail and node.called and sim.subsystems[number].shutdowns == 0)
 
 
 def _choose(sim: Simulation, number: int) -> None:
@@ -45,9 +45,9 @@ def _choose(sim: Simulation, number: int) -> None:
             free -= 1
 
 
-def _start(sim: Simulation, number: int) -> None:
+def _start(sim: Simulation, number: int, may_fail: bool) -> None:
     subsystem = sim.subsystems[number]
     for unit in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
         if sim.units[unit].in_place:
-            failures.start_unit(sim, unit)
-    failures.call_standby(sim, number, True)
+            failures.start_unit(sim, unit, may_fail)
+    failures.call_standby(sim, number, may_fail)

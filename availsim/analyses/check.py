@@ -98,8 +98,9 @@ def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Di
         return
     may_fail = False
     for part in parts.split(plant, whole_blocks=True):
-        model, chain = Model(part), None
+        model, chain = None, None
         with suppress(TooLarge):
+            model = Model(part)
             chain = explore(model, most_states)
         is_one = len(part.subsystems) == 1 and not isinstance(plant.structure, Condition)
         place = part.subsystems[0].place if is_one else plant.place
@@ -107,7 +108,7 @@ def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Di
         written = [subsystem for subsystem in part.subsystems if isinstance(subsystem.form, States)]
         for subsystem in written:
             yield from _unreachable(subsystem, chain)
-        best = Status(model, model.as_new()).capacity[0]
+        best = Status(model, model.as_new()).capacity[0] if model else 1
         if chain:
             best = max(best, chain.capacity.max())
         elif written:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from availsim.base.diagnostics import SolveError
 from availsim.model.timing import Timing, erlang_stages, has_clock
 
-# About a second's work.
+# About half a second's work.
 _QUICK_TO_TABULATE = 40_000
 
 

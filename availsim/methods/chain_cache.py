@@ -21,6 +21,8 @@ from availsim.statespace.size import surely_exceeds
 
 _QUICK_TO_COUNT = 20_000
 _MANY_SUBSYSTEMS = 8
+# Among the units of one subsystem: about two seconds' work.
+_BRANCHES_WORTH_TRYING = 150_000
 # A larger chain would be built only to find that simulation is quicker than following it from date to date.
 _QUICK_WITH_CALENDAR = 100_000
 
@@ -139,10 +141,12 @@ class ChainCache:
                 return self._built[key]
         if max_states <= self._refused.get(key, 0):
             raise _too_large(part, f"the chain has more than {max_states:,} states")
-        # Where no other method may answer, a subsystem with very many states of its own is worth the wait.
-        is_patient = self._must_answer and max_states > _QUICK_TO_COUNT
+        most_branches = None
+        if max_states > _QUICK_TO_COUNT:
+            # Where no other method may answer, a subsystem with very many states of its own is worth the wait.
+            most_branches = max_states if self._must_answer else _BRANCHES_WORTH_TRYING
         try:
-            model = Model(part, Layout(stages, max_states if is_patient else None))
+            model = Model(part, Layout(stages, most_branches))
             if surely_exceeds(model, max_states, to_failure):
                 raise TooLarge(f"the chain has more than {max_states:,} states")
             chain = explore(model, max_states, to_failure, lambda count: progress.tell(f"Found {count:,} states"))

@@ -80,12 +80,10 @@ class Bank:
         bank = Bank(design, BankState(()))
         for kind in design.kinds:
             count = design.form.units[kind].number
-            if design.numbers_units or design.orders_standby or design.is_named:
-                for number in range(1, count + 1):
-                    bank.put_back(UnitState(kind, number if design.numbers_units else 0, OUT, design.new_phases))
-            else:
-                bank.add(UnitState(kind, 0, RUNNING, design.new_phases), design.running)
-                bank.add(UnitState(kind, 0, 1, design.new_phases), count - design.running)
+            for number in range(1, count + 1):
+                turn = max(number + kind - design.kinds[0] - design.running, RUNNING)
+                place = turn if design.orders_standby else min(turn, 1)
+                bank.add(UnitState(kind, number if design.numbers_units else 0, place, design.new_phases))
         return bank
 
     def state(self) -> BankState:

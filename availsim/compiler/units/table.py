@@ -76,7 +76,7 @@ class Table:
         self._numbers: dict[BankState, int] = {}
         self._labels: dict[Label, int] = {}
         self._known: dict[tuple[int, BankState], list[Branch]] = {}
-        self._branch_count = self._work = 0
+        self._branch_count, self._work = 0, 0.0
         # By (reading, state), by (kind, state), by (row, state), and by (field, branch).
         self._readings = np.zeros((len(Readings._fields), 8))
         self._jobs = np.zeros((len(design.kinds), 8), SMALL)
@@ -116,8 +116,8 @@ class Table:
                 new = dict.fromkeys(branch.target for branch in self._known[row, state] if branch.target not in seen)
                 states += new
                 seen.update(new)
-            if len(states) > _FEW_STATES or self._work > _FEW_BRANCHES:
-                return None
+                if len(states) > _FEW_STATES or self._work > _FEW_BRANCHES:
+                    return None
         return states
 
     def _rank(self, state: BankState) -> tuple[object, ...]:
@@ -136,10 +136,14 @@ class Table:
                 if all(np.any(chance.number) for chance in bank.chances):
                     label = Label(bank.chances, bank.ways, bank.costs, ahead if self._keeps_positions else 0)
                     branches.append(Branch(bank.state(), label, count, ahead))
-        self._work += len(branches)
+                    self._charge(1 + len(state.units) / 20)
+        return branches
+
+    def _charge(self, branches: float) -> None:
+        """Counts work as so many branches of a bank whose units are in few different states."""
+        self._work += branches
         if self._work > max(self._most_branches, 2 * _FEW_BRANCHES):
             raise TooLarge(f"the units of '{self._name}' alone have too many states")
-        return branches
 
     def _in_queue(self, state: BankState, subjects: Subjects) -> Iterator[tuple[Any, float, int]]:
         """The jobs that a crew could serve, each with the number of its kind that are ahead of it."""
@@ -154,6 +158,7 @@ class Table:
     def _number(self, state: BankState) -> int:
         number = self._numbers.setdefault(state, len(self.states))
         if number == len(self.states):
+            self._charge(len(self._cases) * len(state.units) / 400)
             self.states.append(state)
             if number == self._enabled.shape[1]:
                 arrays: tuple[np.ndarray, ...] = (self._readings, self._jobs, self._enabled, self._first, self._length)

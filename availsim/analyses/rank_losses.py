@@ -49,7 +49,8 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
     if by == "subsystem":
         if all(gain in results.quantities for gain in _GAINS):
             gains = {gain: results.quantities[gain] for gain in _GAINS}
-            remarks.append(_SIMULATED_GAINS)
+            if gains[Gain("up")].replicates is not None:
+                remarks.append(_SIMULATED_GAINS)
         else:
             gains, why_not = _solved_gains(plant, question._replace(also=()), chains)
             notes |= {column.name: f"out of reach: {why_not}" for column in _GAINS.values() if why_not}

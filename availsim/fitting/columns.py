@@ -84,7 +84,7 @@ class DataFile:
     def unread(self) -> list[str]:
         """A warning, if some columns are not read."""
         titles = self.table.unread({column for columns in self.columns.values() for column in columns}).values()
-        return [f"not read: the column{'s' if len(titles) > 1 else ''} {some_of(titles)}"] if titles else []
+        return [f"not read: the column{'s' if len(titles) > 1 else ''} {some_of(list(titles))}"] if titles else []
 
 
 def _word(cell: str) -> str:

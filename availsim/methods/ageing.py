@@ -13,7 +13,6 @@ from availsim.methods import (
     ageing_over_time,
     ageing_survival,
     attribution,
-    cuts,
     estimates,
     full_chain,
     independent,
@@ -44,7 +43,7 @@ SUPPORTS = (
 )
 Gives = Collection[Quantity | type]
 Solve = Callable[[Context, list[Quantity]], Answers]
-_FOR_STAND_INS = [*paused.METHODS, *independent.METHODS, *full_chain.METHODS, *attribution.METHODS, *cuts.METHODS]
+_FOR_STAND_INS = [*paused.METHODS, *independent.METHODS, *full_chain.METHODS, *attribution.METHODS]
 
 
 def _long_run(context: Context, wanted: list[Quantity]) -> Answers:

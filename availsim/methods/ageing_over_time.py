@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from availsim.model.blocks import Block
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Quantity
 from availsim.model.subsystems import Subsystem, Units
+from availsim.solvers.distributions import TimeDistribution
 from availsim.solvers.semi_markov import renewal, standby_pair
 from availsim.solvers.semi_markov.competing_risks import sojourns_of
 from availsim.solvers.semi_markov.sojourns import Sojourn
@@ -97,7 +98,8 @@ def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
     totals = [name for name in wanted if name in INTEGRALS and name != "failures"]
     its_clocks = [clock for subsystem in capacities.values() for clock in subsystem.clocks]
     is_quick = has_no_repairs or len(its_clocks) + len(left) <= 2 * _MOST_TO_INTEGRATE
-    if totals and times[-1] and is_quick and not any(part.ages for part in left):
+    is_smooth = has_no_repairs or not any(_repeats_sharply(subsystem.clocks) for subsystem in capacities.values())
+    if totals and times[-1] and is_quick and is_smooth and not any(part.ages for part in left):
         try:
             edges = curves.panels(its_clocks, times, in_closed_form=has_no_repairs)
         except NotApplicable as declined:
@@ -106,6 +108,12 @@ def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
         for key, rows in zip(totals, integrals[:, :, np.searchsorted(edges, times)], strict=True):
             answers[key] = curves.estimate(rows.ravel(), name, times)
     return answers
+
+
+def _repeats_sharply(its_clocks: Sequence[TimeDistribution]) -> bool:
+    """Whether a fixed time outlasts all that is random in a cycle. The curve then has narrow dips for long."""
+    longest_fixed = max((clock.fixed or 0.0 for clock in its_clocks), default=0.0)
+    return longest_fixed > max((clock.spread() for clock in its_clocks), default=0.0)
 
 
 def _independent_parts(plant: Plant) -> tuple[dict[str, curves.Capacities], list[Plant]]:

@@ -11,7 +11,6 @@ from availsim.base.diagnostics import SolveError
 from availsim.methods import (
     ageing,
     attribution,
-    cuts,
     estimates,
     full_chain,
     independent,
@@ -43,7 +42,6 @@ METHODS: list[Method] = [
     *full_chain.METHODS,
     *survival.METHODS,
     *attribution.METHODS,
-    *cuts.METHODS,
     *truncation.METHODS,
     *simulated.METHODS,
 ]

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.base.diagnostics import SolveError, UsageError
-from availsim.methods.method import Method
 from availsim.model.blocks import Condition
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Stages, States, Subsystem
@@ -19,8 +18,6 @@ from availsim.structure.graph import Graph
 from availsim.structure.layers import FALSE, Crossings, Layers, layers_of
 from availsim.structure.ordering import in_some_order
 
-# Neither is a quantity that another method could give instead.
-METHODS: list[Method] = []
 NAME = "decision diagram"
 
 

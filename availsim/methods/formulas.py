@@ -50,10 +50,13 @@ def estimate_of(measure: Measure, known: Mapping[Quantity, Estimate], context: C
 
 
 def reach(estimate: Estimate, is_chance: bool) -> np.ndarray:
-    """Half the width of the interval, as a share of the value; for a chance, of the smaller of x and 1 − x."""
+    """Half the width of the interval, as a share of the value; for a chance, of the smaller of x and 1 − x.
+
+    It is infinite where there are limits but no value.
+    """
     size = np.minimum(estimate.value, 1 - estimate.value) if is_chance else np.abs(estimate.value)
     with np.errstate(all="ignore"):
-        return np.where((estimate.margin == 0) | np.isnan(estimate.value), 0.0, estimate.margin / size)
+        return np.where(estimate.margin > 0, np.nan_to_num(estimate.margin / size, nan=np.inf, posinf=np.inf), 0.0)
 
 
 def widest_target(context: Context, new: Mapping[Quantity, Estimate]) -> float | None:
@@ -63,5 +66,5 @@ def widest_target(context: Context, new: Mapping[Quantity, Estimate]) -> float |
         if any(name in new for name in measure.quantities):
             estimate = estimate_of(measure, {**context.known, **new}, context)
             if estimate is not None:
-                reaches.append(float(np.nan_to_num(reach(estimate, measure.unit == "probability"), nan=np.inf).max()))
+                reaches.append(float(reach(estimate, measure.unit == "probability").max()))
     return max(reaches, default=None)

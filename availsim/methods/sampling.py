@@ -29,7 +29,7 @@ _SPARE_SHARE = 0.04
 # Branching is tried where there are fewer outages than this for each event, or in a given number of runs.
 _RARE, _FEWEST_OUTAGES = 2e-3, 30
 # An interval of this reach rests on fewer than some thirty events.
-_BLIND = 0.4
+_ROUGH = 0.4
 _MOST_GROWTH = 16
 
 
@@ -74,7 +74,7 @@ class _Rounds:
         self.is_governed = widest is not None
         if widest is None:
             reaches = [formulas.reach(each, False)[each.value != 0] for each in new.values() if not each.labels]
-            widest = max((float(np.nan_to_num(reach, nan=np.inf).max(initial=0)) for reach in reaches), default=0.0)
+            widest = max((float(reach.max(initial=0)) for reach in reaches), default=0.0)
         return widest / self.settings.precision
 
     def _budget(self, experiment: Experiment) -> float:
@@ -98,7 +98,8 @@ class _Rounds:
             self.design = for_branching(experiment) if for_branching else self.design
             with suppress(CannotSimulate):
                 branching = self._begin(True, first)
-                is_blind = self._reach(experiment) * self.settings.precision > _BLIND
+                is_rough = self._reach(experiment) * self.settings.precision > _ROUGH
+                is_blind = is_rough and experiment.outages < experiment.histories / 2
                 if is_blind or branching.events * self._reach(branching) ** 2 < needed:
                     experiment = branching
         return self._grown(experiment)

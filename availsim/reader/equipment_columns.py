@@ -118,9 +118,8 @@ def read_columns(table: SheetTable, has_types: bool, problems: Problems) -> Colu
                 raise problem("duplicate", f"two columns give '{role[0]}'", second, "keep one", first)
     unread = table.unread({*taken.values(), *(k for k, title in enumerate(table.headings) if title[:1] == "#")})
     if unread and not problems.failures:
-        message = (
-            f"{'these columns are' if len(unread) > 1 else 'this column is'} not read: {', '.join(unread.values())}"
-        )
+        subject = "these columns are" if len(unread) > 1 else "this column is"
+        message = f"{subject} not read: {', '.join(unread.values())}"
         hint = "a heading that starts with # marks a column of notes"
         problems.add("unused-column", message, table.heading_place(min(unread)), hint)
     return Columns(name, mode, keys)

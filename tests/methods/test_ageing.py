@@ -291,3 +291,15 @@ def test_rates_in_t_have_no_long_run(command):
     name, *rest = command.split()
     result = call(*case(f"{name} calendar.yaml"), *rest)
     assert result.exit_code == 3 and "no long run" in result.stderr
+
+
+def test_narrow_dips_that_fixed_cycles_repeat_are_not_integrated_over_blindly():
+    """Once a week, from 160.1 to 168, the second unit is down. The first is then down for its last half hour."""
+    cycles = {"a": (23.5, 0.5), "b": (160.1, 7.9)}
+    subsystems = {
+        name: {"time_to_failure": {"fixed": life}, "time_to_repair": {"fixed": repair}}
+        for name, (life, repair) in cycles.items()
+    }
+    plant = plant_of({"while_down": "continue", "subsystems": subsystems, "structure": {"parallel": ["a", "b"]}})
+    table = availsim.transient(plant, 520 * 168 + 10, "mean_unavailability")
+    assert table["mean_unavailability"][0] == pytest.approx(520 * 0.5 / (520 * 168 + 10), rel=1e-6)

@@ -121,3 +121,11 @@ def test_a_difference_between_designs_is_known_better_than_either():
         return availsim.compare(plant, "availability", method="simulation", precision="5%", seed=seed)
 
     assert_covered(ask, "availability_change", exact, half_width(ask(0), "availability")[0] / 10, seeds=20)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_mean_time_of_a_large_plant_that_fails_soon(seed):
+    """Its histories have many more units than events, which must not be taken for a sign of rare failures."""
+    plant = plant_of(plants.units([(1e-5, 1)] * 1000, while_down="continue"))
+    table = availsim.steady(plant, "mttf", method="simulation", precision="10%", max_events=1_000_000, seed=seed)
+    assert abs(table["mttf"][0] - 100) <= FAR * half_width(table, "mttf")[0] < 30

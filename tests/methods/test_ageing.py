@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 import availsim
 from tests.methods.limits import assert_answered, assert_simulation_agrees, assert_solved, estimates, of
-from tests.support import CASES, call, case
+from tests.support import CASES, call, case, plant_of
 
 YEAR = 8760
 WEIBULL = {"weibull": {"shape": 2.5, "scale": 100}}

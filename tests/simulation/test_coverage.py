@@ -7,7 +7,8 @@ import pytest
 from scipy import integrate, stats
 
 import availsim
-from tests.simulation.intervals import covers, half_width
+from tests import plants
+from tests.simulation.intervals import FAR, covers, half_width
 from tests.support import CASES, plant_of
 
 YEARS = {"weibull": {"shape": 1.8, "mean": 50_000}}

@@ -112,7 +112,7 @@ subsystems:
   air compressors: {configuration: 2x100%, failure_rate: 2/year, mttr: 12 h, start_failure: 2%, crews: fitters}
   flare drum: {type: vessel}
   control system: {mttf: 4 years, mttr: 3 h}
-  fire and gas: {description: False alarms that stop the platform., failure_rate: 2/year, mttr: 5 h}
+  fire and gas: {description: false alarms that stop the platform, failure_rate: 2/year, mttr: 5 h}
 
 blocks:
   wells: {parallel: [well 1, well 2, well 3, well 4]}

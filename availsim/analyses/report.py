@@ -276,7 +276,8 @@ def _curves(gathered: Report, at: np.ndarray, settings: Settings) -> None:
         fields = [tabulating.time_column(plant, at)]
         for name in _telling(noted(results)):
             fields += tabulating.of_measure(plant, name, results.estimates[name])
-        gathered.curves = tabulating.table(plant, "run", "Over time", results, fields, notes={})
+        if len(fields) > 1:
+            gathered.curves = tabulating.table(plant, "run", "Over time", results, fields, notes={})
 
 
 def _telling(results: Results) -> list[str]:
@@ -290,4 +291,8 @@ def _telling(results: Results) -> list[str]:
     for name, opposite in COMPLEMENTS.items():
         if {name, opposite} <= set(values):
             dropped.add(name if 0 < values[opposite].max() < _FLAT else opposite)
+    for name, estimate in results.estimates.items():
+        # Too few histories saw an outage to show any shape.
+        if estimate.shows_limits and np.median(estimate.margin) > np.ptp(estimate.value):
+            dropped.add(name)
     return [name for name in values if name not in dropped]

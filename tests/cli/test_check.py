@@ -86,11 +86,11 @@ def test_an_unmet_requirement_shows_the_value_beside_the_bound(condition, seen):
 
 def test_requirements_are_judged_for_each_scenario():
     text = GOOD + "scenarios: {quick: {pump.mttr: 1}, slow: {pump.mttr: 110}}\nrequire: availability >= 0.95"
-    found = json.loads(check(text, "--format", "json").stdout)
-    judged = [(each["scenario"], each["holds"]) for each in found["files"][0]["requirements"]]
+    printed = json.loads(check(text, "--format", "json").stdout)
+    judged = [(entry["scenario"], entry["holds"]) for entry in printed["files"][0]["requirements"]]
     assert judged == [(None, True), ("quick", True), ("slow", False)]
-    assert found["files"][0]["requirements"][2]["values"] == {"availability": pytest.approx(0.9)}
-    assert [each["message"] for each in found["diagnostics"]] == [
+    assert printed["files"][0]["requirements"][2]["values"] == {"availability": pytest.approx(0.9)}
+    assert [entry["message"] for entry in printed["diagnostics"]] == [
         "in the scenario 'slow', availability >= 0.95 does not hold: availability is 0.9"
     ]
     assert [check(text, "--scenario", name).exit_code for name in ("quick", "slow")] == [0, 1]
@@ -101,9 +101,9 @@ def test_each_bad_scenario_is_told_and_the_plants_own_warning_once():
     text = (
         "parameters: {x: 9}\nsubsystems:\n  p: {mttf: x, repair_rate: 0}\nscenarios: {a: {x: -1}, b: {x: 0}, c: {x: 1}}"
     )
-    found = json.loads(check(text, "--format", "json").stdout)["diagnostics"]
-    assert [each["code"] for each in found] == ["stuck-down", "range", "range"]
-    assert [each["related"]["column"] for each in found[1:]] == [20, 32]
+    printed = json.loads(check(text, "--format", "json").stdout)["diagnostics"]
+    assert [entry["code"] for entry in printed] == ["stuck-down", "range", "range"]
+    assert [entry["related"]["column"] for entry in printed[1:]] == [20, 32]
 
 
 @pytest.mark.parametrize(
@@ -129,13 +129,13 @@ def test_a_plant_too_large_to_solve_is_still_validated():
 
 def test_json_is_all_on_standard_output():
     result = call("check", "site/c.yml", "missing.yaml", "--format", "json")
-    found = json.loads(result.stdout)
-    assert (result.exit_code, result.stderr, found["errors"], found["warnings"]) == (1, "", 1, 1)
-    assert found["diagnostics"][0] == {
+    printed = json.loads(result.stdout)
+    assert (result.exit_code, result.stderr, printed["errors"], printed["warnings"]) == (1, "", 1, 1)
+    assert printed["diagnostics"][0] == {
         **{"file": "site/c.yml", "line": 3, "column": 14, "level": "warning", "code": "unused-parameter"},
         **{"message": "the parameter 'spare' is never used", "hint": "use or remove it", "related": None},
     }
-    assert found["files"][1] == {"file": "missing.yaml", "plant": None, "requirements": [], "notes": []}
+    assert printed["files"][1] == {"file": "missing.yaml", "plant": None, "requirements": [], "notes": []}
 
 
 def test_github_annotations_are_on_the_right_line_and_escaped():

@@ -68,8 +68,8 @@ def test_transitions_by_parameter_name():
 
 def test_a_rate_that_reads_the_state_keeps_its_formula():
     table = figures("show", CASES / "trains.yaml", "transitions")
-    own = {(row["formula"], row["rate"]) for row in table["rows"] if row["event"] == "pump_a failure"}
-    assert own == {("0.001 if pump_b.up else 0.003", rate) for rate in (0.001, 0.003)}
+    failures = {(row["formula"], row["rate"]) for row in table["rows"] if row["event"] == "pump_a failure"}
+    assert failures == {("0.001 if pump_b.up else 0.003", rate) for rate in (0.001, 0.003)}
 
 
 def test_rates_in_calendar_time_need_a_time():

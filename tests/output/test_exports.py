@@ -84,7 +84,7 @@ def from_prism_files(stormpy):
     (_, _, *moves), (_, *rewards), (head, *labels) = (
         Path(f"q.{ending}").read_text().splitlines() for ending in ("tra", "srew", "lab")
     )
-    names = dict(each.replace('"', "").split("=") for each in head.split())
+    names = dict(pair.replace('"', "").split("=") for pair in head.split())
     held = [" ".join([state[:-1], *map(names.get, numbers)]) for state, *numbers in map(str.split, labels)]
     Path("storm.tra").write_text("\n".join(["ctmc", *moves, ""]))
     Path("storm.lab").write_text("\n".join(["#DECLARATION", " ".join(names.values()), "#END", *held, ""]))
@@ -109,5 +109,5 @@ def test_storm_agrees(name, ending):
         'P=? [F<=5 "failed"]': then["unreliability"],
     }
     for formula, value in expected.items():
-        found = stormpy.model_checking(model, stormpy.parse_property(formula))
-        assert found.get_value(model.initial_states[0]) == pytest.approx(value, abs=1e-5), formula
+        checked = stormpy.model_checking(model, stormpy.parse_property(formula))
+        assert checked.get_value(model.initial_states[0]) == pytest.approx(value, abs=1e-5), formula

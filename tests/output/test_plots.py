@@ -282,8 +282,8 @@ def test_names_stay_text_whatever_the_users_settings():
     table = sweep(PLANT, {"lam": "1:5:1"}, "0,1")
     key = table.fields[0]._replace(kind="text", values=np.repeat(np.array(names, object), 2))
     with matplotlib.rc_context({"text.usetex": True}):
-        found = svg_texts(replace(table, plant="$5 & <b>$6", fields=[key, *table.fields[1:]]))
-    assert {*names, "$5 & <b>$6: sweep over time"} <= set(found)
+        written = svg_texts(replace(table, plant="$5 & <b>$6", fields=[key, *table.fields[1:]]))
+    assert {*names, "$5 & <b>$6: sweep over time"} <= set(written)
 
 
 @pytest.mark.parametrize(

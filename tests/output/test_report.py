@@ -111,6 +111,15 @@ def test_a_shutdown_stands_apart_from_failures(yearly_stop):
     assert "t (years)" in yearly_stop.plots()[0]
 
 
+def test_what_a_simulation_saw_too_seldom_is_not_drawn_or_listed():
+    pair = {"units": 2, "needed": 1, "mttf": 1e5, "mttr": 1}
+    options = ("--method", "simulation", "--precision", "20%", "--max-events", 3_000_000)
+    page = report({"time_unit": "hour", "subsystems": {"pair": pair}}, *options)
+    assert number(page.cards()["Downtime"]) == pytest.approx(8760 * 1e-10, rel=0.4)
+    assert "too rare" in page.words("Year by year") and not page.rows("Year by year")
+    assert not any({"Availability", "Unavailability"} & plot for plot in page.plots())
+
+
 def test_the_lesser_causes_share_a_row():
     subsystems = {f"u{k}": {"failure_rate": 0.001 * k, "repair_rate": 1} for k in range(1, 16)}
     rows = report({"subsystems": subsystems}, *EXACT).rows(LOSSES)

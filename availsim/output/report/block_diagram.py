@@ -80,6 +80,12 @@ class _Drawing:
         graph = Graph(plant)
         self.within = {name: graph.subsystems_within(graph.numbers[name]) for name in plant.blocks}
         self.folded, boxes = self._to_fold()
+        written = [block.block for block in plant.blocks.values()]
+        if not isinstance(plant.structure, Condition):
+            written.append(plant.structure)
+        places = [name for block in written for name in members(block)]
+        if not self.folded:
+            boxes += len(places) - len(set(places))
         self.is_small = boxes > _MOST_LARGE_BOXES
         by_loss = sorted(self.subsystems, key=lambda name: -shares.get(name, 0))
         self.left_out = set(by_loss[_WORST_DRAWN:]) if boxes > _MOST_BOXES else set()

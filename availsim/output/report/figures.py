@@ -48,7 +48,8 @@ def amount(estimate: Estimate, factor: float = 1.0, at: tuple[int, int] = (0, 0)
     if not (estimate.shows_limits and margin > 0):
         return Figure(text)
     low_text, high_text = numbers.brief(low, margin, -1, digits), numbers.brief(high, margin, 1, digits)
-    if side := numbers.only_limit(value, low, high, "number"):
+    # A value that is lost in its interval says no more than none would.
+    if side := numbers.only_limit(0 if text == "~0" and not signed else value, low, high, "number"):
         return Figure(f"{side} {high_text if side == '<' else low_text}")
     return Figure(text, f"{low_text} to {high_text}", _reach(value, low, high, margin))
 

@@ -11,6 +11,7 @@ from availsim.analyses.report import Averages, Report
 from availsim.analyses.table import Table
 from availsim.methods import estimates
 from availsim.methods.estimates import Estimate
+from availsim.model import features
 from availsim.model.quantities import LEVELS
 from availsim.output import presentation
 from availsim.output.columns import series_of
@@ -42,7 +43,13 @@ def _main_figure(report: Report, averages: Averages, at: tuple[int, int] = (0, 0
 def years(report: Report) -> Iterator[str]:
     if report.years is None:
         return
-    spread = report.percentiles
+    spread, lost = report.percentiles, report.years.production.complement()
+    if lost.shows_limits and (lost.margin > lost.value).all():
+        told = "Losses are too rare for a simulation of single years to tell them apart."
+        if spread and (spread.value == 1).all():
+            told += " Nine years in ten or more lose nothing."
+        yield element("p", told)
+        return
     told = f"Each year by itself, for a plant that starts {_start(report)}."
     headers = ["Year", _main_figure(report, report.years)[0], "Hours down"]
     if spread and (spread.value < 1).any():
@@ -128,6 +135,8 @@ def cuts(report: Report) -> Iterator[str]:
     count, has_chances = report.cuts.extras["cuts"], "probability" in report.cuts.columns
     told = "A minimal cut set is a group of subsystems that stops the plant when all are down, though fewer would not."
     told += " Its order is their number."
+    if features.features_of(report.plant) & features.BUFFERS:
+        told += " Behind a buffer, it does so only once that is empty."
     if count > len(report.cuts):
         told += f" These are {'among the likeliest' if has_chances else 'the smallest'} of {count:,}."
     yield element("p", told, "lead")

@@ -84,6 +84,8 @@ def brief(value: float, margin: float = 0.0, outward: int = 0, digits: int = 3) 
     """In so many digits or in whole units, or in fewer digits if the margin supports no more."""
     if not math.isfinite(value):
         return one(value)
+    if value == 0 and margin > 0 and not outward:
+        return "~0"
     size = abs(float(f"{value:.{digits - 1}e}"))
     word = f"{value:.{digits - 1}e}" if size else "0"
     if 1e-3 <= size < 1e9:

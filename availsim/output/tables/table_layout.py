@@ -110,7 +110,7 @@ def cells_with_limits(series: Series) -> list[Cells]:
     value_words, low_words, high_words = (column.words for column in cells)
     for row, (value, low, high) in enumerate(zip(*(column.values.tolist() for column in series.columns), strict=True)):
         if side := numbers.only_limit(value, low, high, series.value.kind):
-            value_words[row] = side + (high_words if side == "<" else low_words)[row]
+            value_words[row] = side + (high_words if side == "<" else low_words)[row].removeprefix("+")
             low_words[row] = high_words[row] = ""
     return cells
 

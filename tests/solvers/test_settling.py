@@ -26,7 +26,7 @@ def test_means_and_integrals(leak):
 def test_a_very_long_time_gives_the_long_run():
     generator = RATES - np.diag(RATES.sum(axis=1))
     shares = np.linalg.solve(np.vstack([generator.T[:2], np.ones(3)]), [0, 0, 1])
-    solution = settling.course(sparse.csr_array(RATES), np.zeros(3), np.eye(3), np.array([1e30]), 1e-6, 1000)
+    solution = settling.solve(sparse.csr_array(RATES), np.zeros(3), np.eye(3), np.array([1e30]), 1e-6, 1000)
     assert np.allclose([solution.values[0, 0], solution.integrals[0, 0] / 1e30], shares, rtol=1e-6, atol=0)
 
 

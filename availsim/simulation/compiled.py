@@ -76,31 +76,39 @@ def _type_of(row: Any) -> Any:
     return _NUMBERS[row][1] if row in _NUMBERS else RecordType(row.__name__)
 
 
-def _load(builder: Any, pointer: Any, row: Any) -> Any:
+def _kept_apart(builder: Any, access: Any, kind: str) -> Any:
+    """Tells LLVM that loads and stores of different kinds never meet, so that it need not load a field again."""
+    describe = builder.module.add_metadata
+    node = describe([kind, describe(["kernel"]), _LONG(0)])
+    access.set_metadata("tbaa", describe([node, node, _LONG(0)]))
+    return access
+
+
+def _load(builder: Any, pointer: Any, row: Any, kind: str) -> Any:
     if row not in _NUMBERS:
         return pointer
-    value = builder.load(builder.bitcast(pointer, _NUMBERS[row][0].as_pointer()))
+    value = _kept_apart(builder, builder.load(builder.bitcast(pointer, _NUMBERS[row][0].as_pointer())), kind)
     if row is ctypes.c_bool:
         return builder.icmp_unsigned("!=", value, _BYTE(0))
     return builder.sext(value, _LONG) if row is ctypes.c_int32 else value
 
 
-def _store(builder: Any, pointer: Any, row: Any, value: Any) -> None:
+def _store(builder: Any, pointer: Any, row: Any, kind: str, value: Any) -> None:
     if row is ctypes.c_bool:
         value = builder.zext(value, _BYTE)
     elif row is ctypes.c_int32:
         value = builder.trunc(value, _INT)
-    builder.store(value, builder.bitcast(pointer, _NUMBERS[row][0].as_pointer()))
+    _kept_apart(builder, builder.store(value, builder.bitcast(pointer, _NUMBERS[row][0].as_pointer())), kind)
 
 
-def _field(builder: Any, record: Any, pointer: Any, name: str) -> tuple[Any, Any]:
+def _field(builder: Any, record: Any, pointer: Any, name: str) -> tuple[Any, Any, str]:
     row = _ROWS[record.row]
-    return builder.gep(pointer, [_LONG(getattr(row, name).offset)]), dict(row._fields_)[name]
+    return builder.gep(pointer, [_LONG(getattr(row, name).offset)]), dict(row._fields_)[name], f"{record.row}.{name}"
 
 
-def _item(builder: Any, table: Any, pointer: Any, index: Any) -> tuple[Any, Any]:
+def _item(builder: Any, table: Any, pointer: Any, index: Any) -> tuple[Any, Any, str]:
     row = _ROWS[table.row]
-    return builder.gep(pointer, [builder.mul(index, _LONG(ctypes.sizeof(row)))]), row
+    return builder.gep(pointer, [builder.mul(index, _LONG(ctypes.sizeof(row)))]), row, table.row
 
 
 @infer_getattr
@@ -137,7 +145,7 @@ class _SetItem(AbstractTemplate):
 
 @lower_getattr_generic(SimulationType)
 def _get_table(context: Any, builder: Any, _: Any, sim: Any, name: str) -> Any:
-    start = _load(builder, builder.gep(sim, [_LONG(WORD * TABLES[name].position)]), ctypes.c_int64)
+    start = _load(builder, builder.gep(sim, [_LONG(WORD * TABLES[name].position)]), ctypes.c_int64, "start")
     start.set_metadata("invariant.load", builder.module.add_metadata([]))
     return builder.gep(sim, [start])
 
@@ -149,8 +157,8 @@ def _get_field(context: Any, builder: Any, record: Any, pointer: Any, name: str)
 
 @lower_setattr_generic(RecordType)
 def _set_field(context: Any, builder: Any, call: Any, args: Any, name: str) -> None:
-    pointer, row = _field(builder, call.args[0], args[0], name)
-    _store(builder, pointer, row, context.cast(builder, args[1], call.args[1], _type_of(row)))
+    pointer, row, kind = _field(builder, call.args[0], args[0], name)
+    _store(builder, pointer, row, kind, context.cast(builder, args[1], call.args[1], _type_of(row)))
 
 
 @lower_builtin(operator.getitem, TableType, types.int64)
@@ -160,8 +168,7 @@ def _get_item(context: Any, builder: Any, call: Any, args: Any) -> Any:
 
 @lower_builtin(operator.setitem, TableType, types.int64, types.Any)
 def _set_item(context: Any, builder: Any, call: Any, args: Any) -> None:
-    pointer, row = _item(builder, call.args[0], args[0], args[1])
-    _store(builder, pointer, row, args[2])
+    _store(builder, *_item(builder, call.args[0], args[0], args[1]), args[2])
 
 
 @intrinsic

@@ -492,6 +492,8 @@ class Sizes:
     causes: int = 0
     has_ties: bool = False
     has_pause: bool = False
+    # Nothing stands still while the plant is down, so operating time is calendar time.
+    always_operates: bool = False
 
 
 @dataclass

@@ -90,7 +90,7 @@ def earliest(sim: Simulation) -> int:
 
 def due_on_top(sim: Simulation, base: int) -> float:
     """In calendar time."""
-    if sim.heap_sizes[base] == 0 or (base == OPERATING and sim.path.capacity == 0):
+    if sim.heap_sizes[base] == 0 or (base == OPERATING and not sim.sizes.always_operates and sim.path.capacity == 0):
         return math.inf
     return _in_calendar_time(sim, base, sim.heaps[base * sim.sizes.clocks].time)
 

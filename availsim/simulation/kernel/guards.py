@@ -29,7 +29,10 @@ def _is_exposed(sim: Simulation, subsystem: Subsystem) -> bool:
     return changes.can_fail(sim, subsystem) if subsystem.follows_plant else subsystem.shutdowns == 0
 
 
-def _base_of_failures(subsystem: Subsystem) -> int:
+def _base_of_failures(sim: Simulation, subsystem: Subsystem) -> int:
+    """Lives keep to a heap of their own where they can. The short repairs then come and go in a small one."""
+    if sim.sizes.always_operates:
+        return OPERATING
     return CALENDAR if subsystem.follows_plant or subsystem.while_down == records.CONTINUE else OPERATING
 
 
@@ -43,7 +46,7 @@ def _set(sim: Simulation, subsystem: Subsystem, number: int, runs: bool, base: i
 
 
 def _of_unit(sim: Simulation, subsystem: Subsystem, number: int) -> None:
-    unit, base = sim.units[number], _base_of_failures(subsystem)
+    unit, base = sim.units[number], _base_of_failures(sim, subsystem)
     exposed = unit.condition == WELL and _is_exposed(sim, subsystem)
     runs = unit.in_place and not subsystem.idle
     ages = exposed and (runs or unit.is_hot)
@@ -67,7 +70,13 @@ def _of_transitions(sim: Simulation, subsystem: Subsystem) -> None:
             runs = _is_exposed(sim, subsystem) and not subsystem.idle
         if runs and transition.when != NONE:
             runs = expressions.value(sim, transition.when, 0) != 0
-        _set(sim, subsystem, transition.clock, runs, CALENDAR if transition.is_repair else _base_of_failures(subsystem))
+        _set(
+            sim,
+            subsystem,
+            transition.clock,
+            runs,
+            CALENDAR if transition.is_repair else _base_of_failures(sim, subsystem),
+        )
 
 
 def _of_subsystem(sim: Simulation, subsystem: Subsystem) -> None:
@@ -78,6 +87,6 @@ def _of_subsystem(sim: Simulation, subsystem: Subsystem) -> None:
                 any_runs = _is_exposed(sim, subsystem) and not subsystem.idle
                 break
         for number in range(subsystem.first_shared, subsystem.first_shared + subsystem.shared):
-            _set(sim, subsystem, number, any_runs, _base_of_failures(subsystem))
+            _set(sim, subsystem, number, any_runs, _base_of_failures(sim, subsystem))
     for number in range(subsystem.first_order, subsystem.first_order + subsystem.orders):
         _set(sim, subsystem, number, sim.clocks[number].detail == 1 and subsystem.can_be_repaired, CALENDAR)

@@ -28,7 +28,9 @@ def _hold(sim: Simulation, until: float) -> None:
     path, task = sim.path, sim.task
     length = until - path.now
     path.now = until
-    if path.capacity > 0:
+    if sim.sizes.always_operates:
+        path.operating = until
+    elif path.capacity > 0:
         path.operating += length
     if path.depth == 0:
         if path.busy:

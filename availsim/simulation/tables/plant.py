@@ -52,6 +52,9 @@ class Tables:
         for size in (field.name for field in fields(sizes) if field.name in TABLES):
             setattr(sizes, size, draft.count(size))
         sizes.causes, sizes.has_pause = len(self.causes), "pause" in plant.while_down
+        sizes.always_operates = plant.while_down == {"continue"} and all(
+            shock.strikes_while_down for shock in plant.shocks
+        )
         sizes.has_ties |= plant.has_calendar or bool(rows["buffers"])
         rows["sizes"], rows["path"] = [sizes], [records.Path()]
         self.contents: dict[str, bytes | int] = {name: packed(name, rows[name]) for name in TABLES if name != "knots"}

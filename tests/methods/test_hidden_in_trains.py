@@ -57,3 +57,20 @@ def test_a_train_that_takes_over_after_a_stop_finds_it_too():
         "structure": {"parallel": ["mains", {"series": ["fuel", "generator"]}], "running": 1},
     }
     agrees(plant_of(document), "unavailability", (1 - exp(-DORMANT * 30)) * exp(-REPAIR * 10))
+
+
+def test_dates_of_one_instant_call_trains_one_by_one():
+    """Every second test falls at the start of a shutdown, and may bring the preferred train back for no time at all."""
+    modes = {"seal": {"mttf": 150, "mttr": 6}, "dangerous": {"mttf": 400, "mttr": 5, "test": 168}}
+    duty = {"units": 2, "running": 1, "standby": "hot", "standby_test": 84, "modes": modes}
+    plant = plant_of(
+        {
+            "while_down": "continue",
+            "subsystems": {"duty": duty, "spare": {"mttf": 200, "mttr": 8, "start_failure": 0.5}},
+            "structure": {"parallel": ["duty", "spare"], "running": 1},
+            "shutdowns": {"wash": {"every": 336, "duration": 20, "subsystems": ["duty"], "renews": True}},
+        }
+    )
+    exact = availsim.steady(plant, "unavailability", method="exact")["unavailability"][0]
+    simulated = availsim.steady(plant, "unavailability", method="simulation")
+    assert abs(simulated["unavailability"][0] - exact) <= FAR * half_width(simulated, "unavailability")[0]

@@ -71,16 +71,20 @@ def _next_to_fire(sim: Simulation) -> int:
 
 def _finish_event(sim: Simulation, number: int, happens: bool) -> None:
     """With NONE, the event is the start of the history."""
+    capacity_before = sim.path.capacity
     if number != NONE:
         _restart_later(sim, number)
     if happens:
         _happen(sim, number)
-        # All dates of one instant are one event.
-        while sim.clocks[number].kind <= records.SHIFT and _is_date_due(sim):
+        # Maintenance that is due waits for all the dates of one instant, and only their outcome is recorded.
+        while sim.clocks[number].kind <= records.SHIFT:
+            settling.call_trains(sim)
+            if not _is_date_due(sim):
+                break
             number = clocks.earliest(sim)
             clocks.stop(sim, number)
             _happen(sim, number)
-    settling.settle(sim)
+    settling.settle(sim, capacity_before)
     if sim.task.branches:
         is_local = number != NONE and sim.clocks[number].kind > records.SHIFT
         rare.after_event(sim, sim.clocks[number].module if is_local else NONE)

@@ -18,17 +18,11 @@ from availsim.simulation.kernel import (
 from availsim.simulation.records import NONE, Simulation
 
 
-def settle(sim: Simulation) -> None:
+def settle(sim: Simulation, capacity_before: float) -> None:
     path, sizes = sim.path, sim.sizes
-    capacity_before, switches = path.capacity, 0
+    switches = 0
     while True:
-        update_capacities(sim)
-        if path.trains_changed:
-            trains.update(sim, True)
-            continue
-        # A train's failures to start belong to the event that called it, so their jobs are admitted together.
-        if path.new_jobs:
-            crews.admit_jobs(sim)
+        call_trains(sim)
         if sizes.buffers and path.blocks_changed and buffers.update(sim):
             switches += 1
             if switches > 10 * sizes.buffers * (sizes.buffers + 1):
@@ -45,6 +39,17 @@ def settle(sim: Simulation) -> None:
     if path.changed_crews:
         crews.assign(sim)
     guards.update(sim)
+
+
+def call_trains(sim: Simulation) -> None:
+    """A train's failures to start belong to the event that called it, so all their jobs are admitted together."""
+    while True:
+        update_capacities(sim)
+        if not sim.path.trains_changed:
+            break
+        trains.update(sim, True)
+    if sim.path.new_jobs:
+        crews.admit_jobs(sim)
 
 
 def update_capacities(sim: Simulation) -> None:

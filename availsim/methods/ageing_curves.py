@@ -18,7 +18,8 @@ from availsim.methods import clocks
 from availsim.methods.convolution import Levels
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import NotApplicable
-from availsim.methods.process import Process, SemiMarkov
+from availsim.methods.process import Process
+from availsim.methods.semi_markov import SemiMarkov
 from availsim.model.subsystems import Subsystem, Unit, Units
 from availsim.solvers import distributions, quadrature
 from availsim.solvers.accuracy import ErrorKind

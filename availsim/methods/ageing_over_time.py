@@ -13,7 +13,7 @@ from availsim.methods import convolution, rewards
 from availsim.methods.convolution import Levels, PartLevels
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable
-from availsim.methods.process import SemiMarkov
+from availsim.methods.semi_markov import SemiMarkov
 from availsim.model.blocks import Block
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Quantity

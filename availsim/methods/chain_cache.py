@@ -8,13 +8,11 @@ from availsim.base import progress
 from availsim.compiler import parts
 from availsim.compiler.layout import Layout
 from availsim.compiler.model import Model
-from availsim.methods.calendar_process import CalendarProcess
-from availsim.methods.process import Process, SemiMarkov
+from availsim.methods.process import Process
 from availsim.methods.settings import Family, Settings
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Subsystem, Units
 from availsim.model.timing import Timing, erlang_stages, has_clock
-from availsim.solvers.semi_markov import renewal
 from availsim.statespace.chain import Chain
 from availsim.statespace.explore import TooLarge, explore
 from availsim.statespace.size import surely_exceeds
@@ -96,6 +94,8 @@ class ChainCache:
         if part.has_calendar and not self._must_answer:
             most = min(most, _QUICK_WITH_CALENDAR)
         if part.ages and is_semi_markov(part) and not (markov or (is_markov(part) and over_time)):
+            from availsim.solvers.semi_markov import renewal
+
             process = self.without_clocks(part)
             if not over_time or len(process.chain) <= renewal.MOST_STATES:
                 return process
@@ -153,11 +153,21 @@ class ChainCache:
         except TooLarge as error:
             self._refused[key] = max_states
             raise _too_large(part, str(error)) from None
-        kind = CalendarProcess if part.has_calendar else Process
-        if part.ages and not stages:
-            kind = SemiMarkov
-        self._built[key] = kind(chain, self.points, self.settings)
+        self._built[key] = _kind_of_process(part, stages)(chain, self.points, self.settings)
         return self._built[key]
+
+
+def _kind_of_process(part: Plant, stages: bool) -> type[Process]:
+    """The rarer kinds are loaded only where they are needed."""
+    if part.ages and not stages:
+        from availsim.methods.semi_markov import SemiMarkov
+
+        return SemiMarkov
+    if part.has_calendar:
+        from availsim.methods.calendar_process import CalendarProcess
+
+        return CalendarProcess
+    return Process
 
 
 def _key(part: Plant) -> tuple[object, ...]:

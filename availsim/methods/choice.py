@@ -2,49 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 
 from availsim.base.diagnostics import SolveError
-from availsim.methods import (
-    ageing,
-    attribution,
-    estimates,
-    full_chain,
-    independent,
-    paused,
-    periodic,
-    rewards,
-    simulated,
-    survival,
-    truncation,
-)
+from availsim.methods import estimates, rewards
 from availsim.methods.chain_cache import ChainCache, is_markov, is_semi_markov
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, Method, NotApplicable
 from availsim.methods.settings import Family
 from availsim.methods.settling import require_long_run
 from availsim.model.features import features_of, in_words
+from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, Own, Quantity
 from availsim.model.records import at_points
 from availsim.solvers.generator import NotConverged
 from availsim.statespace.explore import TooLarge
 
-# In order of preference. Each declines where it does not hold, or where a later one costs less.
-# The full chain comes before the methods for reliability, since they can use it once it is built.
-METHODS: list[Method] = [
-    *periodic.METHODS,
-    *paused.METHODS,
-    *independent.METHODS,
-    *ageing.METHODS,
-    *full_chain.METHODS,
-    *survival.METHODS,
-    *attribution.METHODS,
-    *truncation.METHODS,
-    *simulated.METHODS,
-]
+# The modules that hold the methods, in order of preference, each with the plants that it is meant for. A method
+# declines where it does not hold, or where a later one costs less. The full chain comes before the methods for
+# reliability, since they can use it once it is built.
+_MODULES: dict[str, Callable[[Plant], bool]] = {
+    "periodic": lambda plant: plant.has_calendar,
+    "paused": lambda plant: plant.while_down == {"pause"},
+    "independent": lambda plant: plant.while_down == {"continue"},
+    "ageing": lambda plant: not is_markov(plant),
+    **dict.fromkeys(("full_chain", "survival", "attribution", "truncation", "simulated"), lambda plant: True),
+}
+
+
+def methods_for(plant: Plant) -> Iterator[Method]:
+    """A module is loaded only once it is reached, so that a small exact answer keeps its quick start."""
+    for name, is_meant_for in _MODULES.items():
+        if is_meant_for(plant):
+            yield from import_module(f"availsim.methods.{name}").METHODS
 
 
 class Solution(NamedTuple):
@@ -64,9 +59,9 @@ def _solve(context: Context, quantities: list[Quantity]) -> Solution:
     features = features_of(context.plant)
     # For each quantity, why the last method of each family declined: that is the most general one.
     reasons: dict[Quantity, dict[Family, str]] = {quantity: {} for quantity in quantities}
-    for method in (method for method in METHODS if method.family in context.settings.families):
+    for method in methods_for(context.plant):
         wanted = [name for name in quantities if name not in context.known and method.gives(name, context.query)]
-        if not wanted:
+        if not wanted or method.family not in context.settings.families:
             continue
         if unsupported := features - method.supports:
             for quantity in wanted:
@@ -90,6 +85,8 @@ def _solve(context: Context, quantities: list[Quantity]) -> Solution:
                     context.known[quantity] = answer
                 else:
                     reasons[quantity][method.family] = str(answer)
+        if all(name in context.known for name in quantities):
+            break
     missing = {name: _why_not(context, reasons[name]) for name in quantities if name not in context.known}
     return Solution(context.known, missing)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from availsim.compiler import parts
-from availsim.methods import rewards, synchronised
+from availsim.methods import rewards
 from availsim.methods.method import Context, NotApplicable
 from availsim.model.plant import Plant
 from availsim.model.quantities import Own, Quantity
@@ -26,5 +26,8 @@ def parts_of(context: Context, whole_blocks: bool, quantities: Iterable[Quantity
 
 def require_mixing(plant: Plant) -> None:
     """The long run of parts is the product of their own only if they drift out of step."""
-    if plant.ages and synchronised.may_stay_in_step(plant):
-        raise NotApplicable("fixed times may keep parts of the plant in step")
+    if plant.ages:
+        from availsim.methods.synchronised import may_stay_in_step
+
+        if may_stay_in_step(plant):
+            raise NotApplicable("fixed times may keep parts of the plant in step")

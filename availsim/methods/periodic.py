@@ -24,7 +24,6 @@ from availsim.model.quantities import INTEGRALS, LEVELS, MTTF, SURVIVAL, Own, Qu
 from availsim.solvers.accuracy import Accuracy, ErrorKind
 from availsim.solvers.calendar import curves, first_failure, products, timeline
 from availsim.solvers.calendar.cycle import Cycle
-from availsim.solvers.generator import NotConverged
 
 Solve = Callable[[Context, list[Quantity]], Answers]
 Gives = Collection[Quantity | type]
@@ -206,14 +205,11 @@ def _losses(context: Context, wanted: list[Quantity]) -> Answers:
 
 def _with_calendar(solve: Solve, long_run: Gives = (), over_time: Gives = ()) -> Method:
     def checked(context: Context, wanted: list[Quantity]) -> Answers:
-        if not context.plant.has_calendar or context.plant.reads_time or not is_markov(context.plant):
-            raise NotApplicable("the plant has no calendar, or no constant rates")
-        if context.points > 1:
-            # This has the batch split, where a method that takes none would split those of all other plants too.
-            raise NotConverged("a calendar is solved one point at a time")
+        if context.plant.reads_time or not is_markov(context.plant):
+            raise NotApplicable("the plant's rates are not constant")
         return solve(context, wanted)
 
-    return Method("solving by parts", Family.EXACT, WITH_CALENDAR, checked, long_run, over_time, takes_batches=True)
+    return Method("solving by parts", Family.EXACT, WITH_CALENDAR, checked, long_run, over_time)
 
 
 METHODS = [

@@ -106,7 +106,7 @@ def _levels(experiment: Experiment, length: float) -> Estimate:
     )
 
 
-def mttf(context: Context) -> Answers:
+def mttf(context: Context, wanted: list[Quantity]) -> Answers:
     """MTTF = E min(τ, T) + P(τ > T) / ν, where τ is the time of the first failure.
 
     The horizon T outlasts the wear-in, so that first failures then come at a constant rate ν. That is estimated from

@@ -7,10 +7,9 @@ import io
 import os
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from availsim.base import limits
-from availsim.base.diagnostics import Diagnostic, Place, PlantError, Problems, problem
+from availsim.base.diagnostics import Place, PlantError, Problems, problem
 from availsim.base.names import keyword
 from availsim.base.time_units import time_unit
 from availsim.reader import equipment_columns, overrides
@@ -19,7 +18,7 @@ from availsim.reader.fields import Fields, Reading, scalar
 from availsim.reader.keys import SECTIONS
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, entry_of
 from availsim.reader.scope import Scope
-from availsim.reader.source import TABLE_ENDINGS
+from availsim.reader.source import TABLE_ENDINGS, EquipmentList
 from availsim.reader.spreadsheets.numbers import Numbers
 from availsim.reader.spreadsheets.opening import Wanted, open_table
 from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed, folded
@@ -33,14 +32,6 @@ _WANTED = Wanted(
 )
 
 
-class EquipmentList(NamedTuple):
-    """What is kept of a list beside its rows: its path, the table as CSV, and what reading it warned of."""
-
-    file: str
-    text: str
-    warnings: tuple[Diagnostic, ...]
-
-
 def plant_of_list(path: str) -> Mapping:
     """The tree of a plant that is nothing but this list."""
     place = Place(path)
@@ -48,11 +39,8 @@ def plant_of_list(path: str) -> Mapping:
     return Mapping(tuple(Entry(Scalar(key, place), Scalar(text, place)) for key, text in values.items()), place)
 
 
-def add_rows(root: Node, folder: str) -> tuple[Node, EquipmentList | None]:
-    """The tree with the rows of its list, if it names one, after its own subsystems."""
-    named = entry_of(root, "equipment")
-    if named is None or not isinstance(root, Mapping):
-        return root, None
+def add_rows(root: Mapping, named: Entry, folder: str) -> tuple[Mapping, EquipmentList]:
+    """The tree with the rows of the list that is `named`, after its own subsystems."""
     problems = Problems()
     with problems:
         path, sheet = _source(named, folder, problems)

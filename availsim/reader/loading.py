@@ -23,13 +23,13 @@ from availsim.base.diagnostics import (
 from availsim.base.names import identifier
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
-from availsim.reader import equipment, nodes, overrides, source
-from availsim.reader.equipment import EquipmentList
-from availsim.reader.nodes import Node, Scalar
+from availsim.reader import nodes, overrides, source
+from availsim.reader.nodes import Node, Scalar, entry_of
 from availsim.reader.overrides import Override
 from availsim.reader.read_plant import read_plant
 from availsim.reader.read_uncertain import UncertainInput
 from availsim.reader.scope import Scope
+from availsim.reader.source import EquipmentList
 
 _SCENARIOS_TRIED = 20
 _WRONG_CALL = ("number-format", "expression", "unknown-name", "ambiguous", "limit")
@@ -114,7 +114,9 @@ def load(
     """
     path = os.fspath(path)
     if path.lower().endswith(source.TABLE_ENDINGS):
-        return _load_tree(Origin(path, "", equipment.plant_of_list(path)), Problems(), overrides, scenario)
+        from availsim.reader.equipment import plant_of_list
+
+        return _load_tree(Origin(path, "", plant_of_list(path)), Problems(), overrides, scenario)
     return _load(source.read_text(path), source.STANDARD_INPUT if path == "-" else path, overrides, scenario)
 
 
@@ -143,9 +145,13 @@ def _with_list(origin: Origin, settings: Mapping[str, object]) -> tuple[Origin, 
             others[name] = value
         else:
             root = edited
-    root, listed = equipment.add_rows(root, os.path.dirname(origin.file))
-    text = origin.text or (listed.text if listed else "")
-    return origin._replace(root=root, text=text, equipment=listed), others
+    named = entry_of(root, "equipment")
+    if named is None or not isinstance(root, nodes.Mapping):
+        return origin._replace(root=root), others
+    from availsim.reader.equipment import add_rows
+
+    root, listed = add_rows(root, named, os.path.dirname(origin.file))
+    return origin._replace(root=root, text=origin.text or listed.text, equipment=listed), others
 
 
 def _load_tree(

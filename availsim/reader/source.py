@@ -9,9 +9,10 @@ import sys
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from availsim.base import limits
-from availsim.base.diagnostics import Place, closest, problem
+from availsim.base.diagnostics import Diagnostic, Place, closest, problem
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +31,14 @@ _PLAIN = str.maketrans(
 _NOT_PLAIN = re.compile(f"[{''.join(map(chr, _PLAIN))}]")
 STANDARD_INPUT = "<stdin>"
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm")
+
+
+class EquipmentList(NamedTuple):
+    """What is kept of a list beside its rows: its path, the table as CSV, and what reading it warned of."""
+
+    file: str
+    text: str
+    warnings: tuple[Diagnostic, ...]
 
 
 def read_text(path: str) -> str:

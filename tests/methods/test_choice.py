@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import availsim
-from availsim.methods import choice, simulated
+from availsim.methods import choice, full_chain, simulated
 from availsim.methods.method import Method, NotApplicable
 from availsim.methods.settings import Family
 from availsim.model import features
@@ -59,7 +59,8 @@ def test_no_method_is_offered_a_plant_with_a_feature_that_it_does_not_name(monke
 
         return method._replace(solve=solve)
 
-    monkeypatch.setattr(choice, "METHODS", list(map(watching, choice.METHODS)))
+    methods_for = choice.methods_for
+    monkeypatch.setattr(choice, "methods_for", lambda plant: map(watching, methods_for(plant)))
     for seed in range(20):
         plant = plant_of(random_plant(seed, extras=("modes", "calendar", "structure", "trains", "buffers")[: seed % 6]))
         with pytest.raises(availsim.SolveError, match="only watching"):
@@ -68,7 +69,9 @@ def test_no_method_is_offered_a_plant_with_a_feature_that_it_does_not_name(monke
 
 
 def test_the_simulator_takes_whatever_any_other_method_does():
-    assert all(method.supports <= simulated.SUPPORTS for method in choice.METHODS)
+    for seed in range(20):
+        plant = plant_of(random_plant(seed, ageing=seed % 2 == 0, extras=("calendar",)[: seed % 3]))
+        assert all(method.supports <= simulated.SUPPORTS for method in choice.methods_for(plant))
 
 
 def test_a_refusal_gives_the_reason_of_each_kind_of_method():
@@ -87,10 +90,10 @@ def test_one_point_that_fails_does_not_blank_a_sweep(monkeypatch):
     def fussy(context, wanted):
         if np.any(context.plant.subsystems[0].failure_modes[0].repair.number == 3):
             raise NotConverged("it stalled")
-        return choice.full_chain.LONG_RUN.solve(context, wanted)
+        return full_chain.LONG_RUN.solve(context, wanted)
 
     method = Method("fussy", Family.EXACT, features.BASIC, fussy, {"up", "down"}, takes_batches=True)
-    monkeypatch.setattr(choice, "METHODS", [method])
+    monkeypatch.setattr(choice, "methods_for", lambda plant: [method])
     found = availsim.sweep(plant_of(UNIT), {"u0.repair_rate": "1:5:1"})
     np.testing.assert_allclose(found["availability"], [1 / 2, 2 / 3, np.nan, 4 / 5, 5 / 6])
     assert "it stalled" in found.notes["availability"]

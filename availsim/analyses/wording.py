@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from availsim.analyses import structure_wording
 from availsim.base.words import percent, plural
+from availsim.compiler.rules.trains import Trains
 from availsim.expressions.values import Value
 from availsim.model.calendar import ProofTest, Shutdown
 from availsim.model.plant import Crew, Plant, Shock
 from availsim.model.subsystems import Maintenance, Mode, Stages, States, Subsystem, Unit, Units
 from availsim.model.timing import Distribution, Timing
+from availsim.structure.graph import Graph
 
 _WHILE_DOWN = {
     "pause": "while the plant is down, nothing fails, and only the subsystems that stopped it are repaired",
@@ -32,9 +34,10 @@ def assumption(plant: Plant) -> str:
 def reading(plant: Plant) -> list[tuple[str, str]]:
     """A name and a sentence for each subsystem, failure mode, crew, shock and shutdown, and for the plant's rules."""
     names = {subsystem.id: subsystem.name for subsystem in plant.subsystems}
+    in_trains = Trains(Graph(plant)).ahead
     lines = []
     for subsystem in plant.subsystems:
-        lines.append((subsystem.name, "; ".join(_subsystem(subsystem, plant))))
+        lines.append((subsystem.name, "; ".join(_subsystem(subsystem, plant, subsystem.id in in_trains))))
         lines += _named_modes(subsystem, plant.time_unit)
     lines += [(crew.name, _crew(crew_id, crew, plant)) for crew_id, crew in plant.crews.items()]
     lines += [(shock.name, _shock(shock, names, plant.time_unit)) for shock in plant.shocks]
@@ -98,7 +101,7 @@ def _shutdown(shutdown: Shutdown, names: dict[str, str], time_unit: str) -> str:
     return "; ".join(words)
 
 
-def _subsystem(subsystem: Subsystem, plant: Plant) -> list[str]:
+def _subsystem(subsystem: Subsystem, plant: Plant, may_idle: bool) -> list[str]:
     form, initial = subsystem.form, sum(subsystem.initial)
     words = [subsystem.description] if subsystem.description else []
     if isinstance(form, States):
@@ -108,7 +111,7 @@ def _subsystem(subsystem: Subsystem, plant: Plant) -> list[str]:
     if isinstance(form, Stages):
         words += _stages(form, plant.time_unit)
     else:
-        words += _units(form, plant.time_unit)
+        words += _units(form, plant.time_unit, may_idle)
     if initial:
         words.append(f"starts in stage {initial}" if isinstance(form, Stages) else f"starts with {initial} failed")
     if isinstance(subsystem.crews, str):
@@ -128,15 +131,16 @@ def _stages(form: Stages, time_unit: str) -> list[str]:
     return words
 
 
-def _units(form: Units, time_unit: str) -> list[str]:
+def _units(form: Units, time_unit: str, may_idle: bool) -> list[str]:
     words = [arrangement(form), *(_unit(unit, form, time_unit) for unit in form.units)]
     if form.rates_per_subsystem:
         words.append("these rates are for the subsystem as a whole")
-    if form.running == form.total and form.units[0].standby == "hot":
+    may_stand_by = may_idle or form.running < form.total
+    if may_idle and form.running == form.total and form.units[0].standby == "hot":
         words.append("on standby it would fail as when running")
-    if form.start_failure:
+    if may_stand_by and form.start_failure:
         words.append(f"a standby unit fails to start {percent(form.start_failure.number)} of the time")
-    if form.standby_test:
+    if may_stand_by and form.standby_test:
         test = _test(form.standby_test, time_unit)
         words.append(f"a failure on standby is hidden until the unit is called, or until {test}")
     if form.maintenance:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -91,8 +92,13 @@ class Results(NamedTuple):
 
     @property
     def method(self) -> str:
-        methods = [method for estimate in self._sources for method in estimate.methods]
-        return "; ".join(dict.fromkeys(filter(None, methods))) or "exact"
+        """For people to read. Of names that differ only in their counts it keeps the largest."""
+        by_wording: dict[str, str] = {}
+        for name in dict.fromkeys(name for estimate in self._sources for name in estimate.methods if name):
+            wording = re.sub(r"\d[\d,]*", "", name)
+            by_wording[wording] = max(by_wording.get(wording, ""), name, key=lambda text: (len(text), text))
+        names = list(by_wording.values())
+        return "; ".join(name for name in names if not any(f"({name})" in other for other in names)) or "exact"
 
     @property
     def error(self) -> float:

@@ -32,7 +32,7 @@ def _is_affordable(context: Context, time: float) -> bool:
 
 def long_run(context: Context, wanted: list[Quantity]) -> Answers:
     """The mean over a window, in many histories that have each outlasted their warm-up."""
-    window = warm_up.window(context.plant, starts_worn=True)
+    window = warm_up.window(context.plant, starts_worn=True, max_events=context.settings.max_events)
     if not _is_affordable(context, sum(window)):
         raise NotApplicable(
             f"the plant takes about {window.warm_up:.2g} {context.plant.time_unit}s to settle, which is too long to "
@@ -112,7 +112,7 @@ def mttf(context: Context, wanted: list[Quantity]) -> Answers:
     The horizon T outlasts the wear-in, so that first failures then come at a constant rate ν. That is estimated from
     the second half of [0, T]. Where failures are common no history lasts until T, and the second term is 0.
     """
-    window = warm_up.window(context.plant, starts_worn=False)
+    window = warm_up.window(context.plant, starts_worn=False, max_events=context.settings.max_events)
     tables, _, _ = simulated_means.tables_for(context.plant, [])
     for stretch in _STRETCHES:
         horizon = stretch * max(2 * window.warm_up, window.length / 2)

@@ -27,6 +27,8 @@ def for_people(table: Table, typed: Mapping[str, str], on_axes: bool = False) ->
     A table is in the shortest unit that was named, so that its times are round.
     """
     units = {name: unit for name, text in typed.items() if (unit := _unit_for(table, name, text, on_axes))}
+    if "t" in units and "t" not in table.columns:
+        table = replace(table, title=re.sub(r"(?<=at t = )[\d.e+-]+", lambda _: typed["t"].strip(), table.title))
     table = in_units(table, units)
     return _of_an_instant(table) if "t" in typed else _with_gains_in_hours(table)
 

@@ -13,10 +13,10 @@ from availsim.model.timing import Distribution, Timing, has_clock, is_fixed
 from availsim.simulation import time_scales
 from availsim.structure.graph import Graph
 
-# A history is watched for this many warm-ups, and for at least this many events.
-_WARM_UPS, _FEWEST_EVENTS = 4, 10_000
-# What may need a longer warm-up, but need not, gets at most this many events.
-_EVENTS_TO_SPARE = 20_000
+# A history is watched for this many warm-ups.
+_WARM_UPS = 4
+# What may need a longer warm-up, but need not, gets a number of events in this range, as the limit on work allows.
+_FEWEST_TO_SPARE, _MOST_TO_SPARE, _SHARE_TO_SPARE = 1000, 20_000, 1 / 400
 # An exponential time is forgotten after this many means, to one part in 22,000.
 _MEANS = 10
 # A time keeps about five digits in a history that is this many times as long.
@@ -31,16 +31,17 @@ class Window(NamedTuple):
     jitter: float
 
 
-def window(plant: Plant, starts_worn: bool) -> Window:
+def window(plant: Plant, starts_worn: bool, max_events: int) -> Window:
+    to_spare = min(max(_SHARE_TO_SPARE * max_events, _FEWEST_TO_SPARE), _MOST_TO_SPARE)
     rate = time_scales.event_rate(plant)
     needs = list(_needs(plant, starts_worn))
     sure = max((time for time, is_sure in needs if is_sure and time < math.inf), default=0.0)
     possible = max((time for time, _ in needs if time < math.inf), default=1.0)
     means = [time_scales.of(timing).mean for subsystem in plant.subsystems for timing in subsystem.timings]
-    one_event = min(1 / rate if rate else 0.0, _LONGEST_RATIO * min(means, default=1.0) / _EVENTS_TO_SPARE)
+    one_event = min(1 / rate if rate else 0.0, _LONGEST_RATIO * min(means, default=1.0) / _MOST_TO_SPARE)
     # Powers of two give designs that differ a little the same window, and so the same random numbers.
-    warm_up = _rounded_up(max(sure, min(possible, _EVENTS_TO_SPARE * one_event or possible), 1e-300))
-    length = _rounded_up(max(_WARM_UPS * warm_up, _FEWEST_EVENTS * one_event))
+    warm_up = _rounded_up(max(sure, min(possible, to_spare * one_event or possible), 1e-300))
+    length = _rounded_up(max(_WARM_UPS * warm_up, to_spare / 2 * one_event))
     if period := max(plant.periods, default=0.0):
         return Window(warm_up, 2 * period * math.ceil(length / 2 / period), period * math.ceil(warm_up / 4 / period))
     return Window(warm_up, length, warm_up / 4)

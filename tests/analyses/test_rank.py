@@ -26,7 +26,13 @@ def test_units_in_series_by_hand():
     rows = by("subsystem", availsim.rank(plant_of(plants.units([(1, 10), (3, 10)]))))
     assert list(rows) == ["u1", "u0"]
     assert rows["u1"] == pytest.approx(
-        {"subsystem": "u1", "downtime_share": 0.75, "lost_production_share": 0.75, "gain_if_perfect": 1 / 1.1 - 1 / 1.4}
+        {
+            "subsystem": "u1",
+            "downtime_share": 0.75,
+            "lost_production_share": 0.75,
+            "hours_down_per_year": 8760 * 0.3 / 1.4,
+        }
+        | dict.fromkeys(["gain_if_perfect", "production_if_perfect"], 1 / 1.1 - 1 / 1.4)
     )
 
 

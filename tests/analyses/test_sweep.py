@@ -65,7 +65,7 @@ def test_values_with_units_come_back_in_the_plants_own():
 
 
 def test_a_point_that_is_too_large_leaves_the_others():
-    found = figures(*case("sweep shared-crew.yaml --vary mills.units=2,300 --max-states 100"))
+    found = figures(*case("sweep shared-crew.yaml --vary mills.units=2,300 --max-states 100 --method exact"))
     assert [row["availability"] is None for row in found["rows"]] == [False, True]
     assert "out of reach" in found["notes"]["availability"]
 

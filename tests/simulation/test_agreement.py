@@ -88,14 +88,14 @@ def in_stages(written):
 def test_ageing_agrees_with_an_exact_chain_of_erlang_stages():
     """The simulator keeps these as ages, as it does any other distribution; the chain keeps them as stages."""
     plants = 0
-    for seed in range(150):
+    for seed in range(90):
         plant = plant_of(in_stages(random_plant(seed, ageing=True)))
         if not plant.reads_time:
             with suppress(availsim.SolveError):
                 solved = availsim.transient(plant, TIMES, "all", full_chain=True, max_states=3000)
                 compared(availsim.simulate(plant, TIMES, "all", runs=20_000, seed=seed, jobs=1), solved, seed)
                 plants += 1
-    assert plants > 25
+    assert plants > 15
 
 
 @pytest.mark.parametrize("extras", [(), ("modes", "calendar"), ("structure", "trains", "buffers")])

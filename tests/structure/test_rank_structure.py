@@ -1,3 +1,4 @@
+import json
 import math
 
 import numpy as np
@@ -142,7 +143,6 @@ def test_a_small_train_ahead_of_a_large_one_leaves_no_cuts():
         ("--by cut --top 0", "--top"),
         ("--top 3", "goes with --by cut"),
         ("--by cut --measure production", "no other --measure"),
-        ("--by cut --plot cuts.png", "--plot"),
     ],
 )
 def test_what_is_refused(words, message):
@@ -153,3 +153,9 @@ def test_what_is_refused(words, message):
 def test_a_condition_that_counts_units_is_refused():
     with pytest.raises(availsim.UsageError, match=r"a\.failed"):
         availsim.rank(pair(structure=None, up="a.failed == 0 or b.up"), "cut")
+
+
+def test_cut_sets_are_drawn_by_their_names(tmp_path):
+    result = call("rank", CASES / "bridge.yaml", "--by", "cut", "--format", "json", "--plot", tmp_path / "cuts.svg")
+    picture = (tmp_path / "cuts.svg").read_text("utf-8")
+    assert result.exit_code == 0 and all(row["cut"] in picture for row in json.loads(result.stdout)["rows"])

@@ -53,9 +53,12 @@ def command(
     """
     from availsim.methods.settings import Settings
     from availsim.output import checks
+    from availsim.reader.source import TABLE_ENDINGS
 
     plant_files = list({os.path.abspath(file): file for path in paths for file in _plant_files(path)}.values())
-    files.require_writable([output], plant_files)
+    # `check` writes no table, so one at that path may be the list of a plant that is too broken to name it.
+    lists = [output] if output and output.lower().endswith(TABLE_ENDINGS) else []
+    files.require_writable([output], [*plant_files, *lists])
     overrides, solving = options.assignments("--set", settings), Settings.of(**solving_options)
     results = []
     for path in plant_files:

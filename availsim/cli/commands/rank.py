@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from availsim.base.diagnostics import UsageError
 from availsim.cli import options, results
 
 
@@ -13,7 +12,7 @@ from availsim.cli import options, results
     "--by",
     type=click.Choice(["subsystem", "mode", "state", "block", "cut", "importance", "parameter"], case_sensitive=False),
     metavar="WHAT",
-    help="What to rank: see above.  [default: subsystem, or parameter with --measure]",
+    help="subsystem, mode, state, block, cut, importance or parameter.  [default: subsystem, or parameter with --measure]",
 )
 @options.single(
     "--measure",
@@ -54,6 +53,4 @@ def command(
     from availsim.analyses.rank import rank
 
     asked["by"] = asked["by"] or ("subsystem" if asked["measure"] is None else "parameter")
-    if plot is not None and asked["by"] == "cut":
-        raise UsageError("--plot draws shares and elasticities, and cut sets have neither; try --by importance")
     results.deliver(lambda: rank(options.load(path, settings, scenario), **asked), [path], form, output, plot)

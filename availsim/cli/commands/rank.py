@@ -12,7 +12,8 @@ from availsim.cli import options, results
     "--by",
     type=click.Choice(["subsystem", "mode", "state", "block", "cut", "importance", "parameter"], case_sensitive=False),
     metavar="WHAT",
-    help="subsystem, mode, state, block, cut, importance or parameter.  [default: subsystem, or parameter with --measure]",
+    help="subsystem, mode, state, block, cut, importance or parameter.  "
+    "[default: subsystem, or parameter with --measure]",
 )
 @options.single(
     "--measure",

@@ -104,6 +104,8 @@ def main() -> None:
     """
     # Spares a search of all that NumPy and SciPy have loaded for garbage, just before the process ends.
     atexit.register(gc.freeze)
+    # Imports make many objects and no garbage, so frequent collections would only slow the start.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

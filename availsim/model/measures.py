@@ -64,43 +64,43 @@ def _long_run(
 
 MEASURES = {
     "availability": _chance("Availability", "Chance of being up.", "up"),
-    "unavailability": _chance("Unavailability", "Chance of being down, summed directly.", "down"),
+    "unavailability": _chance("Unavailability", "Chance of being down, planned stops included.", "down"),
     "planned_unavailability": _chance("Planned unavailability", "Chance of a planned stop.", "planned"),
     "full_capacity": _chance("At full capacity", "Chance of capacity 1.", "full"),
     "reduced_capacity": _chance("At reduced capacity", "Chance of being up below capacity 1.", "reduced"),
-    "production": _chance("Production", "Mean capacity.", "production"),
+    "production": _chance("Production", "Mean capacity, also called production availability.", "production"),
     "reliability": _chance("Reliability", "Chance of no plant failure in [0, t].", "reliability", False),
     "unreliability": _chance(
-        "Unreliability", "Chance of a plant failure in [0, t], summed directly.", "unreliability", False
+        "Unreliability", "Chance of at least one plant failure in [0, t].", "unreliability", False
     ),
     "uptime": Measure("Uptime", "time", "Expected time up in [0, t].", ("uptime",), False),
-    "mean_availability": _mean("Mean availability", "`uptime` over t.", "uptime"),
+    "mean_availability": _mean("Mean availability", "`uptime` divided by t.", "uptime"),
     "failures": Measure("Plant failures", "count", "Expected plant failures in (0, t].", ("failures",), False),
     "mttf": _long_run(
         "Mean time to first failure", "time", "Mean time from the initial state to the first plant failure.", "mttf"
     ),
-    "failure_frequency": _long_run("Failure frequency", "rate", "Plant failures per time unit, f.", "failing"),
+    "failure_frequency": _long_run("Failure frequency", "rate", "Plant failures per time unit.", "failing"),
     "mtbf": _long_run(
         "Mean time between failures",
         "time",
-        "Mean up time between plant failures: availability / f.",
+        "Mean up time between plant failures: `availability` / `failure_frequency`.",
         "up failing",
         _mtbf,
     ),
     "mdt": _long_run(
         "Mean down time",
         "time",
-        "Chance of being failed / f; undefined if the plant can stay failed for good.",
+        "Mean time spent failed for each plant failure; undefined if the plant can stay failed for good.",
         "failed failing stuck",
         _mdt,
     ),
     "busy": _long_run(
         "Share of time with repair work",
         "probability",
-        "Chance that there is work: a known failure, maintenance, a stage past the first or a `busy` state.",
+        "Share of time with work to do: a known failure, maintenance, a stage past the first or a `busy` state.",
         "busy",
     ),
-    "visits": _long_run("Repair visits", "rate", "Changes from no work to work, per time unit.", "visiting"),
+    "visits": _long_run("Repair visits", "rate", "Call-outs, or starts of `busy`, per time unit.", "visiting"),
     "profit": _long_run(
         "Profit", "money", "revenue × production − cost.", "production down busy visiting spending", _profit
     ),
@@ -112,10 +112,10 @@ MEASURES = {
         _cost,
     )._replace(yields_to_file=True),
     "mean_production": _mean(
-        "Mean production", "Mean capacity over [0, t], also called production availability.", "output"
+        "Mean production", "Mean capacity over [0, t]: the production availability of that period.", "output"
     )._replace(yields_to_file=True),
     "mean_unavailability": _mean(
-        "Mean unavailability", "Share of [0, t] spent down, summed directly: PFDavg over a mission.", "downtime"
+        "Mean unavailability", "Share of [0, t] spent down. For a safety function, this is PFDavg.", "downtime"
     )._replace(yields_to_file=True),
 }
 ECONOMICS = ("revenue", "downtime_cost", "busy_cost", "fixed_cost", "visit_cost")

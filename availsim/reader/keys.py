@@ -118,7 +118,7 @@ _COMMON_CAUSE = Key(PROBABILITY, "β: the share of the failure rate that fails a
 _AFTER_A_FAILURE = {
     "delay": Key(
         Either((INSTANT, "distribution")),
-        "Time from when a failure is known until it is a repair job, as a mean or a distribution.",
+        "The wait from a known failure until its repair can start, as a mean or a distribution.",
         "none",
     ),
     "test": Key(_TEST, "The failure stays hidden until this proof test.", "known at once"),
@@ -130,10 +130,10 @@ _AFTER_A_FAILURE = {
 _UNIT = {
     "description": _DESCRIPTION,
     **_FAILURE_AND_REPAIR,
-    "modes": Key(Named("mode"), "Name → failure mode, in place of one failure. Also spelt `failure_modes`."),
+    "modes": Key(Named("mode"), "Name → failure mode, for several ways to fail. Also spelt `failure_modes`."),
     **_AFTER_A_FAILURE,
-    "initial_age": Key(DATE, "The age at which its clocks start.", "0"),
-    "capacity": Key(CAPACITY, "Of one running unit; running units add up.", "1 / `needed`"),
+    "initial_age": Key(DATE, "The unit's age at time 0.", "0"),
+    "capacity": Key(CAPACITY, "Share of the plant's demand that one running unit delivers.", "1 / `needed`"),
     "standby_failure_rate": _STANDBY_FAILURE,
     "priority": _PRIORITY,
 }
@@ -145,10 +145,10 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "name": Key("text", "The plant's name.", "the file's name"),
         "description": Key("text", "Free text."),
         "source": Key("text", "Where the model and its data come from."),
-        "time_unit": Key(Words(tuple(TIME_UNITS)), "What bare numbers and all results are in.", "hour"),
+        "time_unit": Key(Words(tuple(TIME_UNITS)), "The unit of results, and of numbers written without one.", "hour"),
         "parameters": Key(Named(MONEY), "Name → value. They may refer to each other, in any order."),
         "types": Key(_SUBSYSTEMS, "Name → keys that the subsystems of this `type` inherit."),
-        "subsystems": Key(_SUBSYSTEMS, "Name → subsystem, in one of three forms; or give `equipment`.", required=True),
+        "subsystems": Key(_SUBSYSTEMS, "Name → subsystem. `equipment` may stand in its place.", required=True),
         "equipment": Key(
             Either(("text", "equipment")), "A .csv, .tsv or .xlsx list whose rows are added to `subsystems`."
         ),
@@ -162,15 +162,15 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "capacity": Key(PLANT_CAPACITY, "The plant's capacity while `up` holds.", "1"),
         "initial": Key(
             Named(Either((COUNT_FROM_ZERO, "text", ListOf("text")))),
-            "Subsystem → number of failed units, list of failed units, stage number or state name.",
+            "Subsystem → how it starts: a number or list of failed units, a stage number or a state name.",
             "all as new",
         ),
-        "measures": Key(Named(OF_STATE), "Name → expression of the state, whose mean is reported."),
+        "measures": Key(Named(OF_STATE), "Name → expression, such as `pumps.failed`, whose mean is reported."),
         "economics": Key("economics", "Revenue and costs, for `profit`."),
         "scenarios": Key(
-            Named(Either((Named("anything"), ListOf("text"), "text"))), "Name → overrides, written as for `--set`."
+            Named(Either((Named("anything"), ListOf("text"), "text"))), "Name → changes to the plant, as for `--set`."
         ),
-        "uncertain": Key(Named("distribution"), "Parameter or path → the distribution of its true value."),
+        "uncertain": Key(Named("distribution"), "Input, such as `pump.mttf` → distribution of its true value."),
         "require": Key(Either((ListOf("text"), "text")), "Conditions that `check` enforces."),
         "allow": Key(Either((ListOf("text"), "text")), "Codes of warnings that this file accepts."),
     },
@@ -232,17 +232,17 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "duration": Key(PERIOD._replace(example="8 h or 21 d"), "How long each lasts.", required=True),
         "subsystems": Key(_NAMES, "The subsystems or named blocks that it stops.", "all"),
         "renews": Key(
-            Either(("flag", *_NAMES.kinds)), "Those that are as new at its end; `true` for all that it stops.", "none"
+            Either(("flag", *_NAMES.kinds)), "Subsystems that it leaves as new; `true` for all it stops.", "none"
         ),
         "cost": Key(MONEY, "Cost of each shutdown.", "0"),
     },
     "maintenance": {
-        "rate": Key(RATE, "Each running unit is taken in at random, at this rate."),
-        "every": Key(_PLAIN_TIME, "Each running unit is taken in after this much running time."),
+        "rate": Key(RATE, "Each running unit is maintained at random times, at this rate."),
+        "every": Key(_PLAIN_TIME, "Each running unit is maintained after this much running time."),
         "duration": Key(_PLAIN_TIME, "How long it takes, as a mean or a distribution.", required=True),
         "success": Key(PROBABILITY, "Chance that it succeeds; otherwise the unit is failed.", "1"),
         "capacity": Key(SHARE, "Share of its capacity that the unit delivers meanwhile.", "0"),
-        "restoration": Key(SHARE._replace(noun="a share"), "Share of the age of every mode that it takes off.", "1"),
+        "restoration": Key(SHARE._replace(noun="a share"), "Share of the age that it takes off, in every mode.", "1"),
         "cost": Key(MONEY, "Cost of each maintenance.", "0"),
     },
     "spares": {
@@ -285,11 +285,11 @@ SECTIONS: dict[str, dict[str, Key]] = {
     "block": {
         "series": Key(ListOf(_BLOCK), "Blocks that must all be up; capacity is the least."),
         "parallel": Key(ListOf(_BLOCK), "Blocks whose capacities add up."),
-        "network": Key(_NAMES, "Ways such as `in -> a -> b -> out`; capacity is the greatest flow through them."),
-        "needed": Key(COUNT, "A parallel block is up while this many of its blocks are.", "1"),
-        "needed_capacity": Key(CAPACITY._replace(high=1), "Or: while their capacities reach this."),
-        "running": Key(COUNT, "How many blocks of a parallel run at once; the others stand by.", "all"),
-        "buffer": Key("buffer", "A tank, silo or battery behind this block."),
+        "network": Key(_NAMES, "Routes such as `in -> a -> b -> out`; capacity is the greatest flow through them."),
+        "needed": Key(COUNT, "A parallel block is up while this many of its members are.", "1"),
+        "needed_capacity": Key(CAPACITY._replace(high=1), "Or it is up while their total capacity is at least this."),
+        "running": Key(COUNT, "How many members of a parallel block run at once; the others stand by.", "all"),
+        "buffer": Key("buffer", "A tank, silo or battery downstream of this block."),
     },
     "buffer": {
         "lasts": Key(DATE, "How long it supplies the full flow while the block is down.", required=True),
@@ -302,9 +302,9 @@ SECTIONS: dict[str, dict[str, Key]] = {
     "economics": {
         "revenue": Key(MONEY_RATE, "Earned per time unit at full capacity.", "0"),
         "downtime_cost": Key(MONEY_RATE, "Cost per time unit while down.", "0"),
-        "busy_cost": Key(MONEY_RATE, "Cost per time unit while there is work.", "0"),
+        "busy_cost": Key(MONEY_RATE, "Cost per time unit while there is repair or maintenance work.", "0"),
         "fixed_cost": Key(MONEY_RATE, "Cost per time unit, always.", "0"),
-        "visit_cost": Key(MONEY, "Cost of each change from no work to work.", "0"),
+        "visit_cost": Key(MONEY, "Cost of each call-out, when work arises and there was none.", "0"),
     },
     "distribution": {
         "weibull": Key(

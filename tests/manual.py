@@ -41,7 +41,14 @@ def options(name):
 
 def shown(command, option):
     """The options that most commands share are listed once, under `steady`."""
-    shared = ("--set", "--scenario", "--full-chain", "--max-states", "--format [table|json|csv|markdown|latex]", "-o,")
+    shared = (
+        "--set",
+        "--scenario",
+        "--full-chain",
+        "--max-states",
+        "--format [table|json|csv|markdown|latex|xlsx]",
+        "-o,",
+    )
     return command == "steady" or not option.startswith(shared)
 
 

@@ -25,6 +25,7 @@ _GAINS = {
         "production_if_perfect", "Production gained if it never failed", kind="change"
     ),
 }
+_PLANNED = "planned_hours_per_year"
 _SIMULATED_GAINS = (
     "The gains come from the same histories, with the subsystem taken as new. They leave out the work that it "
     "would no longer give to a shared crew."
@@ -58,16 +59,17 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
             columns[column.name] = tabulating.with_limits(column, _summed(gains[gain], rows, missing=np.nan))
         if plant.shutdowns:
             notes = {column.name: "undefined for a shutdown" for column in _GAINS.values()} | notes
-    # The columns that were there first stay first, and a table shows the gain in what it is sorted by.
+    # The column that sorts the rows comes first, and a table shows only the hours that go with it.
     order = ["downtime_share", "lost_production_share", "gain_if_perfect"]
-    unsorted_gain = "gain_if_perfect" if by_production else "production_if_perfect"
+    hidden = {"production_if_perfect"}
+    if by_production:
+        order = ["lost_production_share", "downtime_share", "production_if_perfect"]
+        hidden = {"gain_if_perfect", tabulating.HOURS_DOWN, _PLANNED}
     fields = keys + [
-        column._replace(quiet=column.quiet or name == unsorted_gain)
+        column._replace(quiet=column.quiet or name in hidden)
         for name in sorted(columns, key=lambda name: order.index(name) if name in order else len(order))
         for column in columns[name]
     ]
-    if by_production:
-        order = ["lost_production_share", "downtime_share", "production_if_perfect"]
     fields = in_order_of(fields, *(columns[name][0].values for name in order if name in columns))
     title = f"What to fix first{' for production' if by_production else ''}, by {by}"
     return tabulating.table(plant, "rank", title, results, fields, notes=notes, remarks=remarks)
@@ -132,11 +134,12 @@ def _loss_columns(
             notes[name] = "unknown: none was seen" if share.shows_limits else "undefined: there is none"
     for kind, name, label in (
         ("downtime", tabulating.HOURS_DOWN, "Hours down a year"),
-        ("planned", "planned_hours_per_year", "Of these, planned"),
+        ("planned", _PLANNED, "Of these, planned"),
     ):
         if kind in amounts:
             hours = tabulating.hours_a_year(_summed(amounts[kind], rows))
-            columns[name] = tabulating.with_limits(tabulating.heading(name, label, kind="time"), hours)
+            value, *limits = tabulating.with_limits(tabulating.heading(name, label, kind="time"), hours)
+            columns[name] = [value, *(limit._replace(quiet=name == _PLANNED) for limit in limits)]
     return columns, notes
 
 

@@ -12,6 +12,9 @@ from availsim.methods.method import Context, Query
 from availsim.model.measures import ECONOMICS, Measure
 from availsim.model.plant import Plant
 from availsim.model.quantities import COMPLEMENTS, INTEGRALS, Quantity
+from availsim.solvers.accuracy import ErrorKind
+
+_WORST: dict[Quantity, float] = {"up": 0, "down": 1, "full": 0, "production": 0, "reliability": 0, "unreliability": 1}
 
 
 def quantities_for(measure: Measure, plant: Plant, query: Query) -> list[Quantity]:
@@ -52,19 +55,29 @@ def estimate_of(measure: Measure, known: Mapping[Quantity, Estimate], context: C
 def reach(estimate: Estimate, is_chance: bool) -> np.ndarray:
     """Half the width of the interval, as a share of the value; for a chance, of the smaller of x and 1 − x.
 
-    It is infinite where there are limits but no value.
+    It is infinite where a simulation or limits give no value.
     """
     size = np.minimum(estimate.value, 1 - estimate.value) if is_chance else np.abs(estimate.value)
+    is_open = (estimate.margin > 0) | (np.isnan(estimate.value) & (estimate.kind is ErrorKind.CONFIDENCE))
     with np.errstate(all="ignore"):
-        return np.where(estimate.margin > 0, np.nan_to_num(estimate.margin / size, nan=np.inf, posinf=np.inf), 0.0)
+        return np.where(is_open, np.nan_to_num(estimate.margin / size, nan=np.inf, posinf=np.inf), 0.0)
 
 
 def widest_target(context: Context, new: Mapping[Quantity, Estimate]) -> float | None:
     """The greatest reach among the targets that rest on these new estimates; None if none does."""
-    reaches = []
+    known, reaches = {**context.known, **new}, []
     for measure in context.query.targets:
         if any(name in new for name in measure.quantities):
-            estimate = estimate_of(measure, {**context.known, **new}, context)
+            estimate = estimate_of(measure, known, context)
             if estimate is not None:
-                reaches.append(float(reach(estimate, measure.unit == "probability").max()))
+                by_time = reach(estimate, measure.unit == "probability")
+                reaches.append(float(np.where(_is_all_lost(measure, known), 0.0, by_time).max()))
     return max(reaches, default=None)
+
+
+def _is_all_lost(measure: Measure, known: Mapping[Quantity, Estimate]) -> np.ndarray | bool:
+    """Where no history was seen to work, as during a shutdown. No number of histories gives a share of nothing."""
+    for name in measure.quantities:
+        if name in _WORST and known[name].kind is ErrorKind.CONFIDENCE:
+            return known[name].value == _WORST[name]
+    return False

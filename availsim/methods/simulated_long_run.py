@@ -10,7 +10,7 @@ import numpy as np
 from availsim.methods import estimates, sampling, simulated_means
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable
-from availsim.model.quantities import FLOWS, LEVELS, MTTF, Loss, Quantity
+from availsim.model.quantities import FLOWS, LEVELS, MTTF, Loss, Own, Quantity
 from availsim.simulation import records, summaries, time_scales, warm_up
 from availsim.simulation.experiment import Design, Experiment
 from availsim.simulation.summaries import DRIFTS, LATE_FAILURES, LATE_UNFAILED, SURVIVING, UNFAILED
@@ -24,6 +24,7 @@ _DRIFT = 2.3
 # No outage is taken to last more than this many times the longest mean repair.
 _LONGEST_OUTAGE = 10
 _SHARE_THAT_FAIL = 0.05
+_OF_WORK = ("busy", "visiting", "spending")
 
 
 def _is_affordable(context: Context, time: float) -> bool:
@@ -38,24 +39,36 @@ def long_run(context: Context, wanted: list[Quantity]) -> Answers:
             f"the plant takes about {window.warm_up:.2g} {context.plant.time_unit}s to settle, which is too long to "
             "simulate; ask for times with `availsim run`, or raise --max-events"
         )
-    for stretch in _STRETCHES:
-        if not _is_affordable(context, stretch * sum(window)):
-            break
-        warnings = len(context.warnings)
-        answers = _in_window(context, wanted, warm_up.Window(*(stretch * time for time in window)))
-        if not any(_drifts(answers[drift], answers[name], context) for drift, name in DRIFTS.items()):
-            return {name: answer for name, answer in answers.items() if name in wanted or answer.labels}
+    stretches = [stretch for stretch in _STRETCHES if _is_affordable(context, stretch * sum(window))]
+    warnings = len(context.warnings)
+    for stretch in stretches:
         del context.warnings[warnings:]
-    raise NotApplicable(
+        answers = _in_window(context, wanted, warm_up.Window(*(stretch * time for time in window)))
+        drifting = {name for drift, name in DRIFTS.items() if _drifts(answers[drift], name, answers[name], context)}
+        if not drifting:
+            break
+    unsettled = NotApplicable(
         "the simulated plant does not settle, so it may have no long run; ask for times with `availsim run`"
     )
+    if drifting - {"busy"}:
+        del context.warnings[warnings:]
+        raise unsettled
+    if names := warm_up.wearing_in_standby_trains(context.plant):
+        context.warnings.append(
+            f"a standby train seldom runs, so the simulated long run may show {', '.join(names)} less worn than it "
+            "would become; ask for the years that matter with `availsim run`"
+        )
+    # Equipment that seldom runs may settle long after the plant's output has.
+    of_work = [name for name in wanted if drifting and (name in _OF_WORK or isinstance(name, Own))]
+    settled = {name: answer for name, answer in answers.items() if name in wanted or answer.labels}
+    return {**settled, **dict.fromkeys(of_work, unsettled)}
 
 
-def _drifts(drift: Estimate, level: Estimate, context: Context) -> bool:
-    size = min(level.value.item(), 1 - level.value.item())
-    return abs(drift.value.item()) > max(
-        _DRIFT * drift.margin.item(), context.settings.precision * size / 4, 1e-9 * size
-    )
+def _drifts(drift: Estimate, name: str, level: Estimate, context: Context) -> bool:
+    shortfall = abs(level.value.item() - summaries.at_full_capacity(name))
+    by_chance, by_rounding = _DRIFT * drift.margin.item(), 1e-9 * shortfall
+    too_small_to_matter = context.settings.precision * min(shortfall, 1 - shortfall) / 4
+    return abs(drift.value.item()) > max(by_chance, by_rounding, too_small_to_matter)
 
 
 def _in_window(context: Context, wanted: list[Quantity], window: warm_up.Window) -> dict[Quantity, Estimate]:
@@ -145,7 +158,7 @@ def _mean_time(experiment: Experiment) -> dict[Quantity, Estimate]:
         mean = tally.mean[position]
         least, most = (0.0, 1.0) if name == LATE_FAILURES else (mean, mean)
         terms[name] = sampling.of_quantity(experiment, position, least, most).clipped(0, np.inf)
-    if not experiment.all_branch and not terms[SURVIVING].value.any():
+    if not terms[SURVIVING].value.any():
         return {MTTF: terms[UNFAILED]}
     for name in (UNFAILED, SURVIVING, LATE_UNFAILED):
         # These hardly differ between histories where failures are rare, and that is no sign of too small a sample.

@@ -82,5 +82,6 @@ def features_of(plant: Plant) -> Features:
 
 def in_words(features: Features) -> str:
     """Such as "buffers and shocks"."""
-    words = [words for words, group in _WORDS.items() if group & features]
-    return " and ".join(words + sorted(features.difference(*_WORDS.values())))
+    known = [words for words, group in _WORDS.items() if group & features]
+    *others, last = known + sorted(features.difference(*_WORDS.values()))
+    return f"{', '.join(others)} and {last}" if others else last

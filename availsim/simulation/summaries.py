@@ -16,8 +16,8 @@ from availsim.simulation import records
 # The capacity, and whether the plant is failed, in the three columns of shortfall and at full capacity.
 _CAPACITIES, _FAILED = np.array([0, 0, 0.5, 1]), np.array([True, False, False, False])
 _SUMS = {"failing": records.FAILURES, "spending": records.SPENT, "busy": records.BUSY_TIME, "visiting": records.VISITS}
-# How much more was lost in the second half of the window than in the first.
-DRIFTS = {"drift of down": "down", "drift of production": "production"}
+# How much more there was of each in the second half of the window than in the first.
+DRIFTS = {f"drift of {name}": name for name in ("down", "production", "busy")}
 # What the mean time to failure is made of: the time unfailed and the first failures, in all and in the second half.
 UNFAILED, SURVIVING, LATE_UNFAILED, LATE_FAILURES = "unfailed", "surviving", "late unfailed", "late failures"
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from availsim.model.blocks import Buffer
+from availsim.model.blocks import Block, Buffer
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Stages, States, Subsystem, Units
 from availsim.model.timing import Distribution, Timing, has_clock, is_fixed
@@ -114,6 +114,25 @@ def can_start_worn(plant: Plant, subsystem: Subsystem, mode: Mode) -> bool:
         return False
     is_random = isinstance(mode.failure, Distribution) and not is_fixed(mode.failure)
     return is_random and mode.restoration == 1 and time_scales.of(mode.failure).spread > 1e-4
+
+
+def wearing_in_standby_trains(plant: Plant) -> list[str]:
+    """The subsystems that wear only while a standby train runs, which may be too seldom for any warm-up."""
+    graph, idle = Graph(plant), set()
+    for rule, members in graph.nodes:
+        if isinstance(rule, Block) and rule.running:
+            idle.update(name for member in members[rule.running :] for name in graph.subsystems_within(member))
+    return [subsystem.name for subsystem in plant.subsystems if subsystem.id in idle and _wears(plant, subsystem)]
+
+
+def _wears(plant: Plant, subsystem: Subsystem) -> bool:
+    """Whether it has a state or an age that a worn start leaves as new."""
+    form = subsystem.form
+    if not isinstance(form, Units):
+        return isinstance(form, States) or len(form.stages) > 1
+    if form.maintenance and has_clock(form.maintenance.start):
+        return True
+    return any(has_clock(mode.failure) and not can_start_worn(plant, subsystem, mode) for mode in form.modes)
 
 
 def _ways_out_for_good(subsystem: Subsystem) -> Iterator[float]:

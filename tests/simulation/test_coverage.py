@@ -130,3 +130,16 @@ def test_the_mean_time_of_a_large_plant_that_fails_soon(seed):
     plant = plant_of(plants.units([(1e-5, 1)] * 1000, while_down="continue"))
     table = availsim.steady(plant, "mttf", method="simulation", precision="10%", max_events=1_000_000, seed=seed)
     assert abs(table["mttf"][0] - 100) <= FAR * half_width(table, "mttf")[0] < 30
+
+
+def test_a_standby_train_that_seldom_runs_is_not_taken_as_settled():
+    """The spare wears only while it runs, which is one hour in a thousand. It is then busy half of the time."""
+    spare = {
+        "states": {"new": 1, "worn": {"capacity": 1, "busy": True}},
+        "transitions": [{"from": "new", "to": "worn", "time": 2000}, {"from": "worn", "to": "new", "time": 2000}],
+    }
+    subsystems = {"duty": {"mttf": 999, "mttr": 1}, "spare": spare}
+    plant = plant_of({"subsystems": subsystems, "structure": {"parallel": ["duty", "spare"], "running": 1}})
+    table = availsim.steady(plant, "busy", method="simulation", precision="5%", max_events=4_000_000)
+    assert abs(table["busy"][0] - 0.5005) <= FAR * half_width(table, "busy")[0]
+    assert any("spare less worn" in warning for warning in table.warnings)

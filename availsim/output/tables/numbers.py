@@ -9,6 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 
 _PLACES = 6
+# A number that its margin cuts to this many decimal places needs no power of ten.
+_FEW_PLACES = 5
 # Closer to 1 than this, the gap may be rounding alone.
 _BLUR = 1e-14
 _WRITTEN = re.compile(r"[-+]?[0-9,]+(?:\.(?P<places>[0-9]+))?(?:e(?P<power>[-+][0-9]+))?(?P<percent>%?)")
@@ -63,7 +65,7 @@ def _supported(word: str, number: float, margin: float, kind: str, outward: int)
         return ("0" if outward else "~0") + written["percent"]
     if kind == "probability" and math.isclose(rounded, 1, rel_tol=1e-15) and not outward:
         return "~1"
-    if written["power"]:
+    if written["power"] and (place < -_FEW_PLACES or abs(rounded) >= 1e12):
         return f"{rounded:{sign}.{len(str(abs(count))) - 1}e}"
     return f"{rounded:{sign},.{max(-place, 0)}f}{written['percent']}"
 

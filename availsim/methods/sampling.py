@@ -21,8 +21,9 @@ from availsim.simulation.tally import Tally
 from availsim.solvers.accuracy import GROUPS, ErrorKind
 
 Estimator = Callable[[Experiment], dict[Quantity, Estimate]]
-# From the first round without branching, the times and the summary that suit branching better.
-Redesign = Callable[[Experiment], Design]
+# From the first round without branching, the times and the summary that suit branching better; None if
+# branching can't help.
+Redesign = Callable[[Experiment], Design | None]
 
 # Quantities that the precision does not govern get this share of the events, and so does a search that sees nothing.
 _SPARE_SHARE = 0.04
@@ -94,8 +95,9 @@ class _Rounds:
         is_rare = needed > budget / 4 and experiment.outages < _RARE * experiment.events
         # A first round with branching may take some ten times the work of one without.
         is_worth_a_try = needed > budget > 40 * experiment.events
-        if can_branch and (is_rare or is_worth_a_try):
-            self.design = for_branching(experiment) if for_branching else self.design
+        design = for_branching(experiment) if for_branching else self.design
+        if can_branch and design and (is_rare or is_worth_a_try):
+            self.design = design
             with suppress(CannotSimulate):
                 branching = self._begin(True, first)
                 is_rough = self._reach(experiment) * self.settings.precision > _ROUGH

@@ -143,10 +143,12 @@ def mttf(context: Context, wanted: list[Quantity]) -> Answers:
     return answers
 
 
-def _shortened(shortest: float, natural: Experiment) -> Design:
+def _shortened(shortest: float, natural: Experiment) -> Design | None:
     """Branching does best where few true histories end, so its horizon is a small share of the mean time."""
     design = natural.design
     mean = float(np.nan_to_num(_mean_time(natural)[MTTF].value.item(), nan=np.inf))
+    if mean < 2 * shortest:
+        return None
     horizon = min(max(shortest, 2.0 ** np.floor(np.log2(_SHARE_THAT_FAIL * mean + 1e-300))), design.times[-1])
     return replace(design, times=np.array([horizon / 2, horizon]), summary=summaries.FirstFailure(horizon))
 
@@ -158,7 +160,7 @@ def _mean_time(experiment: Experiment) -> dict[Quantity, Estimate]:
         mean = tally.mean[position]
         least, most = (0.0, 1.0) if name == LATE_FAILURES else (mean, mean)
         terms[name] = sampling.of_quantity(experiment, position, least, most).clipped(0, np.inf)
-    if not terms[SURVIVING].value.any():
+    if not experiment.all_branch and not terms[SURVIVING].value.any():
         return {MTTF: terms[UNFAILED]}
     for name in (UNFAILED, SURVIVING, LATE_UNFAILED):
         # These hardly differ between histories where failures are rare, and that is no sign of too small a sample.

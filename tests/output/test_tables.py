@@ -32,7 +32,7 @@ def test_a_chance(value, shown):
         (0.9394003805, 3e-14, "probability", "0.939400"),
         (0.9394003805, 2e-3, "probability", "0.939"),
         (0.99999999825, 1e-4, "probability", "~1"),
-        (1.9372e-4, 1.1e-4, "probability", "2e-04"),
+        (1.9372e-4, 1.1e-4, "probability", "0.0002"),
         (1.9372e-9, 3e-11, "probability", "1.94e-09"),
         (1.9372e-9, 1e-4, "probability", "~0"),
         (272_390.4, 4_000, "time", "272,000"),
@@ -96,7 +96,7 @@ def test_where_no_outage_was_seen_only_a_limit_is_shown():
         *with_limits("mtbf", [(np.inf, 27_150, np.inf)], "time"),
     ]
     rows = [line.split() for line in lines_of("steady", fields)[5:8]]
-    assert rows == [["Availability", ">0.9996"], ["Unavailability", "<4e-04"], ["Mtbf", ">27,000"]]
+    assert rows == [["Availability", ">0.9996"], ["Unavailability", "<0.0004"], ["Mtbf", ">27,000"]]
 
 
 def test_intervals_stay_beside_their_values_with_the_points_in_line():

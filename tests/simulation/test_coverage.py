@@ -143,3 +143,11 @@ def test_a_standby_train_that_seldom_runs_is_not_taken_as_settled():
     table = availsim.steady(plant, "busy", method="simulation", precision="5%", max_events=4_000_000)
     assert abs(table["busy"][0] - 0.5005) <= FAR * half_width(table, "busy")[0]
     assert any("spare less worn" in warning for warning in table.warnings)
+
+
+@pytest.mark.parametrize("seed", range(396, 400))
+def test_a_mean_time_that_is_far_shorter_than_the_warm_up(seed):
+    """Branching is of no use where every history fails at once, however few events are allowed."""
+    plant = plant_of(plants.units([(0.5, 1), (0.001, 0.01)], while_down="continue"))
+    table = availsim.steady(plant, method="simulation", max_events=1_000_000, seed=seed)
+    assert abs(table["mttf"][0] - 1 / 0.501) <= FAR * half_width(table, "mttf")[0] < 0.3

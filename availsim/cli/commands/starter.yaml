@@ -36,8 +36,8 @@ subsystems:              # in series, unless `structure` says otherwise
   #     generator: {mttf: 1500 h, mttr: 1 d}
   #   running: 1
 
-# While the plant is down, the rest of it can: pause, repair (but not fail), or continue.
-while_down: pause
+# While the plant is down nothing fails, and all repairs go on. Or: continue (failures too), pause.
+while_down: repair
 
 # crews:                 # shared by the subsystems that name them
 #   fitters: {size: 1, discipline: fifo}    # or preemptive, nonpreemptive

@@ -15,8 +15,8 @@ import scipy
 
 from availsim.methods import ageing_forms as forms
 from availsim.methods import clocks
-from availsim.methods.convolution import Levels
 from availsim.methods.estimates import Estimate
+from availsim.methods.levels import Levels
 from availsim.methods.method import NotApplicable
 from availsim.methods.process import Process
 from availsim.methods.semi_markov import SemiMarkov

@@ -10,8 +10,8 @@ from availsim.compiler import parts
 from availsim.methods import ageing_curves as curves
 from availsim.methods import ageing_forms as forms
 from availsim.methods import convolution, rewards
-from availsim.methods.convolution import Levels, PartLevels
 from availsim.methods.estimates import Estimate
+from availsim.methods.levels import Levels, PartLevels
 from availsim.methods.method import Answers, Context, NotApplicable
 from availsim.methods.semi_markov import SemiMarkov
 from availsim.model.blocks import Block

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from availsim.methods import decision_diagram
-from availsim.methods.levels import Levels, Name, PartLevels, joint, lumped
+from availsim.methods.levels import Levels, Name, joint, lumped
 from availsim.methods.process import lumping
 from availsim.methods.rewards import levels_of
 from availsim.model.blocks import Block, Condition
@@ -21,8 +21,6 @@ from availsim.model.quantities import LEVELS, OF_CAPACITY, Quantity
 from availsim.structure import capacities
 from availsim.structure.function import measured
 from availsim.structure.graph import Graph
-
-__all__ = ["Levels", "PartLevels", "combine", "is_tree"]
 
 # These only ask whether the plant is up, which often takes far less work than its capacity.
 OF_UP = ("up", "down", "planned", "failed", "alive", "failing")

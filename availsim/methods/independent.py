@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from availsim.methods import diagram_losses, full_chain, part_integrals, rewards
-from availsim.methods.convolution import OF_UP, Levels, PartLevels, combine, is_tree
+from availsim.methods.convolution import OF_UP, combine, is_tree
 from availsim.methods.decision_diagram import other_reads
 from availsim.methods.decomposition import parts_of, require_mixing
 from availsim.methods.estimates import Estimate
+from availsim.methods.levels import Levels, PartLevels
 from availsim.methods.method import Answers, Context, Method, NotApplicable, by_parts
 from availsim.methods.part_integrals import Part
 from availsim.methods.process import Process, lumping

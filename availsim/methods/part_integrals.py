@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.methods import rewards
-from availsim.methods.convolution import PartLevels, combine
+from availsim.methods.convolution import combine
 from availsim.methods.estimates import Estimate
+from availsim.methods.levels import PartLevels
 from availsim.methods.method import Context
 from availsim.methods.process import Process
 from availsim.model.quantities import Quantity

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from availsim.compiler.status import Status
-from availsim.methods.convolution import PartLevels, combine
+from availsim.methods.convolution import combine
 from availsim.methods.decision_diagram import other_reads
+from availsim.methods.levels import PartLevels
 from availsim.methods.method import NotApplicable
 from availsim.methods.process import Process
 from availsim.model.blocks import Block, Condition

@@ -23,7 +23,7 @@ GRID = "sweep urea.yaml --vary alpha2=0.004,0.007 --vary beta2=0.01:0.2:0.01"
     ],
 )
 def test_a_chance(value, shown):
-    assert numbers.one(value, "probability") == shown
+    assert numbers.column(np.array([value], float), "probability") == [shown]
 
 
 @pytest.mark.parametrize(

@@ -37,10 +37,7 @@ def column(
         words = _amounts(numbers, finite, "+" if kind == "change" else "")
     if margin is not None:
         words = [_supported(*cell, kind, outward) for cell in zip(words, numbers, margin.tolist(), strict=True)]
-    return [
-        word if math.isfinite(n) else "-" if math.isnan(n) else "infinite"
-        for n, word in zip(numbers, words, strict=True)
-    ]
+    return [word if math.isfinite(n) else _not_finite(n) for n, word in zip(numbers, words, strict=True)]
 
 
 def _supported(word: str, number: float, margin: float, kind: str, outward: int) -> str:
@@ -78,14 +75,14 @@ def only_limit(value: float, low: float, high: float, kind: str) -> str:
     return ">" if 0 < low < high == ceiling and not value < ceiling else ""
 
 
-def one(value: float, kind: str = "number") -> str:
-    return column(np.array([value], float), kind)[0]
+def _not_finite(number: float) -> str:
+    return "-" if math.isnan(number) else "infinite"
 
 
 def brief(value: float, margin: float = 0.0, outward: int = 0, digits: int = 3) -> str:
     """In so many digits or in whole units, or in fewer digits if the margin supports no more."""
     if not math.isfinite(value):
-        return one(value)
+        return _not_finite(value)
     if value == 0 and margin > 0 and not outward:
         return "~0"
     size = abs(float(f"{value:.{digits - 1}e}"))

@@ -130,7 +130,7 @@ def _unreachable(subsystem: Subsystem, chain: Chain | None) -> Iterator[Diagnost
     form = subsystem.form
     assert isinstance(form, States)
     if chain:
-        reached = set(np.unique(chain.each(lambda status: status.read((subsystem.id, "state")))).tolist())
+        reached = set(np.unique(chain.by_state(lambda status: status.read((subsystem.id, "state")))).tolist())
     else:
         reached, count = {sum(subsystem.initial)}, 0
         while count < (count := len(reached)):

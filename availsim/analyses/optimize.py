@@ -114,8 +114,10 @@ def _behind(search: Search, best: Point, others: list[Point]) -> list[Column]:
 
 def _at_the_top(search: Search, best: Point) -> list[str]:
     pairs = zip(search.axes, search.values([best]), strict=True)
-    numeric = [(axis, own) for axis, own in pairs if not isinstance(axis.values, tuple) and len(axis.values) > 1]
-    names = [axis.name for axis, own in numeric if own.values[0] == max(axis.values)]
+    numeric = [
+        (axis, at_best) for axis, at_best in pairs if not isinstance(axis.values, tuple) and len(axis.values) > 1
+    ]
+    names = [axis.name for axis, at_best in numeric if at_best.values[0] == max(axis.values)]
     if not names:
         return []
     return [f"At the top of its range: {', '.join(names)}. More may be better still, or may lack its cost."]

@@ -51,7 +51,7 @@ class Batch(NamedTuple):
 def grid(axes: Sequence[Axis]) -> list[Axis]:
     """Every combination; the first axis changes slowest."""
     positions = np.indices([len(axis.values) for axis in axes]).reshape(len(axes), -1)
-    return [chosen(axis, own) for axis, own in zip(axes, positions, strict=True)]
+    return [chosen(axis, along) for axis, along in zip(axes, positions, strict=True)]
 
 
 def chosen(axis: Axis, positions: np.ndarray) -> Axis:
@@ -79,7 +79,7 @@ def evaluate(
     solved = list(workers.map(_solve, [batch for batch, _ in planned], f"Solving {count:,} points"))
     order = np.argsort(np.concatenate([positions for _, positions in planned]))
     results = measuring.in_a_row([results for results, _ in solved])
-    results = results._replace(estimates={name: each.rows(order) for name, each in results.estimates.items()})
+    results = results._replace(estimates={name: estimate.rows(order) for name, estimate in results.estimates.items()})
     judged = [
         batches[0]._replace(
             holds=np.concatenate([batch.holds for batch in batches])[order],
@@ -113,7 +113,7 @@ def _plan(batch: Batch, positions: np.ndarray) -> list[tuple[Batch, np.ndarray]]
     for point, key in enumerate(zip(*(axis.values for axis in batch.axes if axis.name in batch.fixed), strict=True)):
         groups.setdefault(key, []).append(point)
     if len(groups) > 1:
-        return [each for some in map(np.array, groups.values()) for each in _plan(part(some), positions[some])]
+        return [planned for some in map(np.array, groups.values()) for planned in _plan(part(some), positions[some])]
     try:
         plant, _ = _read(batch)
     except ShapesChain as shapes:

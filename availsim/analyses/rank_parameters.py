@@ -22,14 +22,14 @@ def ranking(plant: LoadedPlant, question: Question) -> Table:
     if not np.isfinite(base.value[0, 0]):
         raise SolveError(f"{name} is {differences.base.notes[name]}, so it has no derivative")
     slopes = differences.derivatives(inputs)
-    varied = [each for each in inputs if each.name in slopes]
-    values = np.array([each.value for each in varied], float)
-    derivatives = estimates.stacked([slopes[each.name] for each in varied] or [Estimate.unknown(0, 1)])
+    varied = [parameter for parameter in inputs if parameter.name in slopes]
+    values = np.array([parameter.value for parameter in varied], float)
+    derivatives = estimates.stacked([slopes[parameter.name] for parameter in varied] or [Estimate.unknown(0, 1)])
     elasticities = estimates.of_formula(
         lambda terms: terms["slope"] * values[:, None] / (base.value[0, 0] or np.nan) + 0.0, {"slope": derivatives}
     )
     fields = [
-        text_column("parameter", "Parameter", [each.name for each in varied]),
+        text_column("parameter", "Parameter", [parameter.name for parameter in varied]),
         Column("value", "Value", values, key=True),
         *tabulating.with_limits(tabulating.heading("derivative", "Derivative", kind="change"), derivatives),
         *tabulating.with_limits(tabulating.heading("elasticity", "Elasticity", kind="change"), elasticities),
@@ -42,7 +42,7 @@ def ranking(plant: LoadedPlant, question: Question) -> Table:
     remarks = [f"Elasticity: the percent change in {name} for a rise of 1% in the parameter."]
     if derivatives.shows_limits:
         remarks.append(f"Each is the slope between {sensitivity.SIMULATED_STEP:.0%} below and above the value.")
-    if left_out := [each.name for each in inputs if each.name not in slopes]:
+    if left_out := [parameter.name for parameter in inputs if parameter.name not in slopes]:
         remarks.append(f"Left out, since they can't be changed a little by themselves: {', '.join(left_out)}.")
     title = f"Effect of each parameter on {measuring.declared(plant, name).label.lower()}"
     fields = in_order_of(fields, np.abs(elasticities.value[:, 0]), np.abs(derivatives.value[:, 0]))

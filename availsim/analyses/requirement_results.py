@@ -68,13 +68,14 @@ def decide(plant: Plant, conditions: Sequence[Value], settings: Settings) -> lis
     results: dict[Value, RequirementResult] = {}
     undecided = list(conditions)
     for effort in _EFFORTS:
-        for result in judge(plant, undecided, replace(settings, precision=settings.precision * effort)):
+        precision = settings.precision * effort
+        for result in judge(plant, undecided, replace(settings, precision=precision)):
             results[result.condition] = result
         undecided = [
             condition
             for condition in undecided
             if np.isnan(results[condition].holds[0])
-            and any(_met_precision(each, settings.precision * effort) for each in results[condition].estimates.values())
+            and any(_met_precision(estimate, precision) for estimate in results[condition].estimates.values())
         ]
     return [results[condition] for condition in conditions]
 

@@ -65,15 +65,16 @@ class Search:
         self._asked = question._replace(names=[*question.names, *filter(None, map(COMPLEMENTS.get, question.names))])
 
     def values(self, chosen: Sequence[tuple[float, ...]]) -> list[Axis]:
-        found = []
-        for axis, own in zip(self.axes, np.array(chosen).reshape(-1, len(self.axes)).T, strict=True):
+        axes = []
+        for axis, coordinates in zip(self.axes, np.array(chosen).reshape(-1, len(self.axes)).T, strict=True):
             if not axis.continuous:
-                found.append(points.chosen(axis, own.astype(int)))
+                axes.append(points.chosen(axis, coordinates.astype(int)))
                 continue
             low, high = map(float, axis.values)
-            values = low * (high / low) ** own if 0 < 30 * low < high else low + (high - low) * own
-            found.append(axis._replace(values=np.where(own >= 1, high, np.clip(values, low, high))))
-        return found
+            is_logarithmic = 0 < 30 * low < high
+            values = low * (high / low) ** coordinates if is_logarithmic else low + (high - low) * coordinates
+            axes.append(axis._replace(values=np.where(coordinates >= 1, high, np.clip(values, low, high))))
+        return axes
 
     def trials(self, rows: np.ndarray) -> list[Trial]:
         chosen = list(map(tuple, np.where(self.free, np.clip(rows, 0, 1), np.round(rows)).tolist()))
@@ -100,7 +101,10 @@ class Search:
             self.why_unknown = undecided[0].why_unknown
         estimates = {(name, time): results.estimates[name]}
         estimates |= {
-            reading: each for result in judged for reading, each in result.estimates.items() if reading != (name, time)
+            reading: estimate
+            for result in judged
+            for reading, estimate in result.estimates.items()
+            if reading != (name, time)
         }
         for row, point in enumerate(new):
             holds = np.array([*(result.holds[row] for result in judged), np.nan if np.isnan(goal[row]) else 1])
@@ -165,10 +169,10 @@ class Search:
         from scipy.optimize import NonlinearConstraint, differential_evolution
 
         def costs(columns: np.ndarray) -> np.ndarray:
-            return np.array([np.clip(each.cost, -1e150, 1e150) for each in self.trials(np.atleast_2d(columns.T))])
+            return np.array([np.clip(trial.cost, -1e150, 1e150) for trial in self.trials(np.atleast_2d(columns.T))])
 
         def shortfalls(columns: np.ndarray) -> np.ndarray:
-            return np.array([[sum(each.rank[:2]) for each in self.trials(np.atleast_2d(columns.T))]])
+            return np.array([[sum(trial.rank[:2]) for trial in self.trials(np.atleast_2d(columns.T))]])
 
         limits = [(0, 1) if axis.continuous else (-0.4, len(axis.values) - 0.6) for axis in self.axes]
         options = {
@@ -192,7 +196,7 @@ class Search:
         from scipy.optimize import minimize
 
         first = self.trials(start[None])[0]
-        spread = np.mean([min(abs(each.cost - first.cost), abs(first.cost) or 1) for each in self.tried.values()])
+        spread = np.mean([min(abs(trial.cost - first.cost), abs(first.cost) or 1) for trial in self.tried.values()])
         if not spread or abs(first.cost) > 1e200:
             return
         nudges = np.eye(int(self.free.sum())) * (1e-3 if self.plant.ages else 1e-5)
@@ -201,8 +205,8 @@ class Search:
             """The cost and the margins, by (point, outcome). A hair inside a bound holds in spite of rounding."""
             rows = np.tile(start, (len(fractions), 1))
             rows[:, self.free] = fractions
-            found = [[(each.cost - first.cost) / spread, *(each.margins - _HAIR)] for each in self.trials(rows)]
-            return np.clip(found, -1e9, 1e9)
+            by_point = [[(trial.cost - first.cost) / spread, *(trial.margins - _HAIR)] for trial in self.trials(rows)]
+            return np.clip(by_point, -1e9, 1e9)
 
         def slopes(x: np.ndarray) -> np.ndarray:
             above, below = np.minimum(x + nudges, 1), np.maximum(x - nudges, 0)

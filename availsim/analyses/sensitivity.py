@@ -43,13 +43,16 @@ class Input(NamedTuple):
 
 def inputs(plant: LoadedPlant) -> list[Input]:
     scope = plant.scope
-    found = [
-        Input(name, own.tree.value, own.dimension.power if own.dimension.firm else None)
-        for name in scope.written
-        if (own := scope.parameters[name]).tree.op == "constant"
-    ]
-    with_units = scope.unit_time is not None
-    return found + [Input(path, own.number, own.kind.power * with_units) for path, own in plant.literals.items()]
+    constants = []
+    for name in scope.written:
+        parameter = scope.parameters[name]
+        if parameter.tree.op == "constant":
+            power = parameter.dimension.power if parameter.dimension.firm else None
+            constants.append(Input(name, parameter.tree.value, power))
+    for path, literal in plant.literals.items():
+        power = 0 if scope.unit_time is None else literal.kind.power
+        constants.append(Input(path, literal.number, power))
+    return constants
 
 
 class Differences:
@@ -108,27 +111,27 @@ class Differences:
                 values, error = self._nudged(batch, offsets)
             except (PlantError, ShapesChain):
                 continue
-            for each, own in zip(batch, values, strict=True):
-                slope = self._derivative(own, offsets, weights, error, each.shrunk > 0) / self._step(each)
-                yield each.name, slope
-                if np.isnan(slope) and each.shrunk < _MOST_SHRINKS:
+            for parameter, nudged in zip(batch, values, strict=True):
+                slope = self._derivative(nudged, offsets, weights, error, parameter.shrunk > 0) / self._step(parameter)
+                yield parameter.name, slope
+                if np.isnan(slope) and parameter.shrunk < _MOST_SHRINKS:
                     # The measure may only bend sharply here, as it does near a chance of 1.
-                    yield from self._some([each._replace(shrunk=each.shrunk + 1)])
+                    yield from self._some([parameter._replace(shrunk=parameter.shrunk + 1)])
             return
         if len(batch) > 1:
             yield from self._some(batch[: len(batch) // 2])
             yield from self._some(batch[len(batch) // 2 :])
 
-    def _step(self, each: Input) -> float:
-        first = abs(each.value) * (_STEP_IF_AGEING if self.plant.ages else _STEP) or _STEP_AT_ZERO
-        return first / _SHRINK**each.shrunk
+    def _step(self, parameter: Input) -> float:
+        first = abs(parameter.value) * (_STEP_IF_AGEING if self.plant.ages else _STEP) or _STEP_AT_ZERO
+        return first / _SHRINK**parameter.shrunk
 
     def _nudged(self, batch: Sequence[Input], offsets: np.ndarray) -> tuple[np.ndarray, float]:
         """By (input, offset). Shifts are added to what is written, so a parameter that reads another follows it."""
         edits = []
-        for each, shifts in zip(batch, np.kron(np.eye(len(batch)), offsets), strict=True):
-            path, value = option(each.name, "0")
-            varied = Varied(each.name, shifts * self._step(each), shift=True)
+        for parameter, shifts in zip(batch, np.kron(np.eye(len(batch)), offsets), strict=True):
+            path, value = option(parameter.name, "0")
+            varied = Varied(parameter.name, shifts * self._step(parameter), shift=True)
             edits.append(Override(path, Scalar("0", value.place, varied)))
         try:
             solved = [self._measure(edits, len(batch) * len(offsets))]
@@ -138,8 +141,8 @@ class Differences:
             name, number, power, _ = batch[0]
             texts = [points.written(number + k * self._step(batch[0]), power, self.plant.time_unit) for k in offsets]
             solved = [self._measure([option(name, text)], 1) for text in texts]
-        values = np.concatenate([each.values[self.taken][:, 0] for each in solved])
-        return values.reshape(len(batch), -1), max(each.error for each in solved)
+        values = np.concatenate([results.values[self.taken][:, 0] for results in solved])
+        return values.reshape(len(batch), -1), max(results.error for results in solved)
 
     def _measure(self, edits: list[Override], count: int) -> Results:
         return measuring.measure(self.plant.origin.edited(edits).read(), self.question, count)

@@ -89,12 +89,12 @@ def _one_at_a_time(plant: LoadedPlant, axes: list[Axis]) -> list[Column]:
     varied = np.repeat(np.array([axis.name for axis in axes], object), [len(axis.values) for axis in axes])
     keys = [text_column("varied", "Varied", varied.tolist())]
     for axis in axes:
-        own = points.column(axis, plant.time_unit)
+        column = points.column(axis, plant.time_unit)
         known = plant.scope.parameters.get(identifier(axis.name)) or plant.literals.get(identifier(axis.name))
         in_file = known.tree.value if known and known.tree.op == "constant" else np.nan
-        values = np.full(len(varied), None if own.kind == "text" else in_file)
-        values[varied == axis.name] = own.values
-        keys.append(own._replace(values=values))
+        values = np.full(len(varied), None if column.kind == "text" else in_file)
+        values[varied == axis.name] = column.values
+        keys.append(column._replace(values=values))
     return keys
 
 

@@ -51,7 +51,9 @@ def of_measure(plant: Plant, name: str, estimate: Estimate, named: bool = True) 
 
 
 def of_results(plant: Plant, results: Results, named: bool) -> list[Column]:
-    return [column for name, each in results.estimates.items() for column in of_measure(plant, name, each, named)]
+    return [
+        column for name, estimate in results.estimates.items() for column in of_measure(plant, name, estimate, named)
+    ]
 
 
 def hours_a_year(share_of_time: Estimate) -> Estimate:

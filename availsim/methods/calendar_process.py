@@ -49,7 +49,7 @@ class CalendarProcess(Process):
             raise NotConverged("no exact method follows both a calendar and rates that read t")
         regimes = np.zeros(len(chain), np.intp)
         if columns := model.calendar_columns:
-            flags = chain.each(lambda status: np.array([status.rows[column] for column in columns]))
+            flags = chain.by_state(lambda status: np.array([status.rows[column] for column in columns]))
             regimes = np.unique(flags, axis=1, return_inverse=True)[1].ravel()
         generator = self.generator.within(kept, sink=True)
         jumps = [self._jump(date, kept, generator) for date in model.dates]

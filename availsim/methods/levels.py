@@ -58,7 +58,7 @@ class PartLevels:
             views = (status, status.renewed) if renewed else (status,)
             return np.array(np.broadcast_arrays(*(view.read(name) for name in variables for view in views)), float)
 
-        self.table, self.groups = _distinct(chain.each(readings).T)
+        self.table, self.groups = _distinct(chain.by_state(readings).T)
         self.counted = np.full(len(chain.source), -1)
         moves = (self.groups[chain.source] != self.groups[chain.target]) & flows
         ends = np.array([self.groups[chain.source[moves]], self.groups[chain.target[moves]]])

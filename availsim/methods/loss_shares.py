@@ -130,7 +130,7 @@ class InSeries:
         matrices: list[sparse.csr_array] = []
         sums = []
         views = {renewed: self._view(chain, renewed) for renewed in {case.renewed for case in self.cases}}
-        in_shutdown = chain.each(lambda status: status.in_shutdown)
+        in_shutdown = chain.by_state(lambda status: status.in_shutdown)
         for case in self.cases:
             capacity, count, shares = views[case.renewed]
             is_counted = ~(chain.failed & case.without_failure) & ~(in_shutdown & case.without_shutdown)

@@ -40,13 +40,13 @@ def _processes(context: Context, wanted: list[Quantity], markov: bool = False) -
 def require_holders(processes: list[Process]) -> None:
     """A part that is down though none of its subsystems holds it down does not pause the others' repairs."""
     for chain in (process.chain for process in processes if len(process.chain.model.rules) > 1):
-        if chain.each(lambda status: ~status.up & status.nobody_holds).any():
+        if chain.by_state(lambda status: ~status.up & status.nobody_holds).any():
             raise NotApplicable("a part can be down with no subsystem that holds it down")
 
 
 def require_own_planned_stops(processes: list[Process]) -> None:
     for chain in (process.chain for process in processes if process.chain.model.plant.has_planned_stops):
-        if chain.each(lambda status: status.up & ~status.renewed.up).any():
+        if chain.by_state(lambda status: status.up & ~status.renewed.up).any():
             raise NotApplicable("a part would go down if its unit came back from a planned stop")
 
 

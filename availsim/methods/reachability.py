@@ -17,7 +17,7 @@ def stuck_down(chain: Chain) -> int | None:
     chain.rates(of_clock=lambda _: 1.0)
     for measure in chain.model.plant.measures.values():
         if all(name in chain.model.rules for name, _ in measure.state_reads):
-            chain.each(partial(Status.evaluate, value=measure))
+            chain.by_state(partial(Status.evaluate, value=measure))
     # A date counts as a transition.
     source, target = np.append(chain.source, chain.jumps.source), np.append(chain.target, chain.jumps.target)
     _, closed = long_run.classes(Generator(len(chain), source, target, np.ones((1, len(source))), chain.levels))

@@ -101,4 +101,4 @@ def share_of_own(chain: Chain, measure: Own, plant: Plant) -> np.ndarray:
 
 
 def _evaluated(chain: Chain, value: Value) -> np.ndarray:
-    return chain.each(lambda status: status.evaluate(value))
+    return chain.by_state(lambda status: status.evaluate(value))

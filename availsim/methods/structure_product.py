@@ -65,7 +65,7 @@ def no_date_fails(plant: Plant, processes: list[Process]) -> bool:
     ):
         return False
     for chain in (process.chain for process in processes):
-        now, renewed = chain.each(_capacities)
+        now, renewed = chain.by_state(_capacities)
         if (now > renewed).any() or (renewed[:, chain.jumps.target] < renewed[:, chain.jumps.source]).any():
             return False
     return True

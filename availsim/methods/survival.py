@@ -49,7 +49,7 @@ def _stops_alone(chain: Chain, plant: Plant) -> bool:
     is_planned = ~(chain.up | chain.failed)
     for rule, shutdown in product(chain.model.shutdowns, plant.shutdowns):
         if rule.shutdown.name == shutdown.name and len(shutdown.subsystems) == len(plant.subsystems):
-            is_planned &= ~chain.each(partial(_is_under_way, rule))
+            is_planned &= ~chain.by_state(partial(_is_under_way, rule))
     return bool(is_planned.any())
 
 

@@ -60,7 +60,7 @@ class Chain:
             some = slice(start, start + step)
             yield some, Status(self.model, Rows(self.packing.unpack(self.keys[:, some])))
 
-    def each(self, ask: Callable[[Status], np.ndarray]) -> np.ndarray:
+    def by_state(self, ask: Callable[[Status], np.ndarray]) -> np.ndarray:
         """One answer for each state, along the last axis."""
         return np.concatenate([ask(status) for _, status in self.statuses()], axis=-1)
 
@@ -70,11 +70,11 @@ class Chain:
 
     @cached_property
     def failed(self) -> np.ndarray:
-        return self.each(lambda status: status.failed) if self.model.plant.has_planned_stops else ~self.up
+        return self.by_state(lambda status: status.failed) if self.model.plant.has_planned_stops else ~self.up
 
     @cached_property
     def busy(self) -> np.ndarray:
-        return self.each(lambda status: status.busy)
+        return self.by_state(lambda status: status.busy)
 
     def describe(self, state: int) -> str:
         return self.model.describe(self.packing.unpack(self.keys[:, state : state + 1])[:, 0])

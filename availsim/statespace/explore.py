@@ -25,7 +25,7 @@ _CELLS_A_STEP = 3_000_000
 
 
 def explore(
-    model: Model, max_states: int, until_failure: bool = False, found: Callable[[int], None] | None = None
+    model: Model, max_states: int, until_failure: bool = False, tell_count: Callable[[int], None] | None = None
 ) -> Chain:
     """The model's chain. With `until_failure`, nothing leads out of a state where the plant has failed."""
     packing = Packing(model.layout.sizes)
@@ -51,8 +51,8 @@ def explore(
             raise TooLarge(f"the chain has more than {max_states:,} states")
         if by_events.count + by_dates.count > _TRANSITIONS_A_STATE * room or index.keys.size > _WORDS_A_STATE * room:
             raise TooLarge(f"the chain takes more memory than a limit of {max_states:,} states allows")
-        if found:
-            found(index.count)
+        if tell_count:
+            tell_count(index.count)
     jumps = Jumps(*by_dates.arrays(), tuple(outcomes))
     keys, capacity = index.keys.copy(), np.concatenate(capacities)
     return Chain(model, packing, keys, *by_events.arrays(), terms.all, capacity, np.array(levels), jumps)

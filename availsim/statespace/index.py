@@ -114,9 +114,9 @@ class Index:
             empty = (self.table.take(slots) == 0).nonzero()[0]
             new = empty[self._claim(slots[empty])]
             self.table[slots[new]] = self._append(keys[:, new])
-            found = self.table.take(slots) - 1
-            numbers[pending] = found
-            left = (self.store.take(found, axis=1) != keys).any(axis=0).nonzero()[0]
+            occupants = self.table.take(slots) - 1
+            numbers[pending] = occupants
+            left = (self.store.take(occupants, axis=1) != keys).any(axis=0).nonzero()[0]
             pending, keys = pending[left], keys.take(left, axis=1)
             slots = (slots[left] + 1) & (len(self.table) - 1)
         return numbers

@@ -51,7 +51,7 @@ def _possible_values(chain: Chain, measure: Value) -> np.ndarray:
     rng = np.random.default_rng(0)
     readings = {}
     for variable in measure.state_reads:
-        seen = np.unique(chain.each(lambda status, variable=variable: status.read(variable)))  # type: ignore[misc]
+        seen = np.unique(chain.by_state(lambda status, variable=variable: status.read(variable)))  # type: ignore[misc]
         # Failures raise a count of failed units, and lower everything else.
         extremes = seen[[-1, 0]] if variable[1] == "failed" else seen[[0, -1]]
         readings[variable] = np.concatenate([extremes, rng.choice(seen, _COMBINATIONS)])

@@ -98,7 +98,7 @@ def proven(kept: KeptStates, work: Workload) -> Recovery:
     def work_in_hand(status: Status) -> np.ndarray:
         return np.sum([time * status.read((name, "failed")) for name, time in work.repair_times.items()], axis=0)
 
-    times = kept.chain.each(work_in_hand) / (1 - work.load)
+    times = kept.chain.by_state(work_in_hand) / (1 - work.load)
     return Recovery(times, _past_exits(kept, times), work.fault_rate, ErrorKind.BOUND)
 
 

@@ -200,8 +200,8 @@ class ChainView:
 
     def _sojourn_column(self, chosen: np.ndarray) -> Column:
         with np.errstate(divide="ignore"):
-            stays = 1 / self.process.generator.outflow[0, chosen]
-        return Column("sojourn", "Mean sojourn", stays, unit_words(1, self.plant.time_unit), "time")
+            sojourns = 1 / self.process.generator.outflow[0, chosen]
+        return Column("sojourn", "Mean sojourn", sojourns, unit_words(1, self.plant.time_unit), "time")
 
     def transitions_table(self, time: float | None, most: int) -> Table:
         chosen, remarks = self.shown(time, most)

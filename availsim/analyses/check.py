@@ -134,7 +134,12 @@ def _unreachable(subsystem: Subsystem, chain: Chain | None) -> Iterator[Diagnost
     else:
         reached, count = {sum(subsystem.initial)}, 0
         while count < (count := len(reached)):
-            reached |= {target for way in form.transitions if way.source in reached for target, _ in way.targets}
+            reached |= {
+                target
+                for transition in form.transitions
+                if transition.source in reached
+                for target, _ in transition.targets
+            }
     for number, state in enumerate(form.states):
         if number not in reached:
             hint = "add a transition into it, or remove it"

@@ -78,14 +78,14 @@ class Status:
         return reduce(np.logical_or, (rule.busy(self.rows) for rule in self.model.rules.values()))
 
     @cached_property
-    def holders(self) -> dict[str, np.ndarray]:
+    def holding_down(self) -> dict[str, np.ndarray]:
         """Where each subsystem holds the plant down."""
         return dict(zip(self.model.rules, causes.holding_down(self.model.graph, self.of_node), strict=True))
 
     @cached_property
     def nobody_holds(self) -> np.ndarray:
         """Where the plant is up, or down though no subsystem holds it down."""
-        return ~reduce(np.logical_or, self.holders.values())
+        return ~reduce(np.logical_or, self.holding_down.values())
 
     @cached_property
     def _everywhere(self) -> np.ndarray:
@@ -111,23 +111,23 @@ class Status:
         """Where any shutdown is under way."""
         return reduce(np.logical_or, (rule.is_under_way(self.rows) for rule in self.model.shutdowns), ~self._everywhere)
 
-    def live(self, rule: Rule) -> np.ndarray:
+    def can_fail(self, rule: Rule) -> np.ndarray:
         """Where the subsystem can fail and begin maintenance; if it is idle, as standby units do."""
-        live = self._everywhere if rule.subsystem.while_down == "continue" else self.up
+        can_fail = self._everywhere if rule.subsystem.while_down == "continue" else self.up
         is_shut_down = self.shut_down(rule)
-        return live if is_shut_down is None else live & ~is_shut_down
+        return can_fail if is_shut_down is None else can_fail & ~is_shut_down
 
     def runs(self, rule: Rule) -> np.ndarray:
-        """Where it is live and not idle."""
+        """Where it can fail and is not idle."""
         is_idle = self.idle(rule)
-        return self.live(rule) if is_idle is None else self.live(rule) & ~is_idle
+        return self.can_fail(rule) if is_idle is None else self.can_fail(rule) & ~is_idle
 
-    def awake(self, rule: Rule) -> Any:
+    def can_be_repaired(self, rule: Rule) -> Any:
         """Where its repairs, delays, maintenance and deliveries go on."""
         if rule.subsystem.while_down != "pause":
             return True
-        awake, is_shut_down = self.nobody_holds | self.holders[rule.subsystem.id], self.shut_down(rule)
-        return awake if is_shut_down is None else awake | is_shut_down
+        goes_on, is_shut_down = self.nobody_holds | self.holding_down[rule.subsystem.id], self.shut_down(rule)
+        return goes_on if is_shut_down is None else goes_on | is_shut_down
 
     def served(self, job: Job) -> np.ndarray:
         if job not in self._served:

@@ -84,9 +84,9 @@ def comma_problem(number: str, place: Place) -> PlantError:
     number = number.replace(" ", "")
     whole, _, rest = number.partition(",")
     grouped = whole != "0" and re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?", number)
-    ways = [number.replace(",", "")] if grouped else []
-    ways += [f"{whole.replace('.', '')}.{rest}"] if rest.isdigit() else []
-    hint = "write " + (" or ".join(ways) or "it") + ": a point for decimals, and nothing between thousands"
+    spellings = [number.replace(",", "")] if grouped else []
+    spellings += [f"{whole.replace('.', '')}.{rest}"] if rest.isdigit() else []
+    hint = "write " + (" or ".join(spellings) or "it") + ": a point for decimals, and nothing between thousands"
     return problem("number-format", f"'{number}' has a comma in it", place, hint)
 
 

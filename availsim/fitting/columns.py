@@ -12,7 +12,7 @@ from availsim.base.names import keyword
 from availsim.fitting.samples import some_of
 from availsim.reader.spreadsheets import headings
 from availsim.reader.spreadsheets.opening import Wanted, open_table
-from availsim.reader.spreadsheets.sheet import SheetTable, folded, is_total
+from availsim.reader.spreadsheets.sheet import SheetTable, is_total, normalised
 
 # The headings that stand for each role, in order of preference.
 _HEADINGS = {
@@ -69,7 +69,7 @@ class DataFile:
         first: dict[str, str] = {}
         spelt = {}
         for cell, _ in Counter(sorted(cells)).most_common():
-            spelt[cell] = first.setdefault(folded(cell), " ".join(cell.split()))
+            spelt[cell] = first.setdefault(normalised(cell), " ".join(cell.split()))
         return [spelt[cell] for cell in cells]
 
     def flags(self, role: str, meanings: Mapping[str, bool], hint: str) -> list[bool]:

@@ -60,7 +60,7 @@ def observe(log: Log, unit: str, pooled: bool) -> Observed:
     groups = {name: _Group() for name in sorted(set(log.groups.values()))}
     handled: dict[str, list[int]] = {words: [] for words in (_OVERLAP, _OPEN, _NEVER_CLOSED, _INSTANT, _OUTSIDE)}
     for tag, orders in log.orders.items():
-        _follow(orders, log, groups[log.groups[tag]], handled)
+        _add_history(orders, log, groups[log.groups[tag]], handled)
     samples = {}
     for name, group in groups.items():
         for quantity, times in group.times.items():
@@ -96,7 +96,7 @@ def _outages(orders: list[WorkOrder], until: float, handled: dict[str, list[int]
     return [outage for outage in outages if outage.start <= until]
 
 
-def _follow(orders: list[WorkOrder], log: Log, group: _Group, handled: dict[str, list[int]]) -> None:
+def _add_history(orders: list[WorkOrder], log: Log, group: _Group, handled: dict[str, list[int]]) -> None:
     up_times: list[tuple[float, bool]] = []
     up_since = log.since
     for start, is_preventive, end, row in _outages(orders, log.until, handled):

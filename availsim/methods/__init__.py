@@ -1,1 +1,1 @@
-"""Each way to an answer, and the one place that chooses among them."""
+"""The solution methods, and the one place that chooses among them."""

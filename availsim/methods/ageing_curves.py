@@ -76,8 +76,8 @@ def of_chain(process: Process, indicators: np.ndarray, to_failure: bool = False)
     """The chance of each row of `indicators`, which mark states."""
     rewards = indicators.T.astype(float)
     if isinstance(process, SemiMarkov):
-        exits = process.ways_out(0, np.zeros((len(process.chain.source), 0)), to_failure)
-        with_integrals = of_sojourns(sojourns_of(exits, rewards, 0))
+        risks = process.risks_by_state(0, np.zeros((len(process.chain.source), 0)), to_failure)
+        with_integrals = of_sojourns(sojourns_of(risks, rewards, 0))
         return lambda times: with_integrals(times)[: len(indicators)]
 
     def curve(times: np.ndarray) -> np.ndarray:

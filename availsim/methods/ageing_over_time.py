@@ -50,8 +50,8 @@ def _of_semi_markov(context: Context, wanted: list[Quantity]) -> Answers:
         raise NotApplicable("the full chain has it exactly")
     chain = process.chain
     outcomes, groups = np.unique([chain.capacity, chain.failed], axis=1, return_inverse=True)
-    exits = process.ways_out(0, rewards.of_transitions(chain, "failing")[:, None].astype(float))
-    sojourns = sojourns_of(exits, np.eye(outcomes.shape[1])[groups.ravel()], 1)
+    risks = process.risks_by_state(0, rewards.of_transitions(chain, "failing")[:, None].astype(float))
+    sojourns = sojourns_of(risks, np.eye(outcomes.shape[1])[groups.ravel()], 1)
     return _of_one_process(context, wanted, sojourns, outcomes[0], outcomes[1] > 0)
 
 

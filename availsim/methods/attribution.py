@@ -67,7 +67,7 @@ def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
     chances, accuracies = zip(*(_distribution(process, times) for process in processes), strict=True)
     total = 1.0
     if pausing:
-        paused.require_holders(processes)
+        paused.require_causes_of_stops(processes)
         chances = tuple(paused.given_up(process)[0] for process in processes)
         total += sum(chance @ ~chain.up for chance, chain in zip(chances, chains, strict=True))
     series = loss_shares.InSeries(chains, losses_among(wanted), pausing)

@@ -97,21 +97,21 @@ def _worth_convolving(graph: Graph, parts: list[Levels], up_only: bool) -> list[
 
 def _convolved(graph: Graph, trees: list[int], parts: list[Levels]) -> dict[Name, Levels]:
     """The distribution that holds each name, once these trees have taken the place of their subsystems."""
-    holder = {name: part for part in parts for name in part.names}
+    part_of = {name: part for part in parts for name in part.names}
 
     def replace(known: Levels, old: Name, new: dict[Name, np.ndarray]) -> None:
         known = lumped(known, {name: known.of(name) for name in known.names if name != old} | new)
-        del holder[old]
-        holder.update(dict.fromkeys(known.names, known))
+        del part_of[old]
+        part_of.update(dict.fromkeys(known.names, known))
 
     def add(number: int, block: Block, member: Name, is_first: bool) -> None:
         total, working = (number, "capacity"), (number, "working")
-        known = holder[member] if is_first else joint(holder[total], holder[member])
+        known = part_of[member] if is_first else joint(part_of[total], part_of[member])
         if is_first and not block.parallel:
             # So far the series is its first member, under another name.
             known = known._replace(names=tuple(total if name == member else name for name in known.names))
-            del holder[member]
-            holder.update(dict.fromkeys(known.names, known))
+            del part_of[member]
+            part_of.update(dict.fromkeys(known.names, known))
             return
         capacity = known.of(member)
         if not block.parallel:
@@ -136,6 +136,6 @@ def _convolved(graph: Graph, trees: list[int], parts: list[Levels]) -> dict[Name
             waiting += [(number, done + 1), (members[done], 0)]
         elif block.parallel:
             total, working = (number, "capacity"), (number, "working")
-            known = holder[total]
+            known = part_of[total]
             replace(known, working, {total: capacities.of_parallel(block, known.of(total), known.of(working))})
-    return holder
+    return part_of

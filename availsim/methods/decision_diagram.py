@@ -46,13 +46,13 @@ def declining() -> Iterator[None]:
 
 
 class Variables:
-    """The independent `parts`, numbered. `holder` has the part of each name, which may be that of a whole block."""
+    """The independent `parts`, numbered. `part_of` has the part of each name, which may be that of a whole block."""
 
-    def __init__(self, graph: Graph, holder: Mapping[Name, Levels]) -> None:
+    def __init__(self, graph: Graph, part_of: Mapping[Name, Levels]) -> None:
         self._graph = graph
-        self.parts = list({id(part): part for part in holder.values()}.values())
+        self.parts = list({id(part): part for part in part_of.values()}.values())
         self._numbers = {name: number for number, part in enumerate(self.parts) for name in part.names}
-        self.blocks = {name[0] for name in holder if isinstance(name[0], int)}
+        self.blocks = {name[0] for name in part_of if isinstance(name[0], int)}
 
     def of_node(self, node: int) -> int:
         return self._numbers[name_of(self._graph, node)]
@@ -117,14 +117,14 @@ def _diagram(plant: Plant, graph: Graph, variables: Variables, up_only: bool) ->
 
 
 def outcomes(
-    plant: Plant, graph: Graph, holder: Mapping[Name, Levels], up_only: bool
+    plant: Plant, graph: Graph, part_of: Mapping[Name, Levels], up_only: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """By outcome: the plant's capacity, whether it is failed, and the chance in each column. Then its frequency.
 
     The failure frequency is Σ flow(a → b) · P(that change fails the plant), over the parts' pairs of levels.
     With `up_only`, a plant that is up is taken to have a capacity of 1.
     """
-    variables = Variables(graph, holder)
+    variables = Variables(graph, part_of)
     built, parts = _diagram(plant, graph, variables, up_only), variables.parts
     diagram, columns = built.diagram, parts[0].shares.shape[1]
     with declining():

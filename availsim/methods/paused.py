@@ -33,11 +33,11 @@ def _processes(context: Context, wanted: list[Quantity], markov: bool = False) -
         raise NotApplicable("the parts share no operating time")
     processes = [context.chains.process(part, markov=markov) for part in parts_of(context, True, wanted)]
     require_own_planned_stops(processes)
-    require_holders(processes)
+    require_causes_of_stops(processes)
     return processes
 
 
-def require_holders(processes: list[Process]) -> None:
+def require_causes_of_stops(processes: list[Process]) -> None:
     """A part that is down though none of its subsystems holds it down does not pause the others' repairs."""
     for chain in (process.chain for process in processes if len(process.chain.model.rules) > 1):
         if chain.by_state(lambda status: ~status.up & status.nobody_holds).any():

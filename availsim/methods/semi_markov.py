@@ -25,9 +25,9 @@ class SemiMarkov(Process):
     def __init__(self, chain: Chain, points: int, settings: Settings) -> None:
         super().__init__(chain, points, settings)
         # Each state's events in file order, with their transitions.
-        self.exits: list[dict[Event, list[int]]] = [{} for _ in range(len(chain))]
+        self.events_of: list[dict[Event, list[int]]] = [{} for _ in range(len(chain))]
         for transition, (state, cause) in enumerate(zip(chain.source, chain.cause, strict=True)):
-            self.exits[state].setdefault(chain.terms[cause].event, []).append(transition)
+            self.events_of[state].setdefault(chain.terms[cause].event, []).append(transition)
 
     def _with_rates(self, accuracy: Accuracy) -> Accuracy:
         return accuracy.plus(self.of_rates)._replace(method=f"semi-Markov with {accuracy.method}")
@@ -35,7 +35,7 @@ class SemiMarkov(Process):
     def _clocks(self, state: int, point: int) -> list[tuple[TimeDistribution, list[int], np.ndarray]]:
         """For each event that can end the state: its time, its transitions, and their chances."""
         risks = []
-        for event, transitions in self.exits[state].items():
+        for event, transitions in self.events_of[state].items():
             terms: list[Term] = [self.chain.terms[self.chain.cause[k]] for k in transitions]
             weights = np.array([np.broadcast_to(term.weight, (self.points, 1))[point, 0] for term in terms], float)
             timing = event.timing
@@ -68,11 +68,11 @@ class SemiMarkov(Process):
         counts = np.zeros((len(chain.source), groups)) if counted is None else counted[:, None] == np.arange(groups)
         solutions = []
         for point in range(self.points):
-            exits = self.ways_out(point, counts, to_failure)
-            solutions.append(renewal.solve(exits, rewards[point % len(rewards)], groups, times))
+            risks = self.risks_by_state(point, counts, to_failure)
+            solutions.append(renewal.solve(risks, rewards[point % len(rewards)], groups, times))
         return Transient.joined(solutions)
 
-    def ways_out(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Risk]]:
+    def risks_by_state(self, point: int, counts: np.ndarray, to_failure: bool = False) -> list[list[Risk]]:
         """Those of each state; `counts` is by (transition, what is counted)."""
         return [
             [
@@ -85,5 +85,5 @@ class SemiMarkov(Process):
 
     def instants(self, horizon: float) -> list[float]:
         no_counts = np.zeros((len(self.chain.source), 0))
-        by_point = (renewal.atoms(self.ways_out(point, no_counts), horizon) for point in range(self.points))
+        by_point = (renewal.atoms(self.risks_by_state(point, no_counts), horizon) for point in range(self.points))
         return [time for atoms in by_point for entries in atoms for time, _ in entries if time]

@@ -35,7 +35,7 @@ def _processes(context: Context, markov: bool, over_time: bool = False) -> tuple
     if not any(_stops_alone(process.chain, context.plant) for process in processes):
         return processes, False
     paused.require_own_planned_stops(processes)
-    paused.require_holders(processes)
+    paused.require_causes_of_stops(processes)
     if context.plant.while_down not in ({"pause"}, {"continue"}):
         raise NotApplicable("a planned stop of one part holds back the failures of the others, but not their repairs")
     pausing = context.plant.while_down == {"pause"}

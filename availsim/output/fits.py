@@ -38,7 +38,7 @@ def _limits(interval: Interval) -> str:
 
 
 def for_reading(study: Study) -> Table:
-    """The chosen fits, and below them the rivals of those that had enough events to choose by."""
+    """The chosen fits, and below them the candidates for those that had enough events to choose by."""
     table, fitted = tabulate(study), study.fitted
     fields = [
         text_column("name", "Type" if study.pooled else "Name", [row.name for row in fitted]),
@@ -56,7 +56,7 @@ def for_reading(study: Study) -> Table:
         if fit.distribution in _SPREADS and (row.sample.events >= FEWEST_TO_CHOOSE or fit is row.chosen)
     ]
     spreads = [fit.parameters[_SPREADS[fit.distribution]] for _, fit in rows]
-    rivals = [
+    candidates = [
         text_column("name", fields[0].label, [row.name for row, _ in rows]),
         text_column("quantity", "Time to", [_SHORT[row.quantity] for row, _ in rows]),
         text_column("distribution", "Distribution", [fit.distribution for _, fit in rows]),
@@ -68,12 +68,12 @@ def for_reading(study: Study) -> Table:
     if any(fit.distribution == "lognormal" for _, fit in rows):
         remarks.append("A lognormal's shape is its error factor.")
     if any(len(row.fits) > 1 for row, _ in rows):
-        rivals.append(_words("gain", "Gain", [f"{row.fits[0].aicc - fit.aicc:+.1f}" for row, fit in rows]))
+        candidates.append(_words("gain", "Gain", [f"{row.fits[0].aicc - fit.aicc:+.1f}" for row, fit in rows]))
         remarks.append(
             f"The gain is how far the AICc lies below the exponential's. It takes a gain above {CLEARLY_BETTER:g}, "
             f"and {FEWEST_TO_CHOOSE} events, for another distribution to be chosen."
         )
-    details = {"rivals": replace(table, fields=rivals, title="Distributions with a shape")}
+    details = {"rivals": replace(table, fields=candidates, title="Distributions with a shape")}
     return replace(table, fields=fields, details=details, remarks=remarks)
 
 

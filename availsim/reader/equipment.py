@@ -21,7 +21,7 @@ from availsim.reader.scope import Scope
 from availsim.reader.source import TABLE_ENDINGS, EquipmentList
 from availsim.reader.spreadsheets.numbers import Numbers
 from availsim.reader.spreadsheets.opening import Wanted, open_table
-from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed, folded
+from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed, normalised
 
 _NOT_GIVEN = ("", "-", "–", "—", "n/a", "N/A", "n.a.")
 _WANTED = Wanted(
@@ -148,7 +148,7 @@ class _RowReader:
         self.numbers = Numbers(table, [key.position for key in columns.keys if key.number])
         self.subsystems: dict[str, _Item] = {}
         self.above: _Item | None = None
-        self.with_own_row = {folded(row.cell(columns.name)) for row in table.rows if not self._mode(row)}
+        self.with_own_row = {normalised(row.cell(columns.name)) for row in table.rows if not self._mode(row)}
 
     def _mode(self, row: Row) -> str:
         text = "" if self.columns.mode is None else row.cell(self.columns.mode)
@@ -160,7 +160,7 @@ class _RowReader:
         if isinstance(row.cell(column), Typed) and ":" in name:
             hint = "give the column the format Text, and type the name again"
             raise problem("wrong-type", "the spreadsheet has turned this name into a date", place, hint)
-        return items.setdefault(folded(name), _Item(Scalar(name, place)))
+        return items.setdefault(normalised(name), _Item(Scalar(name, place)))
 
     def add(self, row: Row) -> None:
         table, columns = self.table, self.columns
@@ -176,7 +176,7 @@ class _RowReader:
             raise problem("missing", "this row has no name", table.place(row, columns.name), hint)
         subsystem, mode = self.above, None
         is_first = not (subsystem.values or subsystem.modes)
-        speaks_for_subsystem = is_first and folded(subsystem.name.text) not in self.with_own_row
+        speaks_for_subsystem = is_first and normalised(subsystem.name.text) not in self.with_own_row
         if columns.mode is not None and self._mode(row):
             mode = self._item(subsystem.modes, row, columns.mode)
         for key in given:

@@ -230,19 +230,19 @@ class _Editor:
         name: str,
         kind: Kind,
         steps: list[str],
-        rivals: tuple[str, ...],
+        alternatives: tuple[str, ...],
     ) -> Mapping:
-        """The mapping with its entry `name` edited along the remaining `steps`, and without the `rivals`."""
+        """The mapping with its entry `name` edited along the remaining `steps`, and without the `alternatives`."""
         self.path.append(name)
         old, above = (next((e for e in _entries(at) if spelt(e.key.text) == name), None) for at in (node, inherited))
         if not steps:
-            displaced = (name, *rivals, "modes") if name in FAILURE_KEYS else (name, *rivals)
+            displaced = (name, *alternatives, "modes") if name in FAILURE_KEYS else (name, *alternatives)
             for mapping in (node, inherited):
                 self.replaces = self.replaces or [e for e in _entries(mapping) if spelt(e.key.text) in displaced]
         may_add = name in ("initial", "measures") or (name == "units" and len(steps) == 1 and bool(old or above))
         value = self.edit(old.value if old else None, above.value if above else None, kind, steps, may_add)
         new = Entry(old.key if old else Scalar(above.key.text if above else name, self.place), value)
-        kept = [new if entry is old else entry for entry in _entries(node) if spelt(entry.key.text) not in rivals]
+        kept = [new if entry is old else entry for entry in _entries(node) if spelt(entry.key.text) not in alternatives]
         amends = node.amends if isinstance(node, Mapping) else node is None
         return Mapping((*kept, new) if old is None else tuple(kept), kept[0].key.place if kept else self.place, amends)
 

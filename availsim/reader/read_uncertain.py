@@ -62,9 +62,9 @@ def read_uncertain(entry: Entry, root: Node, reading: Reading) -> UncertainInput
     scope.kind = kind
     scope.power = (kind.power or None) if target.path[0] == "parameters" else None
     # A transition's `time` is a key that takes any distribution.
-    holder = Fields(Mapping((), key.place), "distribution", key, "", Reading(scope, reading.problems))
-    holder.entries["time"] = entry
-    timing = read_timing(holder, "time")
+    wrapper = Fields(Mapping((), key.place), "distribution", key, "", Reading(scope, reading.problems))
+    wrapper.entries["time"] = entry
+    timing = read_timing(wrapper, "time")
     reading.scope.bare_time, reading.scope.unit_time = scope.bare_time, scope.unit_time
     if timing is None:
         raise already_reported()

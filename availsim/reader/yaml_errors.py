@@ -12,7 +12,7 @@ from availsim.base.diagnostics import Place, PlantError, problem
 # The place of a line and a column, both counted from 0.
 Locate = Callable[[int, int], Place]
 _KEY = r" *(?:- +)?\w[\w .-]{0,100}"
-_LINE_SLIPS = (
+_LINE_MISTAKES = (
     (r"(<{7}|={7}|>{7})", "a merge conflict was left in the file", "resolve it, and delete its marks"),
     (_KEY + r"(:)(?!.*: )\S", "a space is missing after this colon", "write 'key: value'"),
     (_KEY + r"([=：；;])(?!.*: )(?!=)", "a plain colon belongs here", "write 'key: value'"),
@@ -39,11 +39,11 @@ def explain(error: yaml.MarkedYAMLError, locate: Locate) -> PlantError:
     if "flow" in context:
         return _in_brackets(place, opened, "mapping" in context)
     if "simple key" in context:
-        return _slip_in(opened) or problem("syntax", "this line has no colon", opened, "write 'key: value'")
+        return _mistake_in(opened) or problem("syntax", "this line has no colon", opened, "write 'key: value'")
     if "mapping values" in cause:
         return _second_colon(place, locate)
-    if slip := _slip_in(place):
-        return slip
+    if mistake := _mistake_in(place):
+        return mistake
     if "block" in context and "expected" in cause and place.column == len(indent) + 1:
         hint = "keys of one level start in the same column, and so do the dashes of one list"
         return problem("syntax", "this line does not line up with those above it", place, hint)
@@ -55,8 +55,8 @@ def _indent(line: str) -> int:
     return len(line) - len(line.lstrip())
 
 
-def _slip_in(place: Place) -> PlantError | None:
-    for pattern, message, hint in _LINE_SLIPS:
+def _mistake_in(place: Place) -> PlantError | None:
+    for pattern, message, hint in _LINE_MISTAKES:
         if mistake := re.match(pattern, place.text):
             return problem("syntax", message, place._replace(column=mistake.start(1) + 1, width=len(mistake[1])), hint)
     return None
@@ -81,8 +81,8 @@ def _second_colon(place: Place, locate: Locate) -> PlantError:
         return problem("syntax", "a second colon on this line", place, hint)
     earlier = (locate(line, 0) for line in range(place.line - 2, -1, -1))
     above = next((line for line in earlier if line.text.strip()[:1] not in ("", "#")), place)
-    if slip := _slip_in(above):
-        return slip
+    if mistake := _mistake_in(above):
+        return mistake
     if ":" not in above.text:
         above = above._replace(column=len(above.text.partition(" #")[0].rstrip()) + 1)
         return problem("syntax", "a colon is missing here", above, "write 'key:' or 'key: value'")

@@ -127,6 +127,7 @@ class CrewRule:
 
 def workable(job: Job, status: View) -> np.ndarray:
     """How many of these jobs would be worked on if no crew were short."""
-    count, awake = job.count(status.rows), status.awake(job.rule)
-    count = count if awake is True else count * awake
+    count, can_be_repaired = job.count(status.rows), status.can_be_repaired(job.rule)
+    if can_be_repaired is not True:
+        count = count * can_be_repaired
     return np.minimum(count, job.at_once) if job.at_once < job.most else count

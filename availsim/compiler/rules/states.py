@@ -36,7 +36,7 @@ class StatesRule(Rule):
         if not enabled.any():
             return enabled
         goes_on = transition.repair or self.capacities[transition.source] == 0
-        enabled &= status.awake(self) if goes_on else status.runs(self)
+        enabled &= status.can_be_repaired(self) if goes_on else status.runs(self)
         if transition.when is not None:
             positions = enabled.nonzero()[0]
             enabled[positions] = status.evaluate(transition.when, positions) != 0

@@ -44,8 +44,8 @@ class Trains:
         self, rules: Sequence[UnitsRule], before: View, now: View
     ) -> Iterator[tuple[list[tuple[UnitsRule, bool]], Rows]]:
         """The rows of `now`, in groups in which the same subsystems wake, each with whether it is called."""
-        ways = np.array([self._waking(rule, before, now) for rule in rules])
-        patterns, groups = np.unique(ways, axis=1, return_inverse=True)
+        by_rule = np.array([self._waking(rule, before, now) for rule in rules])
+        patterns, groups = np.unique(by_rule, axis=1, return_inverse=True)
         for group, pattern in enumerate(patterns.T):
             woken = [(rule, how == _CALLED) for rule, how in zip(rules, pattern, strict=True) if how != _UNCHANGED]
             yield woken, now.rows.where(groups.ravel() == group)

@@ -94,7 +94,7 @@ class UnitsRule(Rule):
         numbers = self.banks.numbers(table, status)
         if move.needs is not Needs.CREW:
             enabled = table.enabled(move.step, numbers, self.banks.idle(table, status, status.idle(self)))
-            return enabled * (status.live(self) if move.needs is Needs.CAN_FAIL else status.awake(self))
+            return enabled * (status.can_fail(self) if move.needs is Needs.CAN_FAIL else status.can_be_repaired(self))
         served = status.served(self.jobs[move.kind])
         if not table.design.orders_jobs:
             return np.minimum(table.enabled(move.step, numbers, None), served)
@@ -142,7 +142,7 @@ class UnitsRule(Rule):
         """Where scheduled maintenance that is due can begin."""
         table = self.tables[0]
         is_due = table.enabled(maintenance.BEGIN_DUE, self.banks.numbers(table, status), status.idle(self)) > 0
-        return is_due & status.live(self)
+        return is_due & status.can_fail(self)
 
     def begin_due(self, rows: Rows) -> Iterable[Rows]:
         return self.banks.apply_in_any_place(maintenance.BEGIN_DUE, rows)

@@ -75,7 +75,7 @@ def means(
 def losses(
     context: Context, kept: KeptStates, recovery: Recovery | None, wanted: list[Quantity]
 ) -> dict[Quantity, Estimate | NotApplicable]:
-    """As `means`. Any one cause may be to blame for all the time that is left out."""
+    """As `means`. Any one cause may account for all the time that is left out."""
     recovery = _trusted(kept, recovery)
     time = _time_in_cycle(kept)
     lost = recovery.left_out(kept, kept.cycle)[1]

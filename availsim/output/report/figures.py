@@ -70,7 +70,7 @@ def percent(estimate: Estimate, at: tuple[int, int] = (0, 0), places: int = 2, i
         places = max(min(places, -math.floor(math.log10(margin))), 0)
     step = 10.0**-places
     low_text, high_text = (
-        f"{way * math.ceil(way * end / step - 1e-9) * step + 0:.{places}f}%" for way, end in ((-1, low), (1, high))
+        f"{sign * math.ceil(sign * end / step - 1e-9) * step + 0:.{places}f}%" for sign, end in ((-1, low), (1, high))
     )
     if round(value, places) >= 100:
         return Figure(f"> {low_text}")

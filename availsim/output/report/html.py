@@ -29,7 +29,7 @@ def holding(tag: str, inner: Iterable[str], kind: str = "") -> str:
     return f"<{tag}{attribute}>{''.join(inner)}</{tag}>"
 
 
-def listing(text: str) -> str:
+def code_block(text: str) -> str:
     lines = (escape(line.expandtabs(4)) for line in text.rstrip().split("\n"))
     return holding("pre", (f"<span>{line}\n</span>" for line in lines))
 
@@ -59,15 +59,15 @@ def words_table(headers: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
 def figures_table(figures: Table) -> str:
     """As the command line lays it out, with its details."""
     pieces = []
-    for sheet in table_layout.sheets(figures):
+    for layout in table_layout.layouts(figures):
         # Text that follows the figures, as their unit does, is set from the left.
         columns = [
             [element("div", word, "words") if cells.left and cells.follows else escape(word) for word in cells.words]
-            for cells in sheet.columns
+            for cells in layout.columns
         ]
         rows = zip(*columns, strict=True)
-        pieces.append(element("h3", sheet.caption) if sheet.caption else "")
-        pieces.append(table([cells.header for cells in sheet.columns], rows, words=int(sheet.columns[0].left)))
+        pieces.append(element("h3", layout.caption) if layout.caption else "")
+        pieces.append(table([cells.header for cells in layout.columns], rows, words=int(layout.columns[0].left)))
     return "".join(pieces)
 
 

@@ -9,7 +9,7 @@ from availsim import __version__
 from availsim.analyses.report import Report
 from availsim.output.report import block_diagram, first_screen, sections, style
 from availsim.output.report.assumptions import assumptions
-from availsim.output.report.html import element, holding, listing, words_table
+from availsim.output.report.html import code_block, element, holding, words_table
 from availsim.output.tables import numbers
 from availsim.reader.loading import LoadedPlant
 
@@ -107,5 +107,5 @@ def _files(plant: LoadedPlant, changes: list[str]) -> Iterator[str]:
         texts[equipment.file] = equipment.text
     for path, text in texts.items():
         # The folders of the author's machine are of no use to the reader.
-        inner = element("summary", PurePath(path).name) + listing(text)
+        inner = element("summary", PurePath(path).name) + code_block(text)
         yield f"<details{' open' if len(text.splitlines()) <= _MOST_LINES_OPEN else ''}>{inner}</details>"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from availsim.analyses.table import Table
 from availsim.output.tables.markup import latex_text
-from availsim.output.tables.table_layout import Cells, Sheet, footing, heading, printable, sheets, split
+from availsim.output.tables.table_layout import Cells, TableLayout, footing, heading, layouts, printable, split
 
 _NUMBER = re.compile(r"(?P<limit>[<>~]?)(?P<digits>[-+]?[0-9][0-9,.]*)(?:e(?P<power>[-+][0-9]+))?")
 _LIMITS = {"~": r"\approx "}
@@ -21,26 +21,26 @@ _MOST_FLOATS_WAITING = 12
 
 
 def latex(table: Table) -> str:
-    """One float for each piece of a sheet that fits a page."""
+    """One float for each piece of a layout that fits a page."""
     floats: list[str] = []
     title, facts = heading(table)
-    for sheet in sheets(table):
-        caption = ". ".join(filter(None, [title, sheet.caption, facts]))
-        widths = _widths(sheet)
-        for piece in split(sheet, widths, _PAGE_WIDTH, _GAP):
-            floats += _floats([(sheet.columns[k], widths[k]) for k in piece], caption)
+    for layout in layouts(table):
+        caption = ". ".join(filter(None, [title, layout.caption, facts]))
+        widths = _widths(layout)
+        for piece in split(layout, widths, _PAGE_WIDTH, _GAP):
+            floats += _floats([(layout.columns[k], widths[k]) for k in piece], caption)
     for count in range(_MOST_FLOATS_WAITING, len(floats), _MOST_FLOATS_WAITING):
         floats[count] = f"\\clearpage\n{floats[count]}"
     return "\n\n".join([*floats, *map(latex_text, footing(table))]) + "\n"
 
 
-def _widths(sheet: Sheet) -> list[int]:
-    """Headers wrap, and so do the widest columns of text until the sheet fits."""
+def _widths(layout: TableLayout) -> list[int]:
+    """Headers wrap, and so do the widest columns of text until the layout fits."""
     widths = []
-    for cells in sheet.columns:
+    for cells in layout.columns:
         body = max((len(word) + 3 * bool(re.search(r"\de[-+]", word)) for word in cells.words), default=0)
         widths.append(max(body, *map(len, _header_lines(cells.header, body))))
-    texts = [k for k, cells in enumerate(sheet.columns) if cells.left]
+    texts = [k for k, cells in enumerate(layout.columns) if cells.left]
     while texts and sum(widths) + _GAP * len(widths) > _PAGE_WIDTH:
         widest = max(texts, key=widths.__getitem__)
         if widths[widest] <= _NARROWEST_TEXT:

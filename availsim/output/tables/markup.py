@@ -7,7 +7,7 @@ import unicodedata
 from itertools import groupby
 
 from availsim.analyses.table import Table
-from availsim.output.tables.table_layout import footing, heading, printable, sheets
+from availsim.output.tables.table_layout import footing, heading, layouts, printable
 
 _MATHEMATICS = {
     **{"≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "≈": r"\approx", "±": r"\pm", "×": r"\times", "·": r"\cdot"},
@@ -39,11 +39,11 @@ def markdown_text(text: str) -> str:
 def markdown(table: Table) -> str:
     title, facts = map(markdown_text, heading(table))
     paragraphs = [f"**{title}**", facts]
-    for sheet in sheets(table):
-        rows = [[markdown_text(cells.header), *map(markdown_text, cells.words)] for cells in sheet.columns]
+    for layout in layouts(table):
+        rows = [[markdown_text(cells.header), *map(markdown_text, cells.words)] for cells in layout.columns]
         lines = [f"| {' | '.join(row)} |" for row in zip(*rows, strict=True)]
-        lines.insert(1, f"|{'|'.join(':--' if cells.left else '--:' for cells in sheet.columns)}|")
-        paragraphs += [markdown_text(sheet.caption), "\n".join(lines)]
+        lines.insert(1, f"|{'|'.join(':--' if cells.left else '--:' for cells in layout.columns)}|")
+        paragraphs += [markdown_text(layout.caption), "\n".join(lines)]
     return "\n\n".join(filter(None, [*paragraphs, *map(markdown_text, footing(table))])) + "\n"
 
 

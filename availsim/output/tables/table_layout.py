@@ -16,7 +16,7 @@ from availsim.output.tables import numbers
 
 
 class Cells(NamedTuple):
-    """One column. A `key` is repeated when a sheet is split, and one that `follows` stays with the one before.
+    """One column. A `key` is repeated when a layout is split, and one that `follows` stays with the one before.
 
     The numbers of one that `is_ragged` may differ in their decimal places.
     """
@@ -29,8 +29,8 @@ class Cells(NamedTuple):
     is_ragged: bool = False
 
 
-class Sheet(NamedTuple):
-    """`bars` has a length for each row, from -1 to 1. A sheet that goes `beside` may share lines with others."""
+class TableLayout(NamedTuple):
+    """`bars` has a length for each row, from -1 to 1. A layout that goes `beside` may share lines with others."""
 
     caption: str
     columns: list[Cells]
@@ -72,7 +72,7 @@ def title(column: Column) -> str:
     return column.label + (f" ({column.unit})" if column.unit and column.role is Role.VALUE else "")
 
 
-def sheets(table: Table) -> list[Sheet]:
+def layouts(table: Table) -> list[TableLayout]:
     """The table's own, then those of its details."""
     shown = [column for column in table.fields if not column.quiet]
     if all(column.key for column in shown):
@@ -88,9 +88,9 @@ def sheets(table: Table) -> list[Sheet]:
     elif _mixes_instants_and_means(measures):
         laid_out = _instants_then_periods(keys, measures)
     else:
-        laid_out = [Sheet("", _cells_of(series_of(shown)), _bars(table, measures))]
+        laid_out = [TableLayout("", _cells_of(series_of(shown)), _bars(table, measures))]
     for detail in filter(len, table.details.values()):
-        first, *more = sheets(detail)
+        first, *more = layouts(detail)
         laid_out += [first._replace(caption=". ".join(filter(None, [detail.title, first.caption]))), *more]
     return laid_out
 
@@ -124,7 +124,7 @@ def _mixes_instants_and_means(measures: list[Series]) -> bool:
     return len({covers_period(series.value) for series in measures if series.value.kind == "probability"}) > 1
 
 
-def _instants_then_periods(keys: list[Column], measures: list[Series]) -> list[Sheet]:
+def _instants_then_periods(keys: list[Column], measures: list[Series]) -> list[TableLayout]:
     instants: list[Series] = []
     periods: list[Series] = []
     for series in measures:
@@ -133,12 +133,12 @@ def _instants_then_periods(keys: list[Column], measures: list[Series]) -> list[S
         group.append(series)
     key_cells = [_cells(key) for key in keys]
     return [
-        Sheet("At the instant t", key_cells + _cells_of(instants)),
-        Sheet("Over the period up to t", key_cells + _cells_of(periods)),
+        TableLayout("At the instant t", key_cells + _cells_of(instants)),
+        TableLayout("Over the period up to t", key_cells + _cells_of(periods)),
     ]
 
 
-def _listed(table: Table, measures: list[Series]) -> Sheet:
+def _listed(table: Table, measures: list[Series]) -> TableLayout:
     """A row for each measure, with its limits beside it."""
     if table.downtime:
         names = [series.value.name for series in measures]
@@ -150,7 +150,7 @@ def _listed(table: Table, measures: list[Series]) -> Sheet:
         columns.append(Cells(header, list(words), follows=header != "Value"))
     if any(series.value.unit for series in measures):
         columns.append(Cells("Unit", [series.value.unit for series in measures], left=True, follows=True))
-    return Sheet("", columns)
+    return TableLayout("", columns)
 
 
 def _bars(table: Table, measures: list[Series]) -> list[float] | None:
@@ -160,12 +160,12 @@ def _bars(table: Table, measures: list[Series]) -> list[float] | None:
     return (values / (np.abs(values).max() or 1)).tolist()
 
 
-def _swept(keys: list[Column], measures: list[Series]) -> list[Sheet]:
+def _swept(keys: list[Column], measures: list[Series]) -> list[TableLayout]:
     varying = [key for key in keys if len(set(key.values.tolist())) > 1]
     if len(varying) != 2 or any(series.limits for series in measures):
         if _mixes_instants_and_means(measures):
             return _instants_then_periods(keys, measures)
-        return [Sheet("", [*map(_cells, keys), *_cells_of(measures)])]
+        return [TableLayout("", [*map(_cells, keys), *_cells_of(measures)])]
     down, across = varying[::-1] if varying[1].name == "t" else varying
     fixed = [key for key in keys if key is not down and key is not across]
     where = "".join(f", at {title(key)} = {_cells(key).words[0]}" for key in fixed)
@@ -175,27 +175,27 @@ def _swept(keys: list[Column], measures: list[Series]) -> list[Sheet]:
     ]
 
 
-def _grid(caption: str, down: Column, across: Column, measure: Column) -> Sheet:
+def _grid(caption: str, down: Column, across: Column, measure: Column) -> TableLayout:
     rows, columns = _cells(down).words, _cells(across).words
     cells = dict(zip(zip(rows, columns, strict=True), _cells(measure).words, strict=True))
     labels = list(dict.fromkeys(rows))
     body = [Cells(column, [cells[row, column] for row in labels]) for column in dict.fromkeys(columns)]
-    return Sheet(caption, [Cells(f"{down.label} \\ {across.label}", labels, down.kind == "text", True), *body])
+    return TableLayout(caption, [Cells(f"{down.label} \\ {across.label}", labels, down.kind == "text", True), *body])
 
 
-def _each(table: Table, keys: list[Column], measures: list[Series]) -> Iterator[Sheet]:
+def _each(table: Table, keys: list[Column], measures: list[Series]) -> Iterator[TableLayout]:
     for name in dict.fromkeys(table["varied"]):
         rows = table["varied"] == name
         varied = [column.rows(rows) for column in keys if column.name in (name, "t")]
-        for sheet in _swept(varied, [series.rows(rows) for series in measures]):
-            yield sheet._replace(beside=not sheet.caption)
+        for layout in _swept(varied, [series.rows(rows) for series in measures]):
+            yield layout._replace(beside=not layout.caption)
 
 
-def split(sheet: Sheet, widths: list[int], room: float, gap: int) -> list[list[int]]:
-    """The numbers of the columns in each piece of a sheet that is too wide for `room`."""
-    keys = [k for k, cells in enumerate(sheet.columns) if cells.key]
+def split(layout: TableLayout, widths: list[int], room: float, gap: int) -> list[list[int]]:
+    """The numbers of the columns in each piece of a layout that is too wide for `room`."""
+    keys = [k for k, cells in enumerate(layout.columns) if cells.key]
     groups: list[list[int]] = []
-    for k, cells in enumerate(sheet.columns):
+    for k, cells in enumerate(layout.columns):
         if not cells.key:
             if not (cells.follows and groups):
                 groups.append([])

@@ -1,4 +1,4 @@
-"""A Table as plain text that fits a width. Words wrap and wide sheets split, but a number is never cut."""
+"""A Table as plain text that fits a width. Words wrap and wide tables split, but a number is never cut."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import textwrap
 from itertools import zip_longest
 
 from availsim.analyses.table import Table
-from availsim.output.tables.table_layout import Cells, Sheet, footing, heading, printable, sheets, split
+from availsim.output.tables.table_layout import Cells, TableLayout, footing, heading, layouts, printable, split
 
 _GAP = 2
 _NARROWEST_TEXT = 16
@@ -18,15 +18,15 @@ def render(table: Table, width: int = 80, block: str = "█") -> str:
     """`block` draws the bars."""
     paragraphs = [_wrapped(heading(table), width)]
     may_join = False
-    for sheet in sheets(table):
-        for lines in _pieces(sheet, width, block):
+    for layout in layouts(table):
+        for lines in _pieces(layout, width, block):
             taken = max(map(length, paragraphs[-1])) + 2 * _GAP
-            if may_join and sheet.beside and taken + max(map(length, lines)) <= width:
+            if may_join and layout.beside and taken + max(map(length, lines)) <= width:
                 pairs = zip_longest(paragraphs[-1], lines, fillvalue="")
                 paragraphs[-1] = [(_padded(left, taken, True) + right).rstrip() for left, right in pairs]
             else:
                 paragraphs.append(lines)
-            may_join = sheet.beside
+            may_join = layout.beside
     paragraphs.append(_wrapped(footing(table), width))
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
 
@@ -78,16 +78,16 @@ def _aligned(cells: Cells) -> Cells:
     return cells._replace(words=[word + " " * (longest - tail) for word, tail in zip(cells.words, tails, strict=True)])
 
 
-def _pieces(sheet: Sheet, width: int, block: str) -> list[list[str]]:
-    sheet = sheet._replace(columns=[_aligned(cells) for cells in sheet.columns])
-    widths = [_width(cells, 10**6) for cells in sheet.columns]
-    if texts := [k for k, cells in enumerate(sheet.columns) if cells.left and widths[k] > _NARROWEST_TEXT]:
+def _pieces(layout: TableLayout, width: int, block: str) -> list[list[str]]:
+    layout = layout._replace(columns=[_aligned(cells) for cells in layout.columns])
+    widths = [_width(cells, 10**6) for cells in layout.columns]
+    if texts := [k for k, cells in enumerate(layout.columns) if cells.left and widths[k] > _NARROWEST_TEXT]:
         widest = max(texts, key=widths.__getitem__)
         others = sum(widths) - widths[widest] + _GAP * (len(widths) - 1)
-        widths[widest] = _width(sheet.columns[widest], max(width - others, _NARROWEST_TEXT + 8))
+        widths[widest] = _width(layout.columns[widest], max(width - others, _NARROWEST_TEXT + 8))
     pieces: list[list[str]] = []
-    for piece in split(sheet, widths, width, _GAP):
-        columns, sizes = [sheet.columns[k] for k in piece], [widths[k] for k in piece]
+    for piece in split(layout, widths, width, _GAP):
+        columns, sizes = [layout.columns[k] for k in piece], [widths[k] for k in piece]
         headers = [_header(cells.header, size) for cells, size in zip(columns, sizes, strict=True)]
         headers = [[""] * (max(map(len, headers)) - len(lines)) + lines for lines in headers]
         lines = [*_row(headers, columns, sizes), (" " * _GAP).join("-" * size for size in sizes)]
@@ -96,11 +96,11 @@ def _pieces(sheet: Sheet, width: int, block: str) -> list[list[str]]:
             cells_of_row = zip(row, columns, sizes, strict=True)
             parts = [wrap(word, size) if cells.left else [word] for word, cells, size in cells_of_row]
             first, *more = _row(parts, columns, sizes)
-            if sheet.bars and room >= 4 and not pieces:
-                bar = block * round(abs(sheet.bars[number]) * room)
+            if layout.bars and room >= 4 and not pieces:
+                bar = block * round(abs(layout.bars[number]) * room)
                 first = _padded(first, sum(sizes) + _GAP * len(sizes), True) + bar
             lines += [first.rstrip(), *more]
-        pieces.append(lines if pieces or not sheet.caption else [*wrap(sheet.caption, width), "", *lines])
+        pieces.append(lines if pieces or not layout.caption else [*wrap(layout.caption, width), "", *lines])
     return pieces
 
 

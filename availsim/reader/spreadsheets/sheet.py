@@ -57,7 +57,7 @@ def plain(text: str) -> str:
     return _FULL_WIDTH.sub(lambda letter: chr(ord(letter[0]) - 0xFEE0), source.clean(text))
 
 
-def folded(name: str) -> str:
+def normalised(name: str) -> str:
     """The same for names that differ only in case, in spaces and hyphens, or by a closing point."""
     return identifier(" ".join(name.rstrip(".").split())).casefold()
 

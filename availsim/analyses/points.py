@@ -56,7 +56,9 @@ def grid(axes: Sequence[Axis]) -> list[Axis]:
 
 def chosen(axis: Axis, positions: np.ndarray) -> Axis:
     values = axis.values
-    return axis._replace(values=tuple(values[k] for k in positions) if isinstance(values, tuple) else values[positions])
+    if isinstance(values, tuple):
+        return axis._replace(values=tuple(values[k] for k in positions))
+    return axis._replace(values=values[positions])
 
 
 def column(axis: Axis, time_unit: str) -> Column:

@@ -110,7 +110,9 @@ def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report
     plant = replace(plant, names_time_unit=True)
     gathered = Report(plant, check(plant, settings))
     _long_run(gathered, settings)
-    years = _YEARS if at is None or at[-1] < 2 * horizon.year(plant) else int(at[-1] / horizon.year(plant) + 1e-9)
+    years = _YEARS
+    if at is not None and at[-1] >= 2 * horizon.year(plant):
+        years = int(at[-1] / horizon.year(plant) + 1e-9)
     if at is None:
         at = horizon.times(plant, gathered.long_run.values["mttf"].item() if gathered.long_run else math.nan)
     if gathered.long_run is None and at[-1] > 0:

@@ -97,7 +97,7 @@ def _result(
             limits = f"{_number(estimate.low[0, 0])} and {_number(estimate.high[0, 0])}"
             more = "; a higher --max-events or a finer --precision narrows that" if estimate.shows_limits else ""
             why.append(f"{label(reading)} is only known to lie between {limits}{more}")
-    return RequirementResult(condition, holds, margin, read, [*why, "a value is undefined"][0])
+    return RequirementResult(condition, holds, margin, read, why[0] if why else "a value is undefined")
 
 
 def _truth(tree: Tree, estimates: Mapping[Reading, Estimate]) -> Any:
@@ -144,7 +144,9 @@ def _number(value: float, margin: float = 0.0) -> str:
     """With seven digits, more near 1, and none beyond the first of the margin."""
     if not np.isfinite(value):
         return "infinite" if np.isinf(value) else "undefined"
-    digits = 7 + int(np.clip(-np.log10(abs(1 - value)) - 3, 0, 9)) if 0 < abs(1 - value) < 1 else 7
+    digits, gap = 7, abs(1 - value)
+    if 0 < gap < 1:
+        digits += int(np.clip(-np.log10(gap) - 3, 0, 9))
     if value and 0 < margin < np.inf:
         digits = int(np.clip(np.floor(np.log10(abs(value))) - np.floor(np.log10(margin)) + 1, 1, digits))
     return f"{float(f'{value:.{digits}g}'):.{max(digits, 7)}g}"

@@ -221,6 +221,6 @@ class Search:
             method="SLSQP",
             jac=lambda x: slopes(x)[0],
             bounds=[(0, 1)] * len(nudges),
-            constraints=[inside] * bool(len(first.margins)),
+            constraints=[inside] if len(first.margins) else [],
             options={"ftol": 1e-9, "maxiter": 50},
         )

@@ -189,7 +189,10 @@ def nearest(word: str, names: Iterable[str]) -> str:
     known = list(dict.fromkeys(islice(names, _MOST_NAMES)))
     if close := closest(word, known):
         return f"did you mean '{close}'?"
-    return "choose from " + ", ".join(known[:24]) + (", ..." if len(known) > 24 else "") if known else ""
+    if not known:
+        return ""
+    shown = known if len(known) <= 24 else [*known[:24], "..."]
+    return "choose from " + ", ".join(shown)
 
 
 @dataclass

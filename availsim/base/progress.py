@@ -47,4 +47,9 @@ def step_of(task: str, done: int, total: int) -> AbstractContextManager[None]:
     if outer is None or total == 1:
         return nullcontext()
     outer(task, done / total)
-    return listening(lambda inner, fraction: outer(task, (done + (fraction or 0) * (inner == task)) / total))
+
+    def tell_outer(inner: str, fraction: float | None) -> None:
+        of_this_step = fraction if fraction and inner == task else 0
+        outer(task, (done + of_this_step) / total)
+
+    return listening(tell_outer)

@@ -83,12 +83,12 @@ class DownChances:
             with progress.step_of("Solving each part", done, len(wanted)):
                 self._known |= zip(its_pieces, self._solved(self._parts[home], list(its_pieces)), strict=True)
         factors = [[self._known[piece] for piece in by_part.values()] for by_part in pieces]
-        products = {
-            field: np.array([np.prod([getattr(factor, field)[0] for factor in row], axis=0) for row in factors])
-            for field in ("value", "low", "high")
-        }
+
+        def products(field: str) -> np.ndarray:
+            return np.array([np.prod([getattr(factor, field)[0] for factor in row], axis=0) for row in factors])
+
         sources = estimates.stacked(list({id(factor): factor for row in factors for factor in row}.values()))
-        return replace(sources, value=products["value"], low=products["low"], high=products["high"], replicates=None)
+        return replace(sources, value=products("value"), low=products("low"), high=products("high"), replicates=None)
 
     def _by_part(self, cut: Cut) -> dict[int, Cut]:
         pieces: dict[int, Cut] = {}

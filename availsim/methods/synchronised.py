@@ -58,19 +58,19 @@ def _clockwork(subsystem: Subsystem, mixing_repairs: bool) -> int:
         is_shifted = (
             winner is not None and mixing_repairs and form.running == form.total and not is_fixed(cycles[winner][1])
         )
-        count += unit.number * (winner is not None and not is_shifted)
+        if winner is not None and not is_shifted:
+            count += unit.number
     return count if form.units[0].standby == "hot" else min(count, form.running)
 
 
 def _has_fixed_cycle(form: States, mixing_repairs: bool) -> bool:
     onward: dict[int, set[int]] = {}
     for number, state in enumerate(form.states):
-        ways = [way for way in form.transitions if way.source == number]
-        winner = _certain_winner([way.timing for way in ways])
-        if ways and (winner is not None or not (state.capacity or mixing_repairs)):
-            onward[number] = {
-                target for way in (ways if winner is None else [ways[winner]]) for target, _ in way.targets
-            }
+        leaving = [transition for transition in form.transitions if transition.source == number]
+        winner = _certain_winner([transition.timing for transition in leaving])
+        if leaving and (winner is not None or not (state.capacity or mixing_repairs)):
+            possible = leaving if winner is None else [leaving[winner]]
+            onward[number] = {target for transition in possible for target, _ in transition.targets}
     while leaking := [number for number, targets in onward.items() if not targets <= onward.keys()]:
         for number in leaking:
             del onward[number]

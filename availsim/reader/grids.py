@@ -131,7 +131,10 @@ def _items(grid: Grid, place: Place) -> list[str]:
         raise comma_problem(decimal_comma[0], place)
     items, depth = [""], 0
     for character in text:
-        depth += (character == "(") - (character == ")")
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if character == "," and not depth:
             items.append("")
         else:

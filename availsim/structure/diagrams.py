@@ -79,7 +79,8 @@ class Diagrams:
 
     def positive(self, function: Function) -> BDDFunction:
         """Where a function that is never negative is above 0."""
-        return [*function.at_least, self.false][int(function.levels[0] == 0)]
+        first_positive = 1 if function.levels[0] == 0 else 0
+        return function.at_least[first_positive] if first_positive < len(function.at_least) else self.false
 
     def of_variable(self, variable: int, values: np.ndarray) -> Function:
         """The function that is `values[k]` where the variable takes its value number k."""

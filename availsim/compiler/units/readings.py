@@ -88,11 +88,17 @@ def _conditions(design: Design, kind: int, units: list[tuple[UnitState, int]]) -
         details: Counter[str] = Counter()
         for unit, count in members:
             details.update(dict.fromkeys(_details(design, unit), count))
-        remarks = [
-            detail if count == total else f"{count} {'with ' if detail == 'no part' else ''}{detail}"
-            for detail, count in details.items()
-        ]
-        yield f"{who} {what}{' (' + ', '.join(remarks) + ')' if remarks else ''}".strip()
+        remarks = []
+        for detail, count in details.items():
+            if count == total:
+                remarks.append(detail)
+            elif detail == "no part":
+                remarks.append(f"{count} with {detail}")
+            else:
+                remarks.append(f"{count} {detail}")
+        if remarks:
+            what += f" ({', '.join(remarks)})"
+        yield f"{who} {what}".strip()
 
 
 def _details(design: Design, unit: UnitState) -> Iterator[str]:

@@ -70,7 +70,8 @@ class Table:
     ) -> None:
         self.design, self._repairs, self._keeps_positions = design, repairs, keeps_positions
         self._name, self._most_branches = name, layout.most_branches
-        self._cases = [(step, is_idle) for step in steps for is_idle in (False, True)[: 1 + may_idle]]
+        idle_or_not = (False, True) if may_idle else (False,)
+        self._cases = [(step, is_idle) for step in steps for is_idle in idle_or_not]
         self._rows = {step: row for row, (step, is_idle) in enumerate(self._cases) if not is_idle}
         self.states: list[BankState] = []
         self._numbers: dict[BankState, int] = {}

@@ -147,7 +147,12 @@ def _symbol(name: str) -> str:
     if not match:
         return ""
     stem, index = match[1], match[2] or match[3]
-    letter = f"\\{stem}" if stem in _GREEK else "" if len(stem) > 1 else stem if stem.isascii() else greek(stem)
+    if stem in _GREEK:
+        letter = f"\\{stem}"
+    elif len(stem) > 1:
+        return ""
+    else:
+        letter = stem if stem.isascii() else greek(stem)
     if not (letter and index):
         return letter
     return rf"{letter}_{{{index}}}" if index.isdigit() else rf"{letter}_{{\mathrm{{{index}}}}}"

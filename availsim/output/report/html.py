@@ -42,7 +42,7 @@ def bar(length: float, kind: str = "", start: float = 0.0) -> str:
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "", words: int = 1) -> str:
     """The cells are HTML already. The first `words` columns are text, one with no header is bars, the rest figures."""
-    kinds = ["" if k < words else "figure" if header else "bars" for k, header in enumerate(headers)]
+    kinds = ["" for _ in headers[:words]] + ["figure" if header else "bars" for header in headers[words:]]
     head = holding("tr", (element("th", header, kind) for header, kind in zip(headers, kinds, strict=True)))
     body = [
         holding("tr", (holding("td", [cell], kind) for cell, kind in zip(row, kinds, strict=True))) + "\n"

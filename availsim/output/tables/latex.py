@@ -34,11 +34,16 @@ def latex(table: Table) -> str:
     return "\n\n".join([*floats, *map(latex_text, footing(table))]) + "\n"
 
 
+def _typeset_length(word: str) -> int:
+    """A power of ten is wider than the exponent that it stands for."""
+    return len(word) + 3 if re.search(r"\de[-+]", word) else len(word)
+
+
 def _widths(layout: TableLayout) -> list[int]:
     """Headers wrap, and so do the widest columns of text until the layout fits."""
     widths = []
     for cells in layout.columns:
-        body = max((len(word) + 3 * bool(re.search(r"\de[-+]", word)) for word in cells.words), default=0)
+        body = max(map(_typeset_length, cells.words), default=0)
         widths.append(max(body, *map(len, _header_lines(cells.header, body))))
     texts = [k for k, cells in enumerate(layout.columns) if cells.left]
     while texts and sum(widths) + _GAP * len(widths) > _PAGE_WIDTH:

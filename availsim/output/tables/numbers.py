@@ -24,7 +24,7 @@ def column(
     No digit is shown beyond the first of a value's `margin`. A limit is rounded `outward`: -1 is down, and 1 up.
     """
     if values.dtype.kind in "iuO":
-        return ["-" if value is None else f"{value:g}" if isinstance(value, float) else str(value) for value in values]
+        return [_as_given(value) for value in values]
     numbers = values.ravel().tolist()
     finite = [abs(number) for number in numbers if math.isfinite(number)]
     if key:
@@ -38,6 +38,12 @@ def column(
     if margin is not None:
         words = [_supported(*cell, kind, outward) for cell in zip(words, numbers, margin.tolist(), strict=True)]
     return [word if math.isfinite(n) else _not_finite(n) for n, word in zip(numbers, words, strict=True)]
+
+
+def _as_given(value: object) -> str:
+    if value is None:
+        return "-"
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _supported(word: str, number: float, margin: float, kind: str, outward: int) -> str:
@@ -107,9 +113,15 @@ def _shortest(numbers: list[float]) -> list[str]:
 def _chances(numbers: list[float], finite: Iterable[float]) -> list[str]:
     gap = min((1 - number for number in finite if 1 - number > _BLUR), default=1.0)
     places = min(max(_PLACES, 2 - math.floor(math.log10(gap))), 16)
-    return [
-        f"{n:.4e}" if 0 < abs(n) < 1e-3 else "~1" if 0 < 1 - n <= _BLUR else f"{n + 0.0:.{places}f}" for n in numbers
-    ]
+    return [_chance(number, places) for number in numbers]
+
+
+def _chance(number: float, places: int) -> str:
+    if 0 < abs(number) < 1e-3:
+        return f"{number:.4e}"
+    if 0 < 1 - number <= _BLUR:
+        return "~1"
+    return f"{number + 0.0:.{places}f}"
 
 
 def _share(number: float) -> str:

@@ -42,7 +42,13 @@ def printable(text: str) -> str:
     """A name from a file may hold line breaks or a terminal's escape codes."""
     if text.isprintable():
         return text
-    return "".join(" " if c.isspace() else "?" if unicodedata.category(c) in ("Cc", "Cf", "Cs") else c for c in text)
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isspace():
+        return " "
+    return "?" if unicodedata.category(character) in ("Cc", "Cf", "Cs") else character
 
 
 def heading(table: Table) -> list[str]:

@@ -111,10 +111,11 @@ def _folded(
     product: Product, varying: dict[int, Periodic], means: list[np.ndarray], folds: dict[int, Fraction], cycle: Fraction
 ) -> tuple[np.ndarray, np.ndarray]:
     length = float(cycle)
-    edges = [
-        (np.mod(varying[number].curve.edges, float(fold)) + float(fold) * np.arange(int(cycle / fold))[:, None]).ravel()
-        for number, fold in folds.items()
-    ]
+    edges = []
+    for number, fold in folds.items():
+        within_fold = np.mod(varying[number].curve.edges, float(fold))
+        starts = float(fold) * np.arange(int(cycle / fold))
+        edges.append((within_fold + starts[:, None]).ravel())
     latest = max(length, *(part.curve.edges[-1] for part in varying.values()))
 
     def values(number: int, nodes: np.ndarray) -> np.ndarray:

@@ -50,7 +50,7 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
     if by == "subsystem":
         if all(gain in results.quantities for gain in _GAINS):
             gains = {gain: results.quantities[gain] for gain in _GAINS}
-            if gains[Gain("up")].replicates is not None:
+            if plant.crews and gains[Gain("up")].replicates is not None:
                 remarks.append(_SIMULATED_GAINS)
         else:
             gains, why_not = _solved_gains(plant, question._replace(also=()), chains)
@@ -145,6 +145,9 @@ def _loss_columns(
 
 def _solved_gains(plant: Plant, question: Question, chains: ChainCache) -> tuple[dict[Gain, Estimate], str]:
     """Solves the plant again with each subsystem made perfect. Also gives why that failed, if it did anywhere."""
+    # If these are simulated, they share the limit on work.
+    events = max(question.settings.max_events // len(plant.subsystems), 1)
+    question = question._replace(settings=replace(question.settings, max_events=events))
     base = measuring.measure(plant, question, chains=chains)
     each_perfect: list[Results] = []
     for done, subsystem in enumerate(plant.subsystems):

@@ -54,7 +54,8 @@ def sample(
             raise NotApplicable(str(error)) from None
     amount = f"{experiment.histories:,} runs"
     name = f"simulation{' with branching at failures' if experiment.all_branch else ''}, {amount}, seed {settings.seed}"
-    return experiment, {quantity: replace(each, methods=(name,)) for quantity, each in estimator(experiment).items()}
+    answers = estimator(experiment)
+    return experiment, {quantity: replace(estimate, methods=(name,)) for quantity, estimate in answers.items()}
 
 
 class _Rounds:
@@ -70,11 +71,11 @@ class _Rounds:
 
     def _reach(self, experiment: Experiment) -> float:
         """Of the widest interval, as a multiple of the precision."""
-        new = {name: each for name, each in self.estimator(experiment).items() if name not in self.context.known}
+        new = {name: answer for name, answer in self.estimator(experiment).items() if name not in self.context.known}
         widest = formulas.widest_target(self.context, new)
         self.is_governed = widest is not None
         if widest is None:
-            reaches = [formulas.reach(each, False)[each.value != 0] for each in new.values() if not each.labels]
+            reaches = [formulas.reach(answer, False)[answer.value != 0] for answer in new.values() if not answer.labels]
             widest = max((float(reach.max(initial=0)) for reach in reaches), default=0.0)
         return widest / self.settings.precision
 

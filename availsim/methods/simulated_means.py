@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,12 @@ from availsim.methods.estimates import Estimate
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, SURVIVAL, Gain, Loss, Own, Quantity
 from availsim.model.subsystems import Units
-from availsim.simulation import records, summaries
+from availsim.simulation import records, summaries, time_scales
 from availsim.simulation.experiment import Experiment
 from availsim.simulation.tables.plant import SPLITS, Tables
 
+# Where more jobs than this wait, much of a gain lies in a shorter queue, which only another simulation shows.
+_SELDOM_QUEUES = 0.03
 _LOSS_COLUMNS = {"downtime": records.DOWNTIME, "planned": records.PLANNED, "production": records.PRODUCTION}
 
 
@@ -63,7 +66,7 @@ def _is_all_or_nothing(experiment: Experiment) -> bool:
 
 
 def losses(experiment: Experiment, wanted: list[Quantity], length: float) -> dict[Quantity, Estimate]:
-    """Each loss that is wanted. With those by subsystem come the gains."""
+    """Each loss that is wanted. With those by subsystem come the gains, unless a shared crew is busy."""
 
     def column(number: int) -> Estimate:
         return sampling.of_groups(
@@ -74,6 +77,9 @@ def losses(experiment: Experiment, wanted: list[Quantity], length: float) -> dic
         loss: column(_LOSS_COLUMNS[loss.of]) for loss in wanted if isinstance(loss, Loss)
     }
     if experiment.design.task.split_by != records.BY_SUBSYSTEM:
+        return answers
+    queueing = time_scales.chance_of_queueing(experiment.design.tables.draft.plant)
+    if queueing > _SELDOM_QUEUES:
         return answers
     terms = {
         number: column(number) for number in (records.UP_GAINED, records.GAINED_WHILE_DOWN, records.GAINED_WHILE_UP)
@@ -92,6 +98,8 @@ def losses(experiment: Experiment, wanted: list[Quantity], length: float) -> dic
         gains = {"up": lambda gained: gained[up], "production": lambda gained: gained[while_down] + gained[while_up]}
     subsystems = range(len(experiment.design.tables.draft.plant.subsystems))
     for name, formula in gains.items():
-        gain = replace(estimates.of_formula(formula, terms), labels=terms[up].labels)
+        gain = estimates.of_formula(formula, terms)
+        # An allowance for the shorter queue, whose size is that seen against exact gains.
+        gain = replace(gain, high=gain.high * (1 + math.sqrt(queueing)), labels=terms[up].labels)
         answers[Gain(name)] = gain.rows(subsystems).clipped(0, 1)
     return answers

@@ -50,7 +50,7 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
         percentiles = _percentiles(experiment, spans, first_kept)
         at_start = answers["production"].mapped(lambda values: values + np.zeros((len(_PERCENTS), 1)))
         answers[PERCENTILES] = replace(estimates.where(spans > 0, percentiles, at_start), labels=_PERCENTS, error=0.0)
-    return {quantity: each for quantity, each in answers.items() if quantity in wanted or quantity not in means}
+    return {name: answer for name, answer in answers.items() if name in wanted or name not in means}
 
 
 def _percentiles(experiment: Experiment, spans: np.ndarray, first_kept: int) -> Estimate:

@@ -244,7 +244,7 @@ class _WholeCompiler(_InnerCompiler):
     library = _Whole
 
 
-for _module in (import_module(f"{kernel.__name__}.{found.name}") for found in iter_modules(kernel.__path__)):
+for _module in (import_module(f"{kernel.__name__}.{listed.name}") for listed in iter_modules(kernel.__path__)):
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:
             register_jitable(pipeline_class=_InnerCompiler, **_OPTIONS)(_function)

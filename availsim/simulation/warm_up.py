@@ -118,7 +118,8 @@ def can_start_worn(plant: Plant, subsystem: Subsystem, mode: Mode) -> bool:
 
 def wearing_in_standby_trains(plant: Plant) -> list[str]:
     """The subsystems that wear only while a standby train runs, which may be too seldom for any warm-up."""
-    graph, idle = Graph(plant), set()
+    graph = Graph(plant)
+    idle: set[str] = set()
     for rule, members in graph.nodes:
         if isinstance(rule, Block) and rule.running:
             idle.update(name for member in members[rule.running :] for name in graph.subsystems_within(member))

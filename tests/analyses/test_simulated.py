@@ -111,3 +111,16 @@ def test_rank_by_state_and_at_a_time():
             solved.get(key) for key in ("subsystem", "state")
         ]
         assert simulated["downtime_share"] == pytest.approx(solved["downtime_share"], abs=0.025)
+
+
+@pytest.mark.parametrize("life", [6000, 2000, 200])
+def test_the_gains_of_a_ranking_allow_for_a_shorter_queue(life):
+    """From a fitter who is nearly always free, to one who is occupied half of the time."""
+    pairs = {f"s{k}": {"units": 2, "needed": 1, "mttf": life, "mttr": 8 + 6 * k, "crews": "fitter"} for k in range(3)}
+    crews = {"fitter": {"size": 1, "discipline": "fifo"}}
+    plant = plant_of({"while_down": "repair", "crews": crews, "subsystems": pairs})
+    exact = {row["subsystem"]: row["gain_if_perfect"] for row in availsim.rank(plant, method="exact").to_records()}
+    for row in availsim.rank(plant, **SIMULATED).to_records():
+        gain, low, high = (row[f"gain_if_perfect{end}"] for end in ("", "_low", "_high"))
+        assert gain - FAR * (gain - low) <= exact[row["subsystem"]] <= high + (FAR - 1) * (gain - low)
+        assert high - low < 0.6 * gain

@@ -56,14 +56,13 @@ def _cache_folder(setting: str) -> Path | None:
     here = Path(__file__).parent
     # The last two hold constants that the kernel reads.
     names = (
-        "records.py",
         "memory.py",
         "primitives.py",
         "compiled.py",
         "../model/timing.py",
         "../structure/capacities.py",
     )
-    sources = [here / name for name in names] + sorted(here.glob("kernel/*.py"))
+    sources = [here / name for name in names] + sorted([*here.glob("records/*.py"), *here.glob("kernel/*.py")])
     digest = hashlib.sha256(b"".join([setting.encode(), *(source.read_bytes() for source in sources)])).hexdigest()
     for root in _cache_roots():
         with suppress(OSError):

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from tests.reference.values import listed
@@ -86,11 +87,12 @@ class Calendar:
 
     def _tests(self, plant):
         for index, subsystem in enumerate(plant.subsystems):
-            for number, unit in enumerate(getattr(subsystem, "units", [])):
+            units = list(enumerate(getattr(subsystem, "units", [])))
+            for hidden_by, (number, unit) in product(("standby_test", "test"), units):
                 tests = {"standby": unit.standby_test} | dict(enumerate(mode.test for mode in unit.modes))
                 for target, dates in tests.items():
-                    if dates:
-                        yield dates, Step("test", (index, number, target))
+                    if dates and (unit.standby_test or hidden_by == "test"):
+                        yield dates, Step("test", (index, number, target, hidden_by))
 
     def _hours(self, plant):
         minute_long = Fraction(1, 60 * HOURS_IN[plant.doc.get("time_unit", "hour")])

@@ -178,9 +178,9 @@ def calendar_event(plant, status, step):
     elif kind == "clock off":
         state = state._replace(resting=state.resting | {what})
     elif kind == "test":
-        index, unit, target = what
+        index, unit, target, hidden_by = what
         fault = state.parts[index].faults[unit]
-        if fault and fault.hidden_by and target in (fault.mode, fault.hidden_by.removesuffix("_test")):
+        if fault and fault.hidden_by == hidden_by and target in (fault.mode, fault.hidden_by.removesuffix("_test")):
             state = steps.known_failure(plant, state, index, unit, fault.mode)
             return Event(kind, (), None, steps.fill_places(plant, state, index, calls=not status.is_idle(index)))
     return Event(kind, (), None, [(1, state)])

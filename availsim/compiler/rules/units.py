@@ -86,7 +86,7 @@ class UnitsRule(Rule):
             yield Event(self.subsystem.name, move.name, move.timing, count, fire, (), move.share, move.advances)
 
     def dates(self) -> Iterator[Date]:
-        for table, test in self._tests:
+        for table, test in sorted(self._tests, key=lambda entry: not entry[1].of_standby):
             fire = partial(self._test, table, test.step)
             yield Date(self.subsystem.name, test.name, Turn.TEST, (test.first,), test.every, fire)
 

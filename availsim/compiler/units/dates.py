@@ -5,19 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from availsim.compiler.units.bank import HEALTHY, KNOWN, UNTIL_CALLED, Bank, BankState, UnitState
+from availsim.compiler.units.bank import HEALTHY, UNTIL_CALLED, UNTIL_TEST, Bank, BankState, UnitState
 from availsim.compiler.units.design import Design
 from availsim.compiler.units.failures import call_standby, find
 from availsim.compiler.units.moves import Step, Subjects
 
 
 class Test(NamedTuple):
-    """A test of one unit, or of all those that are only counted."""
+    """A test of one unit, or of all those that are only counted.
+
+    One `of_standby` finds only failures that happened on standby. Those go first, so that no unit is called whose
+    failure is found at the same instant.
+    """
 
     name: str
     first: float
     every: float
     step: Step
+    of_standby: bool
 
 
 def tests(design: Design) -> Iterator[Test]:
@@ -36,13 +41,18 @@ def tests(design: Design) -> Iterator[Test]:
             for (first, every), modes in sought.items():
                 what = " and ".join("standby" if mode is None else unit.modes[mode].name for mode in modes)
                 whose = f" of {unit.name or f'unit {number}'}" if unit.name or number else ""
-                yield Test(f"{what} test{whose}".strip(), first, every, _test(kind, number, modes))
+                name = f"{what} test{whose}".strip()
+                if form.standby_test:
+                    on_standby = name if modes == [None] else f"{name} on standby"
+                    yield Test(on_standby, first, every, _test(kind, number, modes, UNTIL_CALLED), True)
+                if modes != [None]:
+                    yield Test(name, first, every, _test(kind, number, modes, UNTIL_TEST), False)
 
 
-def _test(kind: int, number: int, modes: list[int | None]) -> Step:
+def _test(kind: int, number: int, modes: list[int | None], hidden: int) -> Step:
     def shows(unit: UnitState) -> bool:
         is_sought = unit.mode in modes or (None in modes and unit.hidden == UNTIL_CALLED)
-        return unit.hidden != KNOWN and is_sought and (unit.kind, unit.number) == (kind, number)
+        return unit.hidden == hidden and is_sought and (unit.kind, unit.number) == (kind, number)
 
     def if_any_shows(state: BankState, is_idle: bool) -> Subjects:
         return [(None, 1)] if any(shows(unit) for unit, _ in state.units) else []

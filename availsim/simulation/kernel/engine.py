@@ -140,8 +140,7 @@ def _happen(sim: Simulation, number: int) -> None:
     elif kind == records.BUFFER_LIMIT:
         buffers.reach_limit(sim, owner)
     elif kind == records.TEST:
-        failures.discover(sim, owner)
-        failures.call_standby(sim, sim.units[owner].subsystem, True)
+        failures.do_test(sim, owner)
     elif kind == records.SHUTDOWN_START:
         shutdowns.begin(sim, owner)
     elif kind == records.SHUTDOWN_END:

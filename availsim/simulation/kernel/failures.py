@@ -36,6 +36,21 @@ def _next_test(sim: Simulation, test_number: int, number: int) -> float:
     return first if now < first else first + (math.floor((now - first) / test.every) + 1) * test.every
 
 
+def do_test(sim: Simulation, number: int) -> None:
+    """A subsystem's failures on standby are found first, so that no such unit is called at the instant of its test."""
+    subsystem, now = sim.subsystems[sim.units[number].subsystem], sim.path.now
+    if subsystem.standby_test != NONE and not sim.units[number].found_when_called:
+        for other in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
+            unit = sim.units[other]
+            is_hidden_on_standby = unit.condition == HIDDEN and unit.found_when_called
+            if is_hidden_on_standby and clocks.due(sim, unit.test) <= now * (1 + SAME_INSTANT):
+                clocks.set_date(sim, sim.units[number].test, now)
+                number = other
+                break
+    discover(sim, number)
+    call_standby(sim, sim.units[number].subsystem, True)
+
+
 def discover(sim: Simulation, number: int) -> None:
     """The failure is known: its part is taken and ordered, and its delay begins."""
     unit = sim.units[number]

@@ -1,0 +1,37 @@
+"""The numbers that stand for kinds, conditions, operations and columns."""
+
+from typing import Annotated
+
+# A whole number of 64 bits. A plain `int` field has 32.
+Long = Annotated[int, 64]
+NONE = -1
+
+# The two time bases. Operating time stands still while the plant is down, so a plant stop touches no clock.
+CALENDAR, OPERATING = 0, 1
+# What a clock times. The dates of the calendar come first.
+SHUTDOWN_END, TEST, SHUTDOWN_START, SHIFT = range(4)
+LIFE, WORK, SCHEDULE, COMMON_CAUSE, SHARED_LIFE, DELIVERY, TRANSITION, SHOCK, BUFFER_LIMIT = range(4, 13)
+# The forms of a Timing.
+NEVER, EXPONENTIAL, WEIBULL, LOGNORMAL, FIXED, TABULATED, RATE_OF_STATE, VARYING_RATE = range(8)
+# The condition of a unit. A known failure is WAITING for its delay or its part, and then a JOB.
+WELL, HIDDEN, WAITING, JOB, MAINTAINED = range(5)
+PAUSE, REPAIR, CONTINUE = range(3)
+PREEMPTIVE, NONPREEMPTIVE, FIFO = range(3)
+# The kinds of Node.
+LEAF, SERIES, PARALLEL, TRAINS, NETWORK, BUFFER, CONDITION = range(7)
+# The operations of an expression.
+CONSTANT, TIME, AGE, CAPACITY, FAILED, RUNNING, NEGATE, EXP, LOG, SQRT, NOT = range(11)
+ADD, MULTIPLY, DIVIDE, POWER, LEAST, GREATEST, LESS, EQUAL, CHOOSE = range(11, 20)
+# Why a block of histories was given up.
+NO_FAULT, STOPPED, TOO_MANY_EVENTS, BAD_VALUE, ZERO_WHILE_UP, BUFFER_CHATTERS = range(6)
+# The columns of the totals. First sums over a period, then values at its end; the file's own measures follow.
+# OWN columns are of the true history alone, with no branches.
+FAILED_TIME, PLANNED_TIME, REDUCED_TIME, LOST_OUTPUT, FAILURES, FIRST_FAILURES, SPENT = range(7)
+BUSY_TIME, VISITS, OWN_LOST_OUTPUT, TIME_AFTER_FAILING, OWN_TIME_UNFAILED = range(7, 12)
+FAILED_NOW, PLANNED_NOW, REDUCED_NOW, LOST_NOW, FIXED_COLUMNS = range(12, 17)
+# How losses are split, and the columns of each cause.
+NOT_SPLIT, BY_SUBSYSTEM, BY_MODE, BY_STATE = range(4)
+DOWNTIME, PLANNED, PRODUCTION, UP_GAINED, GAINED_WHILE_DOWN, GAINED_WHILE_UP, LOSS_COLUMNS = range(7)
+# How many branches can be open within each other, and how many capacities can be told apart.
+MOST_BRANCHES = 8
+LEVEL_SLOTS = 16_384

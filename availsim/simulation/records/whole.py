@@ -1,0 +1,224 @@
+"""The records of a path and a task, and the tables that make up a whole simulation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from availsim.simulation.records.codes import NO_FAULT, NONE, NOT_SPLIT, Long
+from availsim.simulation.records.equipment import (
+    Clock,
+    Crew,
+    Due,
+    Hit,
+    Knot,
+    Maintenance,
+    Mode,
+    Shift,
+    Shock,
+    Shutdown,
+    Start,
+    State,
+    Stopped,
+    Subsystem,
+    Target,
+    Test,
+    Timing,
+    Transition,
+    Unit,
+    WornClock,
+)
+from availsim.simulation.records.structure import (
+    Arc,
+    Buffer,
+    Expression,
+    Failure,
+    Junction,
+    Link,
+    Module,
+    Node,
+    Operation,
+    Range,
+)
+
+
+@dataclass
+class Level:
+    capacity: float = 0.0
+    time: float = 0.0
+
+
+@dataclass
+class Path:
+    """The history as it stands. A branch is `depth` deep, scores for one `module`, and ends at its `birth_level`."""
+
+    now: float = 0.0
+    operating: float = 0.0
+    capacity: float = 1.0
+    weight: float = 1.0
+    scored_share: float = 1.0
+    # The times of this history's periods are this much later than those that were asked for.
+    shift: float = 0.0
+    period_end: float = 0.0
+    salt: Long = 0
+    stream: Long = 0
+    tickets: Long = 0
+    searches: Long = 0
+    period: int = 0
+    depth: int = 0
+    module: int = NONE
+    birth_level: int = 0
+    # How many branches this one has had, if it is a branch itself.
+    children: int = 0
+    branched_clock: int = NONE
+    tilts: int = 0
+    busy: int = 0
+    shutdowns: int = 0
+    failed: bool = False
+    has_failed: bool = False
+    was_busy: bool = False
+    was_down: bool = False
+    is_held_down: bool = False
+    blocks_changed: bool = False
+    trains_changed: bool = False
+    may_begin_maintenance: bool = False
+    # The lengths of the lists of the same names.
+    touched_units: int = 0
+    touched_subsystems: int = 0
+    changed_subsystems: int = 0
+    changed_crews: int = 0
+    new_jobs: int = 0
+    pending_nodes: int = 0
+    due_subsystems: int = 0
+    pausable: int = 0
+
+
+@dataclass
+class Sizes:
+    """How many there are of each. The nodes of the view with no planned stops come `renewed` later, if it is not 0."""
+
+    subsystems: int = 0
+    units: int = 0
+    clocks: int = 0
+    nodes: int = 0
+    root: int = 0
+    renewed: int = 0
+    shocks: int = 0
+    shutdowns: int = 0
+    buffers: int = 0
+    train_nodes: int = 0
+    followers: int = 0
+    measures: int = 0
+    starts: int = 0
+    crews: int = 0
+    modules: int = 0
+    worn_clocks: int = 0
+    causes: int = 0
+    has_ties: bool = False
+    has_pause: bool = False
+    # Nothing stands still while the plant is down, so operating time is calendar time.
+    always_operates: bool = False
+
+
+@dataclass
+class Task:
+    """What to simulate: `histories` of them, numbered `first_history` and on in steps of `stride`.
+
+    Nothing is scored before `first_scored`, the period after any warm-up. The last four fields are its outcome.
+    """
+
+    jitter: float = 0.0
+    seed: Long = 0
+    first_history: Long = 0
+    most_events: Long = 0
+    most_branches: Long = 0
+    # Where the words of the History begin in memory, how many they are, and where its copies are kept.
+    history_start: Long = 0
+    history_words: Long = 0
+    copies_start: Long = 0
+    stride: int = 1
+    histories: int = 0
+    periods: int = 1
+    first_scored: int = 0
+    split_by: int = NOT_SPLIT
+    in_long_run: bool = False
+    starts_worn: bool = False
+    ends_at_failure: bool = False
+    keeps_levels: bool = False
+    branches: bool = False
+    plans_from_the_start: bool = False
+    # The history in hand: where its totals begin, and how many branches it has had.
+    row: Long = 0
+    branch_count: Long = 0
+    events: Long = 0
+    fault_value: float = 0.0
+    fault: int = NO_FAULT
+    faulty_expression: int = NONE
+
+
+class History:
+    """All that changes in a history. It lies in one stretch of memory, so that it can be saved and put back."""
+
+    path: Path
+    heap_sizes: list[int]
+    heaps: list[Due]
+    clocks: list[Clock]
+    units: list[Unit]
+    subsystems: list[Subsystem]
+    crews: list[Crew]
+    queues: list[int]
+    nodes: list[Node]
+    links: list[Link]
+    buffers: list[Buffer]
+    shutdowns: list[Shutdown]
+    modules: list[Module]
+    due_subsystems: list[int]
+    pausable: list[int]
+
+
+class Simulation(History):
+    """Beside the history: what never changes, room to work in, and the results."""
+
+    sizes: Sizes
+    task: Task
+    timings: list[Timing]
+    knots: list[Knot]
+    modes: list[Mode]
+    tests: list[Test]
+    maintenances: list[Maintenance]
+    states: list[State]
+    transitions: list[Transition]
+    targets: list[Target]
+    shifts: list[Shift]
+    shocks: list[Shock]
+    hits: list[Hit]
+    stopped: list[Stopped]
+    starts: list[Start]
+    worn_clocks: list[WornClock]
+    expressions: list[Expression]
+    operations: list[Operation]
+    # The subsystems whose rates read each subsystem, and those that follow the plant.
+    readers: list[int]
+    followers: list[int]
+    train_nodes: list[int]
+    failures: list[Failure]
+    waits: list[int]
+    usual_boosts: list[float]
+    measures: list[int]
+    times: list[float]
+
+    touched_units: list[int]
+    touched_subsystems: list[int]
+    changed_subsystems: list[int]
+    changed_crews: list[int]
+    new_jobs: list[int]
+    pending_nodes: list[int]
+    stack: list[int]
+    causes: list[int]
+    ranges: list[Range]
+    junctions: list[Junction]
+    arcs: list[Arc]
+
+    levels: list[Level]
+    losses: list[float]
+    totals: list[float]
+    copies: list[Long]

@@ -1,19 +1,22 @@
 """Times whole processes beside their yardsticks, checks the answers, and prints Markdown tables.
 
-python -m tests.benchmarks.run [storm] [small] [real] [growth] [simulation]
+python -m tests.benchmarks.run [storm] [small] [real] [data] [growth] [simulation]
 """
 
 import compileall
 import os
 import platform
+import random
 import sys
 import tempfile
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import availsim
 from availsim.simulation import time_scales
 from tests import plants
 from tests.benchmarks.timing import head, ours, row, saved, timed
+from tests.structure.enumeration import ring
 from tests.support import CASES, PLANTS, ROOT
 
 PEERS = [sys.executable, Path(__file__).with_name("peers.py")]
@@ -94,12 +97,35 @@ def real(folder):
         ("steady", PLANTS / "safety-loop.yaml", ""),
         ("run", PLANTS / "safety-loop.yaml", "--t 1yr:25yr:1yr"),
         ("steady", PLANTS / "offshore-gas.yaml", ""),
-        ("uncertainty", CASES / "uncertain.yaml", "--samples 1000"),
+        ("run", PLANTS / "offshore-gas.yaml", "--t 1yr:20yr:1yr --per-period --measure mean_production"),
     ]:
         (mine,) = timed(ours(name, plant, options))
         row(f"`{name} {Path(plant).stem} {options}".strip() + "`", mine, family(mine))
     (mine,) = timed(ours("steady", saved(plants.with_modes(100), folder)))
     row("`steady`, 100 subsystems with three modes and a delay each", mine, family(mine))
+    path = saved(ring(1000), folder)
+    for name, options in [("steady", "--measure unavailability,failure_frequency"), ("rank", "--by cut")]:
+        (mine,) = timed(ours(name, path, options))
+        row(f"`{name} {options}`, a ring of 1,000 that fails with two neighbours", mine, family(mine))
+    page = Path(folder) / "study.html"
+    (mine,) = timed([sys.executable, "-m", "availsim", "report", PLANTS / "offshore-gas.yaml", "-o", page])
+    row("`report offshore-gas`", mine, "simulation")
+
+
+def data(folder):
+    equipment, log = Path(folder) / "list.csv", Path(folder) / "log.csv"
+    equipment.write_text("tag,MTTF (h),MTTR (h)\n" + "".join(f"P-{k},{90_000 + k},8\n" for k in range(2000)))
+    dice, lines = random.Random(1), ["tag,start,end"]
+    for tag in range(50):
+        now = datetime(2000, 1, 1)
+        for _ in range(2000):
+            start = now + timedelta(hours=1 + dice.expovariate(1 / 80))
+            now = start + timedelta(hours=0.1 + dice.expovariate(1 / 4))
+            lines.append(f"P-{tag},{start:%Y-%m-%d %H:%M},{now:%Y-%m-%d %H:%M}")
+    log.write_text("\n".join(lines))
+    head("work", "time and memory")
+    row("`steady --measure availability`, a list of 2,000 rows", *timed(ours("steady", equipment, ONLY)))
+    row("`fit`, a log of 100,000 outages of 50 tags", *timed(ours("fit", log)))
 
 
 def family(mine):
@@ -139,7 +165,7 @@ if __name__ == "__main__":
     compileall.compile_dir(ROOT / "availsim", quiet=1)
     # The simulator is compiled once for an install, so that is left out.
     timed(ours("simulate", "urea", "--t 1"), repeats=1)
-    groups = {group.__name__: group for group in (storm, small, real, growth, simulation)}
+    groups = {group.__name__: group for group in (storm, small, real, data, growth, simulation)}
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or groups:

@@ -138,7 +138,7 @@ def simulation(folder):
     for crews in (0, 2):
         path = saved(plants.trains(50, crews), folder)
         command = ours("simulate", path, "--t 8760 --measure mean_availability --jobs 1")
-        mine, theirs = timed(command, [*PEERS, "repyability", "50", "8760", "10000", str(crews)])
+        mine, theirs = timed(command, [*PEERS, "repyability", "50", "8760", "10000", str(crews)], repeats=7)
         difference = abs(mine.last["mean_availability"] - theirs.answer)
         assert difference < 3 * mine.answer["error"], (mine, theirs)
         work = f"{crews} shared crews" if crews else "no waiting for repair"
@@ -155,7 +155,7 @@ def simulation(folder):
 
     path = saved(plants.coupled(40), folder)
     head("10,000 one-year runs", "`--jobs 1`", "`--jobs 2`")
-    alone, shared = timed(*(ours("simulate", path, f"--t 8760 --jobs {jobs}") for jobs in (1, 2)))
+    alone, shared = timed(*(ours("simulate", path, f"--t 8760 --jobs {jobs}") for jobs in (1, 2)), repeats=1)
     assert alone.answer == shared.answer
     row("40 banks, two shared crews", alone, shared)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
@@ -26,19 +26,23 @@ from availsim.statespace.explore import TooLarge
 # The modules that hold the methods, in order of preference, each with the plants that it is meant for. A method
 # declines where it does not hold, or where a later one costs less. The full chain comes before the methods for
 # reliability, since they can use it once it is built.
-_MODULES: dict[str, Callable[[Plant], bool]] = {
-    "periodic": lambda plant: plant.has_calendar,
-    "paused": lambda plant: plant.while_down == {"pause"},
-    "independent": lambda plant: plant.while_down == {"continue"},
-    "ageing": lambda plant: not is_markov(plant),
-    **dict.fromkeys(("full_chain", "survival", "attribution", "truncation", "simulated"), lambda plant: True),
-}
+_MODULES: list[tuple[str, Family, Callable[[Plant], bool]]] = [
+    ("periodic", Family.EXACT, lambda plant: plant.has_calendar),
+    ("paused", Family.EXACT, lambda plant: plant.while_down == {"pause"}),
+    ("independent", Family.EXACT, lambda plant: plant.while_down == {"continue"}),
+    ("ageing", Family.EXACT, lambda plant: not is_markov(plant)),
+    ("full_chain", Family.EXACT, lambda plant: True),
+    ("survival", Family.EXACT, lambda plant: True),
+    ("attribution", Family.EXACT, lambda plant: True),
+    ("truncation", Family.TRUNCATION, lambda plant: True),
+    ("simulated", Family.SIMULATION, lambda plant: True),
+]
 
 
-def methods_for(plant: Plant) -> Iterator[Method]:
+def methods_for(plant: Plant, families: Collection[Family] = tuple(Family)) -> Iterator[Method]:
     """A module is loaded only once it is reached, so that a small exact answer keeps its quick start."""
-    for name, is_meant_for in _MODULES.items():
-        if is_meant_for(plant):
+    for name, family, is_meant_for in _MODULES:
+        if family in families and is_meant_for(plant):
             yield from import_module(f"availsim.methods.{name}").METHODS
 
 
@@ -59,9 +63,9 @@ def _solve(context: Context, quantities: list[Quantity]) -> Solution:
     features = features_of(context.plant)
     # For each quantity, why the last method of each family declined: that is the most general one.
     reasons: dict[Quantity, dict[Family, str]] = {quantity: {} for quantity in quantities}
-    for method in methods_for(context.plant):
+    for method in methods_for(context.plant, context.settings.families):
         wanted = [name for name in quantities if name not in context.known and method.gives(name, context.query)]
-        if not wanted or method.family not in context.settings.families:
+        if not wanted:
             continue
         if unsupported := features - method.supports:
             for quantity in wanted:

@@ -10,6 +10,7 @@ import ctypes
 import inspect
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
@@ -258,8 +259,11 @@ def kernel_function(cache: Path | None) -> Callable[[int], None]:
     """Takes the address of a Memory, and lets other threads run meanwhile. It is kept in the folder `cache`."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache)
     try:
-        return numba.njit(
-            "void(int64)", nogil=True, cache=cache is not None, pipeline_class=_WholeCompiler, **_OPTIONS
-        )(_run)
+        function = numba.njit(nogil=True, cache=cache is not None, pipeline_class=_WholeCompiler, **_OPTIONS)(_run)
     finally:
         numba.config.CACHE_DIR = usual
+    # Before it reads its cache, Numba loads all that it could compile with, which the finished kernel does not need.
+    # Where this short cut fails, `compile` takes the usual way.
+    with suppress(Exception):
+        return function._cache._load_overload((types.int64,), function.targetctx).entry_point
+    return function.compile((types.int64,))

@@ -60,7 +60,7 @@ def test_no_method_is_offered_a_plant_with_a_feature_that_it_does_not_name(monke
         return method._replace(solve=solve)
 
     methods_for = choice.methods_for
-    monkeypatch.setattr(choice, "methods_for", lambda plant: map(watching, methods_for(plant)))
+    monkeypatch.setattr(choice, "methods_for", lambda *asked: map(watching, methods_for(*asked)))
     for seed in range(20):
         plant = plant_of(random_plant(seed, extras=("modes", "calendar", "structure", "trains", "buffers")[: seed % 6]))
         with pytest.raises(availsim.SolveError, match="only watching"):
@@ -93,7 +93,7 @@ def test_one_point_that_fails_does_not_blank_a_sweep(monkeypatch):
         return full_chain.LONG_RUN.solve(context, wanted)
 
     method = Method("fussy", Family.EXACT, features.BASIC, fussy, {"up", "down"}, takes_batches=True)
-    monkeypatch.setattr(choice, "methods_for", lambda plant: [method])
+    monkeypatch.setattr(choice, "methods_for", lambda *asked: [method])
     found = availsim.sweep(plant_of(UNIT), {"u0.repair_rate": "1:5:1"})
     np.testing.assert_allclose(found["availability"], [1 / 2, 2 / 3, np.nan, 4 / 5, 5 / 6])
     assert "it stalled" in found.notes["availability"]

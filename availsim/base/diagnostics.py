@@ -35,7 +35,7 @@ ERRORS = {
     "expression": "An expression can't be read, or reads what it may not.",
     "dimension": "A duration stands where a rate belongs, or the like.",
     "range": "A value is outside the range allowed.",
-    "time-unit": "Bare rates or times meet ones with units, and there is no `time_unit`.",
+    "time-unit": "Some rates or times have a unit and others have none, and there is no `time_unit`.",
     "conflict": "Two keys don't go together.",
     "circle": "Parameters or blocks refer to each other in a circle.",
     "structure": "A subsystem is missing from `structure` or is in one list twice, or a network has a dead end.",

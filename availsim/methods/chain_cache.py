@@ -10,6 +10,7 @@ from availsim.compiler.layout import Layout
 from availsim.compiler.model import Model
 from availsim.methods.process import Process
 from availsim.methods.settings import Family, Settings
+from availsim.model import features
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Subsystem, Units
 from availsim.model.timing import Timing, erlang_stages, has_clock
@@ -19,8 +20,8 @@ from availsim.statespace.size import surely_exceeds
 
 _QUICK_TO_COUNT = 20_000
 _MANY_SUBSYSTEMS = 8
-# Among the units of one subsystem: about two seconds' work.
-_BRANCHES_WORTH_TRYING = 150_000
+# Among the units of one subsystem: about two seconds' work, and twenty for a plant of basic features alone.
+_BRANCHES_WORTH_TRYING, _BRANCHES_OF_A_BASIC_PLANT = 150_000, 1_500_000
 # A larger chain would be built only to find that simulation is quicker than following it from date to date.
 _QUICK_WITH_CALENDAR = 100_000
 
@@ -144,7 +145,9 @@ class ChainCache:
         most_branches = None
         if max_states > _QUICK_TO_COUNT:
             # Where no other method may answer, a subsystem with very many states of its own is worth the wait.
-            most_branches = max_states if self._must_answer else _BRANCHES_WORTH_TRYING
+            is_basic = features.features_of(part) <= features.BASIC
+            worth_trying = _BRANCHES_OF_A_BASIC_PLANT if is_basic else _BRANCHES_WORTH_TRYING
+            most_branches = max_states if self._must_answer else worth_trying
         try:
             model = Model(part, Layout(stages, most_branches))
             if surely_exceeds(model, max_states, to_failure):

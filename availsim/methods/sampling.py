@@ -96,8 +96,9 @@ class _Rounds:
         is_rare = needed > budget / 4 and experiment.outages < _RARE * experiment.events
         # A first round with branching may take some ten times the work of one without.
         is_worth_a_try = needed > budget > 40 * experiment.events
-        design = for_branching(experiment) if for_branching else self.design
-        if can_branch and design and (is_rare or is_worth_a_try):
+        if not (can_branch and (is_rare or is_worth_a_try)):
+            return self._grown(experiment)
+        if design := for_branching(experiment) if for_branching else self.design:
             self.design = design
             with suppress(CannotSimulate):
                 branching = self._begin(True, first)

@@ -34,12 +34,12 @@ def _is_affordable(context: Context, time: float) -> bool:
 def long_run(context: Context, wanted: list[Quantity]) -> Answers:
     """The mean over a window, in many histories that have each outlasted their warm-up."""
     window = warm_up.window(context.plant, starts_worn=True, max_events=context.settings.max_events)
-    if not _is_affordable(context, sum(window)):
+    stretches = [stretch for stretch in _STRETCHES if _is_affordable(context, stretch * sum(window))]
+    if not stretches:
         raise NotApplicable(
             f"the plant takes about {window.warm_up:.2g} {context.plant.time_unit}s to settle, which is too long to "
             "simulate; ask for times with `availsim run`, or raise --max-events"
         )
-    stretches = [stretch for stretch in _STRETCHES if _is_affordable(context, stretch * sum(window))]
     warnings = len(context.warnings)
     for stretch in stretches:
         del context.warnings[warnings:]

@@ -25,8 +25,9 @@ def key_rows(section):
     ]
 
 
-def keys(section, after=None):
+def keys(*words):
     """Keys that are the same in the section `after`, whose table stands above this one, are only named."""
+    section, after = (" ".join(words), None) if " ".join(words) in SECTIONS else words
     rows = key_rows(section)
     same = [row for row in rows if after and row in key_rows(after)]
     rows = [row for row in rows if row not in same]

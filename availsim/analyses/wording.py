@@ -9,7 +9,8 @@ from availsim.base.words import percent, plural
 from availsim.compiler.rules.trains import Trains
 from availsim.expressions.values import Value
 from availsim.model.calendar import ProofTest, Shutdown
-from availsim.model.plant import Crew, Plant, Shock
+from availsim.model.logistics import Crew
+from availsim.model.plant import Plant, Shock
 from availsim.model.subsystems import Maintenance, Mode, Stages, States, Subsystem, Unit, Units
 from availsim.model.timing import Distribution, Timing
 from availsim.structure.graph import graph_of

@@ -45,6 +45,8 @@ ERRORS = {
 WARNINGS = {
     "unused-parameter": "Nothing reads this parameter.",
     "unused-crew": "No subsystem uses this crew.",
+    "unused-store": "No subsystem takes its parts from this store.",
+    "unused-profile": "Nothing reads this profile.",
     "unreachable-state": "A written state can't be reached.",
     "stuck-down": "The plant can go down and stay down for good.",
     "never-fails": "The plant can never fail.",

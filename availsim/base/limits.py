@@ -24,6 +24,9 @@ TABLE_CELLS = 20_000_000
 ROWS_ABOVE_HEADER = 50
 LIST_ROWS = 20_000
 
+# Of profiles that one expression combines, until they repeat together. One profile has at most TABLE_ROWS.
+STEPS = 5_000_000
+
 # The defaults of --max-events and --precision. STATES is that of --max-states.
 EVENTS = 100_000_000
 PRECISION = 0.01

@@ -15,7 +15,8 @@ from availsim.compiler.rules.stages import StagesRule
 from availsim.compiler.rules.states import StatesRule
 from availsim.compiler.rules.trains import Trains
 from availsim.compiler.rules.units import Surroundings, UnitsRule
-from availsim.model.plant import Crew, Plant
+from availsim.model.logistics import Crew
+from availsim.model.plant import Plant
 from availsim.model.subsystems import Stages, Subsystem, Units
 from availsim.structure.graph import graph_of
 

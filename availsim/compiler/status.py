@@ -13,7 +13,7 @@ from availsim.compiler.rules.crews import workable
 from availsim.compiler.rules.rule import Job, Rule
 from availsim.expressions.evaluate import Lookup
 from availsim.expressions.values import Value
-from availsim.model.blocks import Buffer, Condition, Member
+from availsim.model.blocks import Block, Condition, Member, Network
 from availsim.structure import capacities, causes
 
 
@@ -41,7 +41,7 @@ class Status:
             return capacity if is_shut_down is None else np.where(is_shut_down, 0.0, capacity)
         if isinstance(rule, Condition):
             return capacities.of_condition(rule, self.evaluate)
-        assert not isinstance(rule, Buffer), "a chain can't hold a buffer's level"
+        assert isinstance(rule, Block | Network), "a chain holds no level, and no step of a restart"
         return capacities.of_block(rule, [self._capacities[member] for member in members])
 
     def capacity_of(self, name: str) -> np.ndarray:

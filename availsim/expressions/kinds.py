@@ -33,8 +33,8 @@ class Number(NamedTuple):
 
 
 _STATE = frozenset({"state", "plant"})
-RATE = Number("a rate", "0.005 or 3/year", -1, may_read=_STATE | {"t", "age"})
-CONSTANT_RATE = RATE._replace(may_read=_STATE | {"t"})
+RATE = Number("a rate", "0.005 or 3/year", -1, may_read=_STATE | {"t", "age", "profile"})
+CONSTANT_RATE = RATE._replace(may_read=_STATE | {"t", "profile"})
 DURATION = Number("a duration", "8 h or 2.5 d", 1, above_low=True)
 MEAN_TIME = DURATION._replace(may_read=RATE.may_read)
 INSTANT = Number("a time", "0 or 30 d", 1)
@@ -50,10 +50,18 @@ MONEY_RATE = Number("an amount per time", "900 or 900/h", -1, low=-math.inf)
 CONDITION = Number("a condition", "pump.up or tank.failed < 2", low=-math.inf, shapes_chain=True, may_read=_STATE)
 UP_CONDITION = CONDITION._replace(may_read=frozenset({"state"}))
 PLANT_CAPACITY = LEVEL._replace(may_read=frozenset({"state"}))
-OF_STATE = Number("an expression of the state", "pumps.failed >= 2", low=-math.inf, may_read=_STATE)
+OF_STATE = Number(
+    "an expression of the state", "pumps.failed >= 2", low=-math.inf, may_read=_STATE | {"profile", "operation"}
+)
 
 
 # Calendar times and the like decide what is solved, so the points of a sweep over one are solved apart.
 PERIOD = DURATION._replace(example="30 d or 1 year", shapes_chain=True)
 DATE = INSTANT._replace(shapes_chain=True)
-STEADY_RATE = RATE._replace(may_read=frozenset())
+STEADY_RATE = RATE._replace(may_read=frozenset({"profile"}))
+
+_PROFILES = frozenset({"profile"})
+DEMAND = LEVEL._replace(noun="a share of the design rate", example="80% or min(field, season)", may_read=_PROFILES)
+OF_PROFILES = CONDITION._replace(example="wave < 2.5", may_read=_PROFILES)
+PRICE = MONEY._replace(may_read=_PROFILES)
+PRICE_RATE = MONEY_RATE._replace(may_read=_PROFILES)

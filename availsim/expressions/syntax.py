@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from availsim.base import limits
@@ -36,13 +36,19 @@ class Tree(NamedTuple):
             yield from arg.walk()
 
 
-def parse(text: str, place: Place, parameters: Container[str] = (), calls: Collection[str] = ()) -> Tree:
+# The plant's own units of flow and of volume. One of each is so many hours at the design rate, to this power.
+OwnUnits = Mapping[str, tuple[float, int]]
+
+
+def parse(
+    text: str, place: Place, parameters: Container[str] = (), calls: Collection[str] = (), units: OwnUnits | None = None
+) -> Tree:
     """`parameters` are needed to refuse `1/h` beside a parameter h; `calls` are further function names."""
     if len(text) > limits.EXPRESSION_LENGTH:
         message = f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH:,} characters"
         raise problem("limit", message, place, "split it into parameters")
     tokens.refuse_misprints(text, place)
-    parser = _Parser(text, place, parameters, calls)
+    parser = _Parser(text, place, parameters, calls, units or {})
     tree = parser.conditional()
     if parser.next.kind != "end":
         raise parser.unexpected()
@@ -50,8 +56,10 @@ def parse(text: str, place: Place, parameters: Container[str] = (), calls: Colle
 
 
 class _Parser:
-    def __init__(self, text: str, place: Place, parameters: Container[str], calls: Collection[str]) -> None:
-        self.text, self.place, self.parameters, self.calls = text, place, parameters, calls
+    def __init__(
+        self, text: str, place: Place, parameters: Container[str], calls: Collection[str], units: OwnUnits
+    ) -> None:
+        self.text, self.place, self.parameters, self.calls, self.units = text, place, parameters, calls, units
         self.tokens = tokens.split(text, parameters)
         self.at = 0
         self.depth = 0
@@ -127,6 +135,9 @@ class _Parser:
         if multiple and not is_parameter and (counted := time_unit(self.tokens[self.at + 1].text)):
             self.at += 2
             return Tree("quantity", (), (multiple * TIME_UNITS[counted], 1), token.start, self.tokens[self.at - 1].end)
+        # `/t` keeps its meaning of calendar time, also where t is the tonne.
+        if token.text in self.units and (sign == "per" or not (is_parameter or token.text == "t")):
+            return self.own_amount(1.0, token.start)
         if token.text.lower() == "m" and not is_parameter:
             raise tokens.ambiguous_m(token, self.place)
         if not unit or self.tokens[self.at + 1].text == "(":
@@ -160,6 +171,8 @@ class _Parser:
         word, after = self.next, self.tokens[self.at + 1]
         if word.kind != "name":
             return number
+        if word.text in self.units and number.op == "number":
+            return self.own_amount(number.value, number.start)
         if unit := time_unit(word.text):
             hours, power = TIME_UNITS[unit], 1
         elif word.text.lower() in ("fit", "fits"):
@@ -180,6 +193,18 @@ class _Parser:
         if number.op == "number" and self.text[word.end : raised.end] in ("^-1", "**-1", "⁻¹"):
             return Tree("quantity", (), (number.value / hours, -power), number.start, raised.end)
         return _node("product", [number, raised], ("*",))
+
+    def own_amount(self, amount: float, start: int) -> Tree:
+        """A volume is a time at the design rate, and a flow is a share of it."""
+        size, power = self.units[self.next.text]
+        self.at += 1
+        if power and self.next.text in ("/", "per") and (unit := time_unit(self.tokens[self.at + 1].text)):
+            size, power = size / TIME_UNITS[unit], 0
+            self.at += 2
+        end = self.tokens[self.at - 1].end
+        if power:
+            return Tree("quantity", (), (amount * size, 1), start, end)
+        return Tree("percent", (), amount * size, start, end)
 
     def atom(self) -> Tree:
         token = self.next

@@ -10,7 +10,9 @@ from availsim.base.diagnostics import Place, PlantError, closest, nearest, probl
 from availsim.base.names import identifier
 from availsim.base.time_units import TIME_UNITS, time_unit
 
-ATTRIBUTES = ("up", "capacity", "failed", "running", "state")
+# Only `measures` may read how the plant is operated: its flows, levels, stocks and crews.
+OF_OPERATION = ("flow", "level", "stock", "busy")
+ATTRIBUTES = ("up", "capacity", "failed", "running", "state", *OF_OPERATION)
 _WORDS = ("and", "or", "not", "if", "else", "per")
 _SYNONYMS = {"^": "**", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
@@ -145,4 +147,6 @@ def _no_unit(token: Token, place: Place, parameters: Container[str]) -> PlantErr
         hint = "add the parts, as in 1 h + 30 min"
     elif not closest(word, TIME_UNITS):
         hint = "write a duration as in 8 h (s, min, h, d, week, month, year), and a rate as in 3/year or 120 FIT"
+    if re.fullmatch(r"[kMG]?Wh?|bbl|\w*m[3³]|kg|tonnes?", word):
+        hint = "a flow or a volume can be written only in the unit of the plant's 'design_rate'"
     return token.problem("unknown-name", f"unknown unit '{word}'", place, hint)

@@ -11,6 +11,7 @@ import numpy as np
 from availsim.base.diagnostics import Place, problem
 from availsim.expressions.evaluate import Lookup, evaluate
 from availsim.expressions.kinds import Number
+from availsim.expressions.steps import Steps
 from availsim.expressions.syntax import Tree
 
 
@@ -48,12 +49,21 @@ class Value:
 
     @cached_property
     def reads(self) -> tuple[Any, ...]:
-        """Its variables: "t", "age" and (subsystem, attribute)."""
+        """Its variables: "t", "age", (subsystem, attribute), and the Steps that its profiles come to."""
         return tuple(dict.fromkeys(node.value for node in self.tree.walk() if node.op == "variable"))
 
     @property
     def state_reads(self) -> tuple[tuple[str, str], ...]:
         return tuple(read for read in self.reads if isinstance(read, tuple))
+
+    @property
+    def profiles(self) -> tuple[Steps, ...]:
+        return tuple(read for read in self.reads if isinstance(read, Steps))
+
+    @cached_property
+    def steps(self) -> Steps:
+        """A value that reads nothing but profiles, over time."""
+        return self.profiles[0] if self.profiles else Steps.constant(self.number)
 
     @property
     def number(self) -> Any:
@@ -86,6 +96,8 @@ class Value:
 
     def _out_of_range(self, number: float) -> Exception:
         where = " in a state that the plant reaches" if self.reads else ""
+        if self.reads and self.reads == self.profiles:
+            where = " at one step of its profiles"
         if self.varied:
             where += f" at one of the values of {' and '.join(sorted(self.varied))}"
         if not np.isfinite(number):

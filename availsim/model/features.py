@@ -10,6 +10,7 @@ from __future__ import annotations
 from enum import Flag, auto
 from typing import NamedTuple
 
+from availsim.expressions.steps import Steps
 from availsim.model.blocks import Block, members
 from availsim.model.plant import Plant, once_a_plant
 from availsim.model.records import fields_in_use
@@ -79,7 +80,8 @@ BASIC = _group(
     Condition="up capacity",
 )
 BUFFERS = _group("buffers", Rules.SIMULATOR, Buffer="blocks lasts refills_in")
-# No field shows that a subsystem stands in several places, so `features_of` looks for that.
+# No field shows these two, so `features_of` looks for them.
+_PROFILES_IN_RATES = _group("rates that follow profiles", Rules.SIMULATOR, Value="profiles")
 _REPEATED = _group("a subsystem in several places", _ALL, Block="repeated")
 GROUPS = (
     BASIC,
@@ -111,6 +113,42 @@ GROUPS = (
     _group("networks", _ALL, Network="blocks links"),
     _group("standby trains", _CHAINS, Block="running"),
     BUFFERS,
+    # None of these changes how the plant behaves.
+    _group(
+        "units, profiles, a life and capital",
+        _ALL,
+        "Plant.kind safety",
+        Plant="design_rate profiles life kind",
+        DesignRate="text volume volume_unit",
+        Profile="name steps length file",
+        Subsystem="capital_cost",
+    ),
+    # The exact methods take it through `methods/weighing/`, which hands them the plant without it.
+    _group("demand", Rules.SIMULATOR, Plant="demand"),
+    _group("catching up", Rules.SIMULATOR, Plant="catch_up", CatchUp="period up_to"),
+    _PROFILES_IN_RATES,
+    _group("restarts", Rules.SIMULATOR, Restart="blocks steps"),
+    _group("tanks", Rules.SIMULATOR, Tank="holds starts max_in max_out place"),
+    _group("'while_down: flow'", Rules.SIMULATOR, "Subsystem.while_down flow", "Shock.while_down flow"),
+    _group(
+        "shared stores",
+        Rules.SIMULATOR,
+        Plant="stores",
+        Store="name stock lead_time reorder_at order_quantity part_cost holding_cost",
+        Mode="store",
+    ),
+    _group("teams", Rules.SIMULATOR, Subsystem="team", Mode="team"),
+    _group("a crew's costs, seasons or mobilisation", Rules.SIMULATOR, Crew="when cost mobilisation"),
+    _group("mobilisation", Rules.SIMULATOR, Mobilisation="time call_at stays cost"),
+    _group("deferred repairs", Rules.SIMULATOR, Mode="repair_at", Deferral="shutdowns any_stop"),
+    _group("early maintenance", Rules.SIMULATOR, Maintenance="early"),
+    _group("condition monitoring", Rules.SIMULATOR, Mode="warning", Monitoring="time inspect finds duration cost"),
+    _group("rotation", Rules.SIMULATOR, Units="rotate", Block="rotate"),
+    _group("switching times", Rules.SIMULATOR, Units="switch_time"),
+    _group("an exclusive standby", Rules.SIMULATOR, Subsystem="exclusive", NamedBlock="exclusive"),
+    _group("modes that overlap", Rules.SIMULATOR, Units="modes_overlap"),
+    _group("partial or lasting tests", Rules.SIMULATOR, Mode="further_tests", ProofTest="finds duration"),
+    _group("safe failures", Rules.SIMULATOR, Mode="safe"),
 )
 
 
@@ -121,6 +159,9 @@ def features_of(plant: Plant) -> Features:
         names = list(members(plant.structure))
         if len(set(names)) < len(names):
             features |= _REPEATED.features
+    in_rates = any(isinstance(read, Steps) for subsystem in plant.subsystems for read in subsystem.reads)
+    if in_rates or any(shock.rate.profiles for shock in plant.shocks):
+        features |= _PROFILES_IN_RATES.features
     return frozenset(features)
 
 

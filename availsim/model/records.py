@@ -11,12 +11,13 @@ import numpy as np
 
 from availsim.base.diagnostics import Place
 from availsim.base.names import Word
+from availsim.expressions.steps import Steps
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
 
 Record = TypeVar("Record")
-_LEAVES = (str, int, float, frozenset, Value, Place, type(None))
+_LEAVES = (str, int, float, frozenset, Value, Steps, Place, type(None))
 
 
 @cache

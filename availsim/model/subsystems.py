@@ -9,13 +9,35 @@ from typing import NamedTuple
 
 from availsim.base.diagnostics import Place
 from availsim.base.names import identifier
+from availsim.expressions.steps import Steps
 from availsim.expressions.values import Value
 from availsim.model.calendar import ProofTest
+from availsim.model.logistics import Team
 from availsim.model.timing import Timing, has_clock
 
 
+class Monitoring(NamedTuple):
+    """A coming failure shows for the last `time` of the unit's running. It is looked for each `inspect`."""
+
+    time: float
+    inspect: float
+    finds: float
+    duration: Timing
+    cost: Value | None
+
+
+class Deferral(NamedTuple):
+    """The job waits for one of these shutdowns, by their names, or if `any_stop` for the plant to be down."""
+
+    shutdowns: tuple[str, ...]
+    any_stop: bool
+
+
 class Mode(NamedTuple):
-    """One way in which a unit fails. A unit without `modes` has a single one, with no name."""
+    """One way in which a unit fails. A unit without `modes` has a single one, with no name.
+
+    `store` is the id of the store that its part comes from, and `team` replaces the subsystem's crews.
+    """
 
     failure: Timing
     repair: Timing
@@ -28,6 +50,21 @@ class Mode(NamedTuple):
     failure_cost: Value | None = None
     capacity: float = 0.0
     uses_spare: bool = True
+    store: str = ""
+    team: Team = ()
+    repair_at: Deferral | None = None
+    warning: Monitoring | None = None
+    further_tests: tuple[ProofTest, ...] = ()
+    safe: bool = False
+
+    @property
+    def tests(self) -> tuple[ProofTest, ...]:
+        return (self.test, *self.further_tests) if self.test else ()
+
+    @property
+    def coverages(self) -> list[float]:
+        """Its failures fall into classes that end at these shares. A test finds the classes up to its own `finds`."""
+        return sorted({1.0, *(test.finds for test in self.tests)})
 
 
 class Unit(NamedTuple):
@@ -50,6 +87,7 @@ class Maintenance(NamedTuple):
     capacity: float
     restoration: float = 1.0
     cost: Value | None = None
+    early: float = 0.0
 
 
 class Spares(NamedTuple):
@@ -66,6 +104,10 @@ class Units(NamedTuple):
     spares: Spares | None = None
     rates_per: str = "unit"
     standby_test: ProofTest | None = None
+    # It is set only where it makes a difference.
+    modes_overlap: bool = False
+    rotate: float | None = None
+    switch_time: Timing | None = None
 
     @property
     def rates_per_subsystem(self) -> bool:
@@ -78,6 +120,12 @@ class Units(NamedTuple):
     @property
     def modes(self) -> Iterator[Mode]:
         return (mode for unit in self.units for mode in unit.modes)
+
+    @property
+    def shielding(self) -> list[Mode]:
+        """The modes in which a unit goes on in service, and so could fail in another way too."""
+        modes = (mode for unit in self.units if len(unit.modes) > 1 for mode in unit.modes)
+        return [mode for mode in modes if mode.test or mode.capacity or (self.standby_test and mode.standby_failure)]
 
 
 class Stage(NamedTuple):
@@ -130,7 +178,10 @@ class States(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Subsystem:
-    """`initial` is the number failed of each Unit, or holds the one stage or state number."""
+    """`initial` is the number failed of each Unit, or holds the one stage or state number.
+
+    Its jobs need one member of its `crews`, or else a whole `team`.
+    """
 
     name: str
     place: Place
@@ -139,6 +190,9 @@ class Subsystem:
     crews: int | str | None = None
     initial: tuple[int, ...] = ()
     description: str = ""
+    team: Team = ()
+    exclusive: bool = False
+    capital_cost: Value | None = None
 
     @cached_property
     def id(self) -> str:
@@ -154,6 +208,8 @@ class Subsystem:
         timings: list[Timing | None] = []
         for mode in form.modes:
             timings += [mode.failure, mode.repair, mode.standby_failure, mode.delay]
+            timings.append(mode.warning and mode.warning.duration)
+        timings.append(form.switch_time)
         if form.maintenance:
             timings += [form.maintenance.start, form.maintenance.duration]
         if form.spares:
@@ -161,7 +217,7 @@ class Subsystem:
         return tuple(timing for timing in timings if timing is not None)
 
     @cached_property
-    def reads(self) -> frozenset[str | tuple[str, str]]:
+    def reads(self) -> frozenset[str | tuple[str, str] | Steps]:
         """Every variable that its rates and conditions read."""
         values = [timing for timing in self.timings if isinstance(timing, Value)]
         if isinstance(self.form, States):
@@ -184,4 +240,23 @@ class Subsystem:
     def tests(self) -> tuple[ProofTest, ...]:
         if not isinstance(self.form, Units):
             return ()
-        return tuple(filter(None, [*(mode.test for mode in self.form.modes), self.form.standby_test]))
+        return tuple(filter(None, [*(test for mode in self.form.modes for test in mode.tests), self.form.standby_test]))
+
+    @property
+    def total(self) -> int:
+        """How many units it has. Stages and written states count as one."""
+        return self.form.total if isinstance(self.form, Units) else 1
+
+    @property
+    def kinds_of_unit(self) -> list[tuple[int, tuple[Mode | None, ...]]]:
+        """How many there are of each, and their modes. Stages and written states are one unit, with None."""
+        form = self.form
+        return [(unit.number, unit.modes) for unit in form.units] if isinstance(form, Units) else [(1, (None,))]
+
+    def team_for(self, mode: Mode | None) -> Team:
+        """The shared crews that a repair needs."""
+        return (mode and mode.team) or self.team or (((self.crews, 1),) if isinstance(self.crews, str) else ())
+
+    @property
+    def teams(self) -> list[Team]:
+        return [team for team in dict.fromkeys(map(self.team_for, self.failure_modes or [None])) if team]

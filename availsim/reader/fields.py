@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from availsim.base.diagnostics import Place, Problems, already_reported, nearest, problem
 from availsim.base.names import Word, identifier, keyword
 from availsim.expressions.kinds import Number
 from availsim.expressions.values import Value
+from availsim.model.logistics import Crew, Team
 from availsim.reader import misplaced
 from availsim.reader.keys import SECTIONS, SPELLINGS, Either, Kind, Words
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
+from availsim.reader.profile_files import Columns
 from availsim.reader.scope import Scope
 
 _USUAL = ("name", "time_unit", "subsystems", "mttf", "mttr", "units")
+# The rates and times of these say what is asked of the plant, so `rank` does not vary them.
+_NOT_OF_EQUIPMENT = ("plant", "economics", "profile", "catch_up")
 FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -24,9 +29,18 @@ class Reading:
 
     scope: Scope
     problems: Problems
+    columns: Columns = field(default_factory=Columns)
     literals: dict[str, Value] = field(default_factory=dict)
     # By subsystem, a key about standby where all its units run. Only a standby train gives that a meaning.
     standby_keys: dict[str, Scalar] = field(default_factory=dict)
+    # What subsystems may name, by id. A crew that has a problem is None.
+    crews: dict[str, Crew | None] = field(default_factory=dict)
+    stores: Collection[str] = ()
+    shutdowns: dict[str, str] = field(default_factory=dict)
+    # The plant's own `modes_overlap`.
+    modes_overlap: bool = False
+    # By path: where a job asks for crews, and for which.
+    teams: dict[str, tuple[Place, Team]] = field(default_factory=dict)
 
 
 def is_empty(node: Node) -> bool:
@@ -164,7 +178,8 @@ class Fields:
             with self.problems:
                 kind = _number_kind(SECTIONS[self.section][name].kind)
                 value = number(self[name], kind, name, self.reading)
-                if kind.power and not value.reads and self.section != "economics" and not self._names_parameter(name):
+                is_of_equipment = self.section not in _NOT_OF_EQUIPMENT and "cost" not in name
+                if kind.power and not value.reads and is_of_equipment and not self._names_parameter(name):
                     self.reading.literals[f"{self.path}.{name}"] = value
                 return value
         return None
@@ -177,6 +192,15 @@ class Fields:
     def count(self, name: str) -> int | None:
         value = self.value(name)
         return None if value is None else int(value.number)
+
+    def constant(self, name: str, default: float) -> float:
+        value = self.value(name)
+        return default if value is None else float(value.number)
+
+    def cost(self, name: str) -> Value | None:
+        """None if it is 0."""
+        value = self.value(name)
+        return None if value is None or value.is_zero else value
 
     def word(self, name: str) -> str | None:
         if name in self:

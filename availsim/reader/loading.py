@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ from availsim.model.plant import Plant
 from availsim.reader import dictionary, nodes, overrides, source
 from availsim.reader.nodes import Node, Scalar, entry_of
 from availsim.reader.overrides import Override
+from availsim.reader.profile_files import Columns
 from availsim.reader.read_plant import read_plant
 from availsim.reader.read_uncertain import UncertainInput
 from availsim.reader.scope import Scope
@@ -38,7 +39,8 @@ _WRONG_CALL = ("number-format", "expression", "unknown-name", "ambiguous", "limi
 class Origin(NamedTuple):
     """What a plant was read from, so that it can be read again with other values.
 
-    `root` holds the rows of its `equipment` list too, so no file is opened again.
+    `root` holds the rows of its `equipment` list too, and `columns` its profiles, so no file is opened again.
+    With `long_run`, the file's `life` is set aside.
     """
 
     file: str
@@ -47,6 +49,8 @@ class Origin(NamedTuple):
     scenario: str = ""
     overrides: tuple[Override, ...] = ()
     equipment: EquipmentList | None = None
+    columns: Columns | None = None
+    long_run: bool = False
 
     def read(self, problems: Problems | None = None) -> LoadedPlant:
         problems = problems or Problems()
@@ -54,11 +58,12 @@ class Origin(NamedTuple):
         if self.equipment:
             problems.diagnostics.update(dict.fromkeys(self.equipment.warnings))
         with problems:
-            plant, notes = read_plant(self.tree(), self.root, Path(self.file).stem, problems)
+            plant, notes = read_plant(self.tree(), self.root, Path(self.file).stem, problems, self.columns or Columns())
             allowed = notes.allowed
             if not problems.failures:
                 warnings = tuple(warning for warning in problems.in_order() if warning.code not in allowed)
                 data = {field.name: getattr(plant, field.name) for field in fields(Plant)}
+                data["life"] = None if self.long_run else plant.life
                 return LoadedPlant(**data, **notes._asdict(), origin=self, warnings=warnings)
             if not (self.scenario or self.overrides):
                 self._try_scenarios(notes.scenarios, problems)
@@ -171,7 +176,7 @@ def _load_tree(
 ) -> LoadedPlant:
     if not isinstance(settings, Mapping | None):
         raise UsageError("overrides is a dict of names and values, such as {'pumps.mttr': '8 h'}")
-    origin, settings = _with_list(origin, settings or {})
+    origin, settings = _with_list(origin._replace(columns=Columns(os.path.dirname(origin.file))), settings or {})
     if scenario is not None:
         plant = origin.read(problems)
         spelt = {identifier(name): name for name in plant.scenarios}
@@ -199,6 +204,11 @@ def with_scenario(plant: LoadedPlant, name: str) -> LoadedPlant:
     """The plant under one of its scenarios. Overrides already made still come last."""
     origin = plant.origin
     return origin._replace(scenario=name, overrides=(*plant.scenarios[name], *origin.overrides)).read()
+
+
+def in_long_run(plant: LoadedPlant) -> LoadedPlant:
+    """The plant without its `life`, also where it is read again with other values."""
+    return replace(plant, life=None, origin=plant.origin._replace(long_run=True)) if plant.life else plant
 
 
 def option(name: str, value: object, flag: str = "--set") -> Override:

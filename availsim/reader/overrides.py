@@ -149,7 +149,12 @@ def _full_path(root: Node, path: Scalar) -> list[str]:
     noun = "parameter" if len(steps) == 1 else "subsystem"
     names = parameters if len(steps) == 1 else subsystems
     if group := next(
-        (key for key in ("crews", "shocks", "shutdowns", "types") if steps[0] in _children(root, key)), None
+        (
+            key
+            for key in ("crews", "stores", "profiles", "shocks", "shutdowns", "types")
+            if steps[0] in _children(root, key)
+        ),
+        None,
     ):
         hint = f"did you mean '{group}.{text}'?"
     elif close := closest(steps[0], [*names, "while_down", "time_unit", "crews", "economics", "initial"]):
@@ -186,7 +191,9 @@ class _Editor:
             inherited = Types(self.root).inherited(node) if entry_of(node, "type") else None
             kind = form_of(node) if form_of(node) != "units" or inherited is None else form_of(inherited)
         elif isinstance(kind, Either):
-            kind = next((option for option in kind.kinds if isinstance(option, Named) or option in SECTIONS), kind)
+            options = [option for option in kind.kinds if isinstance(option, Named) or option in SECTIONS]
+            lists = [option for option in kind.kinds if isinstance(option, ListOf) and isinstance(present, Sequence)]
+            kind = next(iter([*lists, *options]), kind)
             if isinstance(kind, str) and kind in _SHORT_FOR and isinstance(present, Scalar):
                 node = Mapping((Entry(Scalar(_SHORT_FOR[kind], present.place), present),), present.place)
         if isinstance(kind, ListOf) and isinstance(present, Sequence):

@@ -7,10 +7,11 @@ import re
 from availsim.base.diagnostics import already_reported, problem
 from availsim.base.names import identifier, keyword
 from availsim.base.time_units import TIME_UNITS
+from availsim.expressions.kinds import PERIOD
 from availsim.model.calendar import ProofTest, Shutdown, WorkingHours
-from availsim.reader.fields import FLAGS, Fields, Reading, one_or_more, scalar
+from availsim.reader.fields import FLAGS, Fields, Reading, number, one_or_more, scalar
 from availsim.reader.keys import SPELLINGS
-from availsim.reader.nodes import Entry, Mapping, Node, Scalar
+from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
 from availsim.reader.read_structure import StructureReader
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -22,27 +23,44 @@ _MINUTES_A_DAY = 24 * 60
 _MINUTES_A_WEEK = 7 * _MINUTES_A_DAY
 
 
-def read_test(fields: Fields, key: str) -> ProofTest | None:
-    if key not in fields:
-        return None
-    node = fields[key]
+def read_tests(fields: Fields, key: str) -> tuple[ProofTest, ...]:
+    """One test, or a list of them."""
+    nodes, tests = one_or_more(fields[key]) if key in fields else (), []
+    for index, node in enumerate(nodes):
+        with fields.problems:
+            path = f"{fields.path}.{key}" + (f".{index}" if isinstance(fields[key], Sequence) else "")
+            tests.append(_test(node, fields, key, path))
+    if key in fields and not nodes:
+        fields.problems.add("empty-value", f"{key} lists no test", fields[key].place, "add one, or leave the key out")
+    return tuple(tests)
+
+
+def _test(node: Node, fields: Fields, key: str, path: str) -> ProofTest:
     if isinstance(node, Scalar) and keyword(node.text) in ("0", "none", "false", "no"):
         hint = "leave the key out; if only some modes are hidden, write it in those"
-        fields.problems.add("range", f"{key} needs the time between two tests", node.place, hint)
-        return None
+        raise problem("range", f"{key} needs the time between two tests", node.place, hint)
     if not isinstance(node, Mapping):
-        every = fields.value(key)
-        return ProofTest(every.number, every.number, False, every.place) if every else None
-    with fields.problems:
-        inner = fields.inner(key, "test")
-        every, first, staggered = inner.value("every"), inner.value("first"), inner.flag("staggered", default=False)
-        if staggered and "first" in inner:
-            message = "a staggered test chooses each unit's first date itself"
-            raise problem("conflict", message, inner.place("first"), "keep one", inner.place("staggered"))
-        inner.finish()
-        assert every is not None
-        return ProofTest(every.number, (first or every).number, staggered, every.place)
-    return None
+        is_listed = isinstance(fields[key], Sequence)
+        if (every := number(node, PERIOD, key, fields.reading) if is_listed else fields.value(key)) is None:
+            raise already_reported()
+        return ProofTest(every.number, every.number, False, every.place)
+    inner = Fields(node, "test", fields.entries[key].key, path, fields.reading)
+    every, first, staggered = inner.value("every"), inner.value("first"), inner.flag("staggered", default=False)
+    finds, duration = inner.constant("finds", 1), inner.constant("duration", 0)
+    if staggered and "first" in inner:
+        message = "a staggered test chooses each unit's first date itself"
+        raise problem("conflict", message, inner.place("first"), "keep one", inner.place("staggered"))
+    inner.finish()
+    assert every is not None
+    return ProofTest(every.number, (first or every).number, staggered, every.place, finds, duration)
+
+
+def read_standby_test(fields: Fields) -> ProofTest | None:
+    tests = read_tests(fields, "standby_test")
+    if tests[1:] or any(test.finds < 1 or test.duration for test in tests):
+        message = "a standby_test is one test, which takes no time and finds every failure"
+        fields.problems.add("conflict", message, fields["standby_test"].place, "write the others under 'test'")
+    return tests[0] if tests else None
 
 
 def read_shutdown(entry: Entry, structure: StructureReader, reading: Reading) -> Shutdown:
@@ -99,6 +117,8 @@ def _subsystems(fields: Fields, key: str, structure: StructureReader) -> list[st
         for node in nodes:
             text = scalar(node, key, "the name of a subsystem or a block").text
             listed.append(structure.known_name(text, node.place))
+            if structure.is_tank(listed[-1]):
+                raise problem("conflict", f"'{text}' is a tank, which has nothing to stop or renew", node.place)
     within = structure.names_within(listed)
     return [name for name in structure.subsystems if name in within]
 
@@ -155,9 +175,9 @@ def _days(text: str, shift: Scalar) -> list[int]:
 
 
 def _day(word: str, shift: Scalar) -> int:
-    for number, day in enumerate(_DAYS):
+    for position, day in enumerate(_DAYS):
         if len(word) >= 2 and day.startswith(word.lower()):
-            return number
+            return position
     raise problem(
         "unknown-name", f"unknown day '{word}'", shift.place, "the days are Mon, Tue, Wed, Thu, Fri, Sat, Sun"
     )

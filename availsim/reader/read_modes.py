@@ -5,11 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from availsim.base.diagnostics import problem
-from availsim.model.subsystems import Mode
+from availsim.base.names import keyword
+from availsim.expressions.values import Value
+from availsim.model.subsystems import Mode, Monitoring
 from availsim.model.timing import has_clock
 from availsim.reader.fields import Fields, named
 from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS
-from availsim.reader.read_calendar import read_test
+from availsim.reader.nodes import Scalar
+from availsim.reader.read_calendar import read_tests
+from availsim.reader.read_logistics import read_deferral, read_store_name, read_team
 from availsim.reader.read_timing import read_timing, warn_of_slow_repair
 
 
@@ -25,7 +29,7 @@ class Level:
             "standby_failure": fields.value("standby_failure_rate"),
             "common_cause": fields.value("common_cause"),
             "delay": read_timing(fields, "delay", zero_allowed=True),
-            "test": read_test(fields, "test"),
+            "tests": read_tests(fields, "test") or None,
             "restoration": restoration and restoration.number,
             "failure_cost": fields.value("failure_cost"),
         }
@@ -33,6 +37,9 @@ class Level:
         if "delay" in fields:
             # A delay of 0 cancels an inherited one.
             self.given.setdefault("delay", None)
+        for key, read in (("repair_at", read_deferral), ("warning", _warning)):
+            with fields.problems:
+                self.given |= {key: read(fields)} if key in fields else {}
         self.modes = self._read_modes() if "modes" in fields else None
 
     def _read_modes(self) -> list[Level]:
@@ -66,8 +73,11 @@ class Level:
         keys = (*FAILURE_KEYS, "modes")
         return self.above if self.above and self.above.mentions(keys) and not self.mentions(keys) else self
 
-    def unit_modes(self) -> tuple[Mode, ...]:
-        """The modes of the unit that this level describes. One with a problem is left out."""
+    def unit_modes(self, store: str) -> tuple[Mode, ...]:
+        """The modes of the unit that this level describes, whose subsystem names this store, if any.
+
+        One with a problem is left out.
+        """
         levels = [self.above, self] if self.above else [self]
         deciding = self.deciding
         if deciding.modes is None:
@@ -75,17 +85,47 @@ class Level:
                 return ()
             if not deciding.mentions(FAILURE_KEYS):
                 self.fields.one_of(FAILURE_KEYS, "a failure rate or time")
-            return tuple(filter(None, [_merged(levels)]))
+            return tuple(filter(None, [_merged(levels, store)]))
         for level in levels:
             if level is not deciding and (rate := level.given.get("standby_failure")):
                 message = "a unit with modes has a standby_failure_rate in each mode"
                 self.fields.problems.add("conflict", message, rate.place, "move it into a mode")
         for mode in deciding.modes:
             mode.fields.one_of(FAILURE_KEYS, "a failure rate or time")
-        return tuple(filter(None, (_merged([*levels, mode]) for mode in deciding.modes)))
+        return tuple(filter(None, (_merged([*levels, mode], store) for mode in deciding.modes)))
 
 
-def _merged(levels: list[Level]) -> Mode | None:
+def _warning(above: Fields) -> Monitoring | None:
+    """`none` cancels one that is inherited."""
+    node = above["warning"]
+    if isinstance(node, Scalar) and keyword(node.text) == "none":
+        return None
+    fields = above.inner("warning")
+    time, inspect, finds = fields.constant("time", 0), fields.constant("inspect", 0), fields.constant("finds", 1)
+    duration, cost = read_timing(fields, "duration"), fields.cost("cost")
+    fields.finish()
+    assert duration is not None
+    return Monitoring(time, inspect, finds, duration, cost)
+
+
+def _own_keys(fields: Fields) -> dict[str, Any]:
+    """What only a named mode can say."""
+    given: dict[str, Any] = {"safe": fields.flag("safe", default=False)}
+    given["capacity"] = fields.constant("capacity", float(given["safe"]))
+    given["uses_spare"] = fields.flag("uses_spare", default=True)
+    if given["safe"] and "capacity" in fields:
+        message = "a unit in a safe mode counts as working in full, so the mode has no capacity"
+        fields.problems.add("conflict", message, fields.place("capacity"), "remove it", fields.place("safe"))
+    if "spares" in fields and not given["uses_spare"]:
+        message = "the mode names a store, but uses no spare"
+        fields.problems.add("conflict", message, fields.place("spares"), "remove one", fields.place("uses_spare"))
+    for key, field, read in (("spares", "store", read_store_name), ("crews", "team", read_team)):
+        with fields.problems:
+            given |= {field: read(fields)} if key in fields else {}
+    return given
+
+
+def _merged(levels: list[Level], store: str) -> Mode | None:
     """Later levels win."""
     last = levels[-1]
     fields = last.fields
@@ -95,16 +135,27 @@ def _merged(levels: list[Level]) -> Mode | None:
     for key in ("common_cause", "failure_cost"):
         if key in given and given[key].is_zero:
             del given[key]
-    if last.name:
-        capacity = fields.value("capacity")
-        given["capacity"] = capacity.number if capacity else 0.0
-        given["uses_spare"] = fields.flag("uses_spare", default=True)
+    given |= _own_keys(fields) if last.name else {}
+    if given.get("uses_spare", True):
+        given.setdefault("store", store)
+    if tests := given.pop("tests", ()):
+        given |= {"test": tests[0], "further_tests": tests[1:]}
     if "failure" not in given or "repair" not in given:
         return None
     mode = Mode(name=last.name, **given)
     warn_of_slow_repair(mode.failure, mode.repair, fields)
+
+    def refuse(key: str, message: str, hint: str) -> None:
+        place = next(level.fields.place(key) for level in reversed(levels) if key in level.fields)
+        fields.problems.add("conflict", message, place, hint)
+
+    if len(mode.coverages) > 1 and has_clock(mode.failure):
+        hint = "give the failures that wear out a mode of their own, with a test that finds them all"
+        refuse("test", "a test that finds only some failures needs a failure rate that does not age", hint)
+    if mode.warning and isinstance(mode.failure, Value) and set(mode.failure.reads) - {"age"}:
+        message = "a warning needs a failure whose time is settled beforehand, so its rate can read only the age"
+        refuse("warning", message, "give this mode 'warning: none'" if last.name else "remove it")
     if mode.common_cause and has_clock(mode.failure):
-        place = next(level.fields.place("common_cause") for level in reversed(levels) if "common_cause" in level.fields)
         hint = f"give the mode '{last.name}' its own 'common_cause: 0'" if last.name else "write it under 'shocks'"
-        fields.problems.add("conflict", "common_cause needs identical units with a constant failure rate", place, hint)
+        refuse("common_cause", "common_cause needs identical units with a constant failure rate", hint)
     return mode

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from availsim.base.diagnostics import ERRORS, WARNINGS, Problems, nearest, problem
 from availsim.base.names import keyword
@@ -13,15 +14,19 @@ from availsim.expressions.values import ShapesChain, Value
 from availsim.model.blocks import Block, Condition
 from availsim.model.calendar import Shutdown
 from availsim.model.measures import MEASURES
-from availsim.model.plant import Crew, Plant
+from availsim.model.plant import Plant
 from availsim.model.subsystems import Subsystem
 from availsim.reader.fields import Fields, Reading, is_empty, named, number, one_or_more, scalar
 from availsim.reader.keys import FORMAT, SECTIONS
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar
 from availsim.reader.overrides import Override, read_scenario
-from availsim.reader.read_calendar import read_hours, read_shutdown
+from availsim.reader.placing import check_places
+from availsim.reader.profile_files import Columns
+from availsim.reader.read_calendar import read_shutdown
+from availsim.reader.read_demand import read_catch_up, read_design_rate, read_profiles
+from availsim.reader.read_logistics import check_jobs, read_crews, read_stores
 from availsim.reader.read_shocks import read_shock
-from availsim.reader.read_structure import StructureReader
+from availsim.reader.read_structure import StructureReader, is_tank
 from availsim.reader.read_subsystems import form_of, read_subsystem, readable
 from availsim.reader.read_uncertain import UncertainInput, read_uncertain
 from availsim.reader.requirements import is_formula, read_formula, read_requirement
@@ -30,6 +35,9 @@ from availsim.reader.shorthand import Types
 from availsim.reader.spellings import Spellings
 
 _TAKEN = ("t", "age", "plant")
+# These share one set of names.
+_NAMED = ("parameters", "subsystems", "blocks", "crews", "measures", "stores", "profiles")
+Read = TypeVar("Read")
 
 
 class Notes(NamedTuple):
@@ -44,21 +52,29 @@ class Notes(NamedTuple):
     uncertain: tuple[UncertainInput, ...]
 
 
-def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems) -> tuple[Plant, Notes]:
+def read_plant(
+    root: Node, unedited: Node, default_name: str, problems: Problems, columns: Columns
+) -> tuple[Plant, Notes]:
     """Scenarios apply to the `unedited` tree. The plant means nothing if `problems` has failures afterwards."""
     _refuse_newer_format(root)
-    reading = Reading(scope := Scope("hour"), problems)
+    reading = Reading(scope := Scope("hour"), problems, columns)
     top = Fields(root, "plant", Scalar("the plant", root.place), "", reading)
     with problems:
         scope.time_unit = _time_unit(top)
     allowed = _allowed(top)
-    names = {key: _named(top, key) for key in ("parameters", "subsystems", "blocks", "crews", "measures")}
+    design_rate = _if_given(top, "design_rate", read_design_rate)
+    names = {key: _named(top, key) for key in _NAMED}
     refused = _write_out_shorthand(names["subsystems"], top, Types(root))
     _define_names(names, reading)
+    profiles = read_profiles(names["profiles"], reading)
     top.count("format")
-    while_down = top.word("while_down") or "pause"
-    crews = _crews(names["crews"], reading)
+    kind = top.word("kind") or ""
+    while_down = top.word("while_down") or ("continue" if kind == "safety" else "pause")
+    reading.modes_overlap = top.flag("modes_overlap", default=kind == "safety")
+    reading.shutdowns = {name: entry.key.text for name, entry in _named(top, "shutdowns").items()}
+    crews, stores = read_crews(names["crews"], reading), read_stores(names["stores"], reading)
     subsystems = _subsystems(top, names["subsystems"], refused, names["crews"], while_down)
+    check_jobs(subsystems, names["crews"], reading)
     blocks = StructureReader(names["subsystems"], names["blocks"], reading)
     structure: Block | Condition = Block(False, ())
     with problems:
@@ -69,6 +85,7 @@ def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems
         with problems:
             shocks.append(read_shock(entry, {subsystem.id: subsystem for subsystem in subsystems}, while_down, reading))
     measures, formulas = _measures(names["measures"], reading)
+    scope.has_life = "life" in top
     plant = Plant(
         name=top.text("name") or default_name,
         time_unit=scope.time_unit,
@@ -86,6 +103,13 @@ def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems
         blocks=blocks.blocks,
         shocks=tuple(shocks),
         shutdowns=_shutdowns(top, blocks),
+        stores=stores,
+        design_rate=design_rate,
+        profiles=profiles,
+        demand=top.value("demand"),
+        catch_up=_if_given(top, "catch_up", read_catch_up),
+        life=top.constant("life", 0) or None,
+        kind=kind,
     )
     scenarios = {}
     for entry in _named(top, "scenarios").values():
@@ -96,9 +120,17 @@ def read_plant(root: Node, unedited: Node, default_name: str, problems: Problems
         with problems:
             raise mixed
     if not problems.failures:
+        with problems:
+            check_places(plant, {name: entry.key.place for name, entry in names["blocks"].items()})
         _warn_of_unused(names, scope, problems)
         _warn_of_hidden_pause(plant, problems)
     return plant, Notes(scope, "time_unit" in top, scenarios, allowed, reading.literals, uncertain)
+
+
+def _if_given(top: Fields, key: str, read: Callable[[Fields], Read]) -> Read | None:
+    with top.problems:
+        return read(top) if key in top else None
+    return None
 
 
 def _write_out_shorthand(subsystems: dict[str, Entry], top: Fields, types: Types) -> set[str]:
@@ -134,7 +166,10 @@ def _define_names(names: dict[str, dict[str, Entry]], reading: Reading) -> None:
     _check_namespace(names, reading.problems)
     scope.forms = {name: readable(entry.value) for name, entry in names["subsystems"].items()}
     scope.blocks = frozenset(names["blocks"]).difference(scope.forms)
-    scope.forms |= dict.fromkeys(scope.blocks, (("up", "capacity"), ()))
+    for name in scope.blocks:
+        scope.forms[name] = ("up", "capacity", "flow", *["level"] * is_tank(names["blocks"][name].value)), ()
+    scope.resources = dict.fromkeys(names["crews"], ("busy",)) | dict.fromkeys(names["stores"], ("stock",))
+    scope.profiles = dict.fromkeys(names["profiles"])
     scope.spellings = Spellings(e.key.text for group in names if group != "crews" for e in names[group].values())
     _define_parameters(names["parameters"], reading)
 
@@ -239,7 +274,9 @@ def _check_namespace(names: dict[str, dict[str, Entry]], problems: Problems) -> 
             elif group == "measures" and name in MEASURES and not MEASURES[name].yields_to_file:
                 problems.add("reserved-name", f"'{name}' is a built-in measure", key.place, "choose another name")
             elif name in seen:
-                hint = "parameters, subsystems, blocks, crews and measures each need a name of their own"
+                hint = (
+                    "parameters, subsystems, blocks, crews, stores, profiles and measures each need a name of their own"
+                )
                 problems.add("duplicate", f"the name '{key.text}' is used twice", key.place, hint, seen[name].place)
             seen.setdefault(name, key)
 
@@ -252,17 +289,6 @@ def _define_parameters(entries: dict[str, Entry], reading: Reading) -> None:
             reading.scope.written[name] = scalar(node, key.text, "a number, such as 0.005 or 8 h")
             del broken[name]
     reading.scope.define_parameters(reading.problems, broken)
-
-
-def _crews(entries: dict[str, Entry], reading: Reading) -> dict[str, Crew]:
-    crews = {}
-    for name, (key, node, _) in entries.items():
-        with reading.problems:
-            fields = Fields(node, "crew", key, f"crews.{name}", reading)
-            size, discipline = fields.count("size") or 1, fields.word("discipline") or ""
-            hours = read_hours(fields["hours"], reading.scope.time_unit) if "hours" in fields else None
-            crews[name] = Crew(key.text, size, discipline, hours)
-    return crews
 
 
 def _subsystems(
@@ -307,7 +333,7 @@ def _warn_of_hidden_pause(plant: Plant, problems: Problems) -> None:
 
 
 def _warn_of_unused(names: dict[str, dict[str, Entry]], scope: Scope, problems: Problems) -> None:
-    for group, noun in (("parameters", "parameter"), ("crews", "crew")):
+    for group, noun in (("parameters", "parameter"), ("crews", "crew"), ("stores", "store"), ("profiles", "profile")):
         for name, (key, _, _) in names[group].items():
             if name not in scope.used:
                 problems.add(f"unused-{noun}", f"the {noun} '{key.text}' is never used", key.place, "use or remove it")

@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
 from collections.abc import Mapping as Names
 from itertools import pairwise
 
 from availsim.base.diagnostics import Place, already_reported, nearest, problem
 from availsim.base.names import identifier, keyword
-from availsim.model.blocks import SINK, SOURCE, Block, Buffer, Condition, Member, Network, members
+from availsim.model.blocks import (
+    SINK,
+    SOURCE,
+    Block,
+    Buffer,
+    Condition,
+    Member,
+    Network,
+    Restart,
+    Tank,
+    members,
+    nested,
+)
 from availsim.model.plant import NamedBlock
 from availsim.reader.fields import Fields, Reading, items, one_or_more, scalar
-from availsim.reader.nodes import Entry, Mapping, Node, Scalar
+from availsim.reader.keys import BLOCK_FORMS
+from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence, entry_of
 from availsim.reader.ordering import circle_in_words, in_order
 
-_FORMS = ("series", "parallel", "network")
 _ENDS = {"in": SOURCE, "out": SINK}
 
 
@@ -27,21 +38,27 @@ class StructureReader:
         self.subsystems, self.entries, self.reading = subsystems, blocks, reading
         self.problems = reading.problems
         self._failures_before = self.problems.failures
+        self._exclusive: set[str] = set()
         written: dict[str, Member] = {}
         for name, entry in blocks.items():
             with self.problems:
-                written[name] = self._block(entry.value, f"blocks.{name}")
+                written[name] = self._block(entry.value, f"blocks.{name}", name)
         order, circles = in_order({name: list(members(block)) for name, block in written.items()})
         for circle in circles:
             message = f"blocks name each other in a circle: {circle_in_words(circle)}"
             self.problems.add("circle", message, blocks[circle[0]].key.place, "a block can't hold itself")
-        self.blocks = {name: NamedBlock(blocks[name].key.text, written[name]) for name in order}
+        self.blocks = {
+            name: NamedBlock(blocks[name].key.text, written[name], name in self._exclusive) for name in order
+        }
 
     def root(self, top: Fields) -> Block | Condition:
         if top.one_of(("structure", "up")) == "up":
             up, capacity = top.value("up"), top.value("capacity")
             if up is None:
                 raise already_reported()
+            if "restart" in top:
+                hint = "write the plant as a 'structure', or give the restart to a named block that 'up' reads"
+                top.problems.add("conflict", "the plant's restart can't go with 'up'", top.place("restart"), hint)
             read = [name for value in (up, capacity) if value for name, _ in value.state_reads]
             self._require_in_use(self.names_within(read))
             return Condition(up, capacity)
@@ -59,6 +76,7 @@ class StructureReader:
                     message = f"the subsystem '{entry.key.text}' is missing from structure"
                     top.problems.add("structure", message, top.place("structure"), "add it", entry.key.place)
             self._require_in_use(reached)
+        block = self._restarted(top, block)
         return block if _is_series(block) and isinstance(block, Block) else Block(False, (block,))
 
     def names_within(self, names: list[str]) -> set[str]:
@@ -77,15 +95,15 @@ class StructureReader:
         written = [named.block for named in self.blocks.values()]
         if isinstance(root, Block):
             written.append(root)
-        trains = [inner for block in written for inner in _nested(block) if isinstance(inner, Block) and inner.running]
+        trains = [inner for block in written for inner in nested(block) if isinstance(inner, Block) and inner.running]
         return self.names_within([name for block in trains for name in members(block)])
 
     def _require_in_use(self, reached: set[str]) -> None:
         """A block outside the structure may group subsystems, but nothing flows through it."""
-        for name, (text, block) in self.blocks.items():
-            acts = any(isinstance(inner, Buffer) or getattr(inner, "running", None) for inner in _nested(block))
+        for name, (text, block, _) in self.blocks.items():
+            acts = any(isinstance(one, Buffer | Restart | Tank) or getattr(one, "running", 0) for one in nested(block))
             if acts and name not in reached:
-                message = f"the block '{text}' has a buffer or standby trains, but is not in the structure"
+                message = f"the block '{text}' has a buffer, a tank, a restart or trains, but is not in the structure"
                 self.problems.add("structure", message, self.entries[name].key.place, "name it in 'structure'")
 
     def known_name(self, text: str, place: Place) -> str:
@@ -97,20 +115,50 @@ class StructureReader:
             )
         return name
 
-    def _block(self, node: Node, path: str) -> Member:
+    def is_tank(self, name: str) -> bool:
+        return name in self.entries and is_tank(self.entries[name].value)
+
+    def _block(self, node: Node, path: str, name: str = "") -> Member:
         if not isinstance(node, Mapping):
             text = scalar(node, "a block", "a subsystem's name, {series: [...]} or {parallel: [...]}").text
             return self.known_name(text, node.place)
         fields = Fields(node, "block", Scalar("this block", node.place), path, self.reading)
-        form = fields.one_of(_FORMS, "'series', 'parallel' or 'network'")
+        form = fields.one_of(BLOCK_FORMS, "'series', 'parallel' or 'network'")
         if form is None:
             raise already_reported()
+        if form == "tank":
+            return _tank(fields)
         block: Member = self._network(fields) if form == "network" else self._listed(fields, form)
-        for key in ("needed", "needed_capacity", "running"):
+        for key in ("needed", "needed_capacity", "running", "rotate"):
             if key in fields and form != "parallel":
                 hint = "a series needs all" if form == "series" else "a network is up while any way through it is"
                 raise problem("conflict", f"{key} is for a parallel block", fields.place(key), hint)
+        if fields.flag("exclusive", default=False):
+            if not name:
+                message = "only a block with a name can stand by in several places"
+                raise problem("conflict", message, fields.place("exclusive"), "put it under the top-level 'blocks'")
+            self._exclusive.add(name)
+        block = self._restarted(fields, block)
         return _buffer(fields.inner("buffer"), block) if "buffer" in fields else block
+
+    def _restarted(self, fields: Fields, block: Member) -> Member:
+        """A ramp is four equal steps, whose shares have the mean of a straight line."""
+        if "restart" not in fields:
+            return block
+        if not isinstance(fields["restart"], Sequence):
+            if isinstance(fields["restart"], Mapping):
+                hint = "write a time, or a list such as [{lasts: 2 h, capacity: 50%}]"
+                raise problem("wrong-type", "restart needs a time or a list of steps", fields["restart"].place, hint)
+            length = fields.constant("restart", 0)
+            steps = [(length / 4, eighths / 8) for eighths in (1, 3, 5, 7) if length]
+        else:
+            steps = []
+            for index, node in enumerate(one_or_more(fields["restart"])):
+                path = f"{fields.path}.restart.{index}".lstrip(".")
+                step = Fields(node, "restart step", Scalar("this step", node.place), path, self.reading)
+                steps.append((step.constant("lasts", 0), step.constant("capacity", 0)))
+                step.finish()
+        return Restart((block,), tuple(steps)) if steps else block
 
     def _listed(self, fields: Fields, form: str) -> Block:
         nodes = items(fields[form], form, "blocks")
@@ -126,12 +174,15 @@ class StructureReader:
                         hint = "it is one thing; for several alike, give it 'units'"
                         raise problem("structure", f"'{block}' is in this list twice", node.place, hint, seen[block])
                     seen[block] = node.place
-                # A series within a series is one longer series.
-                if form == "series" and isinstance(block, Block) and _is_series(block):
+                # A series within a series is one longer series, unless tanks cut it into sections of its own.
+                if form == "series" and isinstance(block, Block) and _is_series(block) and not self._has_tank(block):
                     blocks += block.blocks
                 else:
                     blocks.append(block)
         return _parallel(fields, tuple(blocks), len(nodes)) if form == "parallel" else Block(False, tuple(blocks))
+
+    def _has_tank(self, series: Block) -> bool:
+        return any(self.is_tank(one) if isinstance(one, str) else isinstance(one, Tank) for one in series.blocks)
 
     def _network(self, fields: Fields) -> Network:
         positions: dict[str, int] = {}
@@ -176,10 +227,19 @@ def _is_series(block: Member) -> bool:
     return isinstance(block, Block) and not block.parallel
 
 
-def _nested(block: Member) -> Iterator[Member]:
-    yield block
-    for inner in () if isinstance(block, str) else block.blocks:
-        yield from _nested(inner)
+def is_tank(node: Node) -> bool:
+    return entry_of(node, "tank") is not None
+
+
+def _tank(fields: Fields) -> Tank:
+    for key in fields.entries.keys() - {"tank"}:
+        hint = "a tank is a member of a series by itself, as in {series: [works, {tank: {holds: 12 h}}]}"
+        raise problem("conflict", f"'{key}' can't stand beside 'tank'", fields.place(key), hint)
+    inner = fields.inner("tank")
+    limits = inner.constant("max_in", math.inf), inner.constant("max_out", math.inf)
+    tank = Tank(inner.constant("holds", 0), inner.constant("starts", 1), *limits, fields.place("tank"))
+    inner.finish()
+    return tank
 
 
 def _reachable(start: int, links: list[tuple[int, int]]) -> set[int]:
@@ -201,12 +261,16 @@ def _parallel(fields: Fields, blocks: tuple[Member, ...], listed: int) -> Block:
         message = f"running is {running.number:g}; it must be from 1 to the number of blocks, {listed}"
         raise problem("range", message, running.place)
     trains = int(running.number) if running and running.number < listed else None
+    rotate = fields.constant("rotate", 0)
+    if rotate and not running:
+        raise problem("conflict", "rotate is for trains that stand by", fields.place("rotate"), "add 'running: 1'")
+    turns = rotate if trains and rotate else None
     if value and rule == "needed_capacity":
-        return Block(True, blocks, 1, value.number, trains)
+        return Block(True, blocks, 1, value.number, trains, turns)
     if value and value.number > (trains or listed):
         most = f"the number running, {trains}" if trains else f"the number of blocks, {listed}"
         raise problem("range", f"needed is {value.number:g}; it must be from 1 to {most}", value.place)
-    return Block(True, blocks, int(value.number) if value else 1, None, trains)
+    return Block(True, blocks, int(value.number) if value else 1, None, trains, turns)
 
 
 def _buffer(fields: Fields, block: Member) -> Member:

@@ -10,17 +10,19 @@ from availsim.base.diagnostics import already_reported, nearest, problem
 from availsim.base.names import identifier, keyword
 from availsim.expressions.kinds import COUNT_FROM_ZERO, LEVEL, PROBABILITY
 from availsim.expressions.values import Value
+from availsim.model.logistics import Team
 from availsim.model.subsystems import Stage, Stages, State, States, Subsystem, Transition, Units
 from availsim.model.timing import has_clock, is_same_time
 from availsim.reader.fields import Fields, Reading, items, named, number, one_or_more, scalar
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
+from availsim.reader.read_logistics import read_team
 from availsim.reader.read_timing import failure_and_repair, read_timing, warn_of_slow_repair
 from availsim.reader.read_units import read_capacity, read_units
 
 _READABLE = {
-    "units": ("up", "capacity", "failed", "running"),
-    "stages": ("up", "capacity", "failed"),
-    "states": ("up", "capacity", "state"),
+    "units": ("up", "capacity", "flow", "failed", "running"),
+    "stages": ("up", "capacity", "flow", "failed"),
+    "states": ("up", "capacity", "flow", "state"),
 }
 
 
@@ -34,7 +36,8 @@ def readable(node: Node) -> tuple[tuple[str, ...], tuple[str, ...]]:
     entries = node.entries if isinstance(node, Mapping) else ()
     written = [e.value for e in entries if keyword(e.key.text) == "states" and isinstance(e.value, Mapping)]
     states = dict.fromkeys(identifier(entry.key.text) for mapping in written for entry in mapping.entries)
-    return _READABLE[form_of(node)], tuple(states)
+    has_stock = any(keyword(entry.key.text) == "spares" and isinstance(entry.value, Mapping) for entry in entries)
+    return (*_READABLE[form_of(node)], *["stock"] * has_stock), tuple(states)
 
 
 def read_subsystem(
@@ -43,33 +46,43 @@ def read_subsystem(
     section = form_of(entry.value)
     fields = Fields(entry.value, section, entry.key, identifier(entry.key.text), reading)
     while_down = fields.word("while_down") or while_down
-    crew, description = _crews(fields, crews), fields.text("description")
+    crew: int | str | None = None
+    team: Team = ()
+    with fields.problems:
+        crew, team = _crews(fields, crews)
+    description, exclusive, capital = (
+        fields.text("description"),
+        fields.flag("exclusive", False),
+        fields.cost("capital_cost"),
+    )
     form: Units | Stages | States
     form = read_units(fields) if section == "units" else _stages(fields) if section == "stages" else _states(fields)
     if isinstance(form, Units) and form.rates_per_subsystem and isinstance(crew, int) and crew > 1:
         message = "'rates_per: subsystem' repairs one unit at a time, so it can't have a second crew"
         raise problem("conflict", message, fields["crews"].place, "give the rates per unit", fields.place("rates_per"))
     start = () if initial is None else _initial(initial, form, entry.key.text, reading)
-    return Subsystem(entry.key.text, entry.key.place, form, while_down, crew, start, description)
+    return Subsystem(
+        entry.key.text, entry.key.place, form, while_down, crew, start, description, team, exclusive, capital
+    )
 
 
-def _crews(fields: Fields, shared: Names[str, Entry]) -> int | str | None:
+def _crews(fields: Fields, shared: Names[str, Entry]) -> tuple[int | str | None, Team]:
+    """One member of one crew is the simple case, which the exact methods have rules for."""
     if "crews" not in fields:
-        return None
+        return None, ()
     node, scope = fields["crews"], fields.reading.scope
     if isinstance(node, Scalar):
         name = identifier(node.text)
-        if name in shared:
-            scope.used.add(name)
-            if name.isdecimal():
-                message = f"'{name}' is both a crew's name and a count"
-                fields.problems.add("ambiguous", message, node.place, "rename the crew", shared[name].key.place)
-            return name
-        if name.isidentifier() and name not in scope.written and "-" not in node.text:
+        if name in shared and name.isdecimal():
+            message = f"'{name}' is both a crew's name and a count"
+            raise problem("ambiguous", message, node.place, "rename the crew", shared[name].key.place)
+        if name not in shared and name.isidentifier() and name not in scope.written and "-" not in node.text:
             hint = nearest(name, [*shared, *scope.written]) or "declare it under the top-level 'crews'"
-            fields.problems.add("unknown-name", f"unknown crew '{node.text}'", node.place, hint)
-            return None
-    return fields.count("crews")
+            raise problem("unknown-name", f"unknown crew '{node.text}'", node.place, hint)
+    if not (isinstance(node, Mapping) or (isinstance(node, Scalar) and identifier(node.text) in shared)):
+        return fields.count("crews"), ()
+    team = read_team(fields)
+    return (team[0][0], ()) if sum(members for _, members in team) == 1 else (None, team)
 
 
 def _stages(fields: Fields) -> Stages:

@@ -5,16 +5,19 @@ from __future__ import annotations
 import re
 
 from availsim.base.diagnostics import problem
+from availsim.expressions.steps import TooManySteps
 from availsim.expressions.values import Value
+from availsim.model.bypasses import MOST_TESTS, NoTimeForTests, bypasses, lasting_tests
 from availsim.model.subsystems import Maintenance, Mode, Spares, Unit, Units
-from availsim.model.timing import has_clock
+from availsim.model.timing import has_clock, is_fixed
 from availsim.reader.fields import Fields, is_empty, named
-from availsim.reader.nodes import Mapping
-from availsim.reader.read_calendar import read_test
+from availsim.reader.nodes import Mapping, Scalar
+from availsim.reader.read_calendar import read_standby_test
+from availsim.reader.read_logistics import read_store_name
 from availsim.reader.read_modes import Level
 from availsim.reader.read_timing import read_timing
 
-_STANDBY_KEYS = ("standby", "start_failure", "standby_failure_rate")
+_STANDBY_KEYS = ("standby", "start_failure", "standby_failure_rate", "switch_time")
 
 
 def read_capacity(fields: Fields) -> float | None:
@@ -37,23 +40,30 @@ def read_units(fields: Fields) -> Units:
                 members.append((entry.key.text, Fields(node, "unit", entry.key, path, fields.reading)))
     total = len(members) if is_named else fields.count("units") if "units" in fields else 1
     running, needed = _places(fields, total)
-    shared = _Shared(fields, needed)
+    spares, store = None, ""
+    with problems:
+        if "spares" in fields and isinstance(fields["spares"], Scalar):
+            store = read_store_name(fields)
+        elif "spares" in fields:
+            spares = _spares(fields.inner("spares"))
+    shared = _Shared(fields, needed, store)
     units = [shared.unit(name, 1, unit_fields) for name, unit_fields in members]
     if not is_named:
         units = [shared.unit("", total or 1, None)]
-    maintenance = spares = None
+    maintenance = None
     with problems:
         maintenance = _maintenance(fields.inner("maintenance")) if "maintenance" in fields else None
-    with problems:
-        spares = _spares(fields.inner("spares")) if "spares" in fields else None
     start_failure = _unless_zero(fields.value("start_failure"))
     rates_per = fields.word("rates_per") or "unit"
-    standby_test = read_test(fields, "standby_test")
+    standby_test, overlap = read_standby_test(fields), fields.flag("modes_overlap", fields.reading.modes_overlap)
+    rotate, switch_time = fields.constant("rotate", 0), read_timing(fields, "switch_time", zero_allowed=True)
     fields.finish()
     if not units:
         raise problem("empty-value", "units names no unit", fields["units"].place, "give a count, or name → unit")
     form = Units(tuple(units), running, needed, start_failure, maintenance, spares, rates_per, standby_test)
+    form = form._replace(modes_overlap=overlap and bool(form.shielding), rotate=rotate or None, switch_time=switch_time)
     _check_combinations(form, fields, is_named)
+    _check_tests(form, fields)
     if "running" not in fields:
         levels = [level for unit in shared.levels for level in (unit, *(unit.modes or ()))]
         keys = [level.fields.entries[key].key for level in levels for key in _STANDBY_KEYS if key in level.fields]
@@ -87,8 +97,8 @@ def _places(fields: Fields, total: int | None) -> tuple[int, int]:
 class _Shared:
     """What a subsystem says of all its units. A named unit may say otherwise."""
 
-    def __init__(self, fields: Fields, needed: int) -> None:
-        self.fields = fields
+    def __init__(self, fields: Fields, needed: int, store: str) -> None:
+        self.fields, self.store = fields, store
         self.levels = [Level(fields)]
         self.standby = fields.word("standby")
         self.capacity = read_capacity(fields) or 1 / needed
@@ -104,7 +114,7 @@ class _Shared:
             priority = fields.count("priority") or priority
             initial_age = fields.value("initial_age") or initial_age
             fields.text("description")
-        modes = level.unit_modes()
+        modes = level.unit_modes(self.store)
         standby = self._standby(name, level, modes)
         return Unit(name, number, modes, capacity, standby, priority, initial_age.number if initial_age else 0.0)
 
@@ -126,11 +136,16 @@ def _maintenance(fields: Fields) -> Maintenance:
     how = fields.one_of(("rate", "every"), "a rate or a schedule")
     start, duration = read_timing(fields, how), read_timing(fields, "duration")
     success, capacity = fields.value("success"), fields.value("capacity")
-    restoration, cost = fields.value("restoration"), _unless_zero(fields.value("cost"))
+    restoration, cost = fields.value("restoration"), fields.cost("cost")
+    early = fields.constant("early", 0)
     fields.finish()
     assert start is not None and duration is not None
+    if early and not (how == "every" and is_fixed(start)):
+        raise problem(
+            "conflict", "early is a share of a fixed 'every'", fields.place("early"), "write it as in every: 4000 h"
+        )
     share, restored = capacity.number if capacity else 0.0, restoration.number if restoration else 1.0
-    return Maintenance(start, how == "every", duration, success, share, restored, cost)
+    return Maintenance(start, how == "every", duration, success, share, restored, cost, early)
 
 
 def _spares(fields: Fields) -> Spares:
@@ -154,14 +169,38 @@ def _check_combinations(form: Units, fields: Fields, is_named: bool) -> None:
     if form.standby_test and not beta and all(unit.standby == "cold" for unit in form.units):
         message = "standby_test has little to find: a unit in cold standby fails only by a shock"
         fields.problems.add("no-standby", message, fields.place("standby_test"), "add a standby_failure_rate")
+    if form.rotate and form.running == form.total:
+        hint = "give it a 'running' below its number of units; for trains, write 'rotate' on their parallel block"
+        fields.problems.add("no-standby", "rotate has no effect: no unit stands by", fields.place("rotate"), hint)
     obstacles = {
         "identical units": is_named,
         "constant rates": has_clock(mode.failure) or has_clock(mode.repair),
         "cold standby": unit.standby != "cold",
         "no common_cause": mode.common_cause is not None,
         "no modes and no test": bool(mode.name or mode.test),
+        "no warning": mode.warning is not None,
     }
     for needs, is_met in obstacles.items():
         if is_met and form.rates_per_subsystem:
             message = f"'rates_per: subsystem' needs {needs}"
             fields.problems.add("conflict", message, fields.place("rates_per"), "give the rates per unit")
+
+
+def _check_tests(form: Units, fields: Fields) -> None:
+    partial = next((test for mode in form.modes for test in mode.tests if test.finds < 1), None)
+    if partial and form.standby_test:
+        message = "a test that finds only some failures can't go with a standby_test"
+        raise problem("conflict", message, partial.place, "keep one", fields.place("standby_test"))
+    if not (lasting := lasting_tests(form)):
+        return
+    try:
+        if len(lasting) > MOST_TESTS:
+            raise TooManySteps
+        bypasses(form)
+    except NoTimeForTests:
+        message = "one unit is tested at a time, so these tests would never be done before the next are due"
+        raise problem("range", message, lasting[0].place, "shorten 'duration'") from None
+    except TooManySteps:
+        message = "these tests take time, and have too many dates before they repeat together"
+        hint = "give them intervals of which each is a multiple of the shortest"
+        raise problem("limit", message, lasting[0].place, hint) from None

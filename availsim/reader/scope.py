@@ -17,14 +17,23 @@ from availsim.expressions import syntax
 from availsim.expressions.dimensions import BARE, CLOCK, Dimension, Mismatch, noun, of_step
 from availsim.expressions.evaluate import apply
 from availsim.expressions.kinds import CONDITION, MONEY, OF_STATE, Number
+from availsim.expressions.steps import Steps, TooManySteps, combined
 from availsim.expressions.syntax import Tree
+from availsim.expressions.tokens import OF_OPERATION
 from availsim.expressions.values import ShapesChain, Value
 from availsim.reader.nodes import Scalar
 from availsim.reader.ordering import circle_in_words, in_order
 from availsim.reader.spellings import Spellings
 
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,30})?")
-_READERS = {"state": "a subsystem's state", "plant": "the plant's state", "t": "t", "age": "age"}
+_READERS = {
+    "state": "a subsystem's state",
+    "plant": "the plant's state",
+    "t": "t",
+    "age": "age",
+    "profile": "a profile",
+    "operation": "a flow, a level, a stock or a crew; only 'measures' can",
+}
 _ANYTHING = MONEY._replace(may_read=frozenset(_READERS))
 _NOT_FINITE = re.compile(r"[-+]?(\.?(nan|inf|infinity)|∞)", re.I)
 _YES_OR_NO = ("true", "false", "yes", "no", "on", "off")
@@ -51,6 +60,13 @@ class Scope:
     # The names among `forms` that are blocks.
     blocks: frozenset[str] = frozenset()
     parameters: dict[str, Resolved] = field(default_factory=dict)
+    # What can be read of each crew and store.
+    resources: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # A profile is None until it has been read, or if it has a problem.
+    profiles: dict[str, Resolved | None] = field(default_factory=dict)
+    profiles_are_read: bool = False
+    has_life: bool = False
+    units: syntax.OwnUnits = field(default_factory=dict)
     spellings: Spellings = field(default_factory=Spellings)
     used: set[str] = field(default_factory=set)
     bare_time: Place | None = None
@@ -93,7 +109,7 @@ class Scope:
             return Tree("number", (), float(node.text), 0, len(node.text))
         if name := self.spellings.whole_name(node, self.written):
             return Tree("name", (), name, 0, len(node.text))
-        return syntax.parse(node.text, node.place, self.written, calls)
+        return syntax.parse(node.text, node.place, self.written, calls, self.units)
 
     def spelt(self, node: Scalar, tree: Tree) -> str:
         """The text as an expression writes it, so that it can be built into a longer one."""
@@ -138,9 +154,11 @@ class Scope:
         if resolved.tree.op == "constant":
             return replace(value, tree=Tree("constant", (), value.checked(resolved.tree.value)))
         for read in value.reads:
-            what = read if isinstance(read, str) else "plant" if read[0] == "plant" else "state"
-            if what not in kind.may_read:
-                raise problem("expression", f"{key} can't depend on {_READERS[what]}", node.place)
+            if (what := _kind_of(read)) not in kind.may_read:
+                hint = "for a price by the tonne write 'per t'" if what == "t" and "t" in self.units else ""
+                raise problem("expression", f"{key} can't depend on {_READERS[what]}", node.place, hint)
+        if isinstance(resolved.tree.value, Steps):
+            value.checked(resolved.tree.value.values)
         return value
 
     def check_dimension(self, resolved: Resolved, kind: Number, key: str, place: Place) -> None:
@@ -221,6 +239,10 @@ class Scope:
                 number = apply(tree, constants)
             constant = Tree("constant", (), number if np.ndim(number) else float(number))
             return Resolved(constant, dimension, varied, given=given)
+        if all(arg.tree.op == "constant" or isinstance(arg.tree.value, Steps) for arg in args) and not is_kept:
+            if varied:
+                raise ShapesChain(varied)
+            return Resolved(Tree("variable", (), _of_profiles(tree, args, place)), dimension, given=given)
         size, depth = 1 + sum(arg.size for arg in args), 1 + max(arg.depth for arg in args)
         if size > limits.EXPRESSION_LENGTH or depth > 4 * limits.EXPRESSION_DEPTH:
             raise problem("limit", "with its parameters written out, the expression passes the limit on size", place)
@@ -232,6 +254,14 @@ class Scope:
             if name not in self.parameters:
                 raise already_reported()
             return self.parameters[name]
+        if name in self.profiles:
+            self.used.add(name)
+            if not self.profiles_are_read:
+                hint = "name the profile where it is needed, as in 'demand' or a rate"
+                raise problem("expression", f"a parameter or a profile can't read the profile '{name}'", place, hint)
+            if (profile := self.profiles[name]) is None:
+                raise already_reported()
+            return profile
         if name in ("t", "age"):
             return Resolved(Tree("variable", (), name), CLOCK)
         if name.lower() in ("true", "false"):
@@ -242,8 +272,8 @@ class Scope:
             raise problem("expression", f"'{name}' alone is not a value", place, f"write {name}.up or {name}.capacity")
         if name.lower() in ("null", "none"):
             raise problem("empty-value", f"'{name}' is no value", place, "write a number, or leave the key out")
-        hint = nearest(name, self.written) or "define it under 'parameters'"
-        if time_unit(name) or (not closest(name, self.written) and closest(name, TIME_UNITS)):
+        hint = nearest(name, [*self.written, *self.profiles]) or "define it under 'parameters'"
+        if time_unit(name) or (not closest(name, [*self.written, *self.profiles]) and closest(name, TIME_UNITS)):
             hint = f"define it under 'parameters'; or for a unit write as in 2 {time_unit(name) or 'years'} or 3/year"
         raise problem("unknown-name", f"unknown parameter '{name}'", place, hint)
 
@@ -251,9 +281,15 @@ class Scope:
         name, attribute = tree.value
         if attribute.startswith("_"):
             raise problem("expression", f"'{attribute}' can't be read; nothing was run", place)
-        if name != "plant" and name not in self.forms:
-            raise problem("unknown-name", f"unknown subsystem '{name}'", place, nearest(name, self.forms))
-        attributes = ("up", "capacity") if name == "plant" else self.forms[name][0]
+        if name == "plant":
+            attributes: tuple[str, ...] = ("up", "capacity", "flow")
+        elif name in self.forms or name in self.resources:
+            attributes = self.forms[name][0] if name in self.forms else self.resources[name]
+        else:
+            hint = nearest(name, [*self.forms, *self.resources])
+            raise problem("unknown-name", f"unknown subsystem '{name}'", place, hint)
+        if name in self.resources:
+            self.used.add(name)
         if attribute not in attributes:
             raise problem("unknown-name", f"'{name}' has no '{attribute}'", place, nearest(attribute, attributes))
         return Resolved(Tree("variable", (), tree.value))
@@ -270,6 +306,24 @@ class Scope:
             raise problem("unknown-name", f"unknown state '{text.value}'", place, nearest(text.value, states))
         number: Any = float(states.index(text.value))
         return Resolved(tree._replace(args=(variable, Tree("constant", (), number))))
+
+
+def _kind_of(read: str | tuple[str, str] | Steps) -> str:
+    """As in `may_read`."""
+    if not isinstance(read, tuple):
+        return "profile" if isinstance(read, Steps) else read
+    return "operation" if read[1] in OF_OPERATION else "plant" if read[0] == "plant" else "state"
+
+
+def _of_profiles(tree: Tree, args: list[Resolved], place: Place) -> Steps:
+    """What is made of profiles and numbers alone is worked out once, for all times."""
+    parts = [Steps.constant(arg.tree.value) if arg.tree.op == "constant" else arg.tree.value for arg in args]
+    try:
+        with np.errstate(all="ignore"):
+            return combined(lambda *values: apply(tree, list(values)), parts)
+    except TooManySteps:
+        message = f"these profiles repeat together only after more than the limit of {limits.STEPS:,} steps"
+        raise problem("limit", message, place, "give them lengths of which one is a multiple of the other") from None
 
 
 def _foremost(places: list[Place | None]) -> Place | None:

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
-from availsim.model.blocks import Block, Buffer, Condition, Member
+from availsim.model.blocks import Block, Buffer, Condition, Member, Restart, Tank
 from availsim.model.plant import Plant, once_a_plant
 
 
@@ -19,18 +19,33 @@ class Node(NamedTuple):
     members: tuple[int, ...] = ()
 
 
+class Section(NamedTuple):
+    """The node of the members of a series that lie between two tanks, or between a tank and an end."""
+
+    tank_before: int | None
+    node: int
+    tank_after: int | None
+
+
+_SERIES = Block(False, ())
+
+
 class Graph:
     """The subsystems come first, in the order of the file; every node comes after its members; the root is last.
 
-    The members of an `up` condition are all subsystems, and the named blocks that it reads.
+    The members of an `up` condition are all subsystems, and the named blocks that it reads. The one member of a tank
+    is all that comes before it in its series, and the tank is in series with the section after it.
     """
 
     def __init__(self, plant: Plant) -> None:
         self.nodes = [Node(subsystem.id) for subsystem in plant.subsystems]
         self.subsystems = len(self.nodes)
         self.numbers = {subsystem.id: number for number, subsystem in enumerate(plant.subsystems)}
+        self._tanks = {name: named.block for name, named in plant.blocks.items() if isinstance(named.block, Tank)}
+        self.sections: list[Section] = []
         for name, named in plant.blocks.items():
-            self.numbers[name] = self._add(named.block)
+            if name not in self._tanks:
+                self.numbers[name] = self._add(named.block)
         root = plant.structure
         if isinstance(root, Condition):
             read = [self.numbers[name] for value in root if value for name, _ in value.state_reads]
@@ -42,8 +57,32 @@ class Graph:
     def _add(self, block: Member) -> int:
         if isinstance(block, str):
             return self.numbers[block]
-        node = Node(block, tuple(map(self._add, block.blocks)))
-        self.nodes.append(node)
+        if not any(map(self._is_tank, block.blocks)):
+            return self._node(block, *map(self._add, block.blocks))
+        before, members = None, []
+        for member in (*block.blocks, None):
+            if member is not None and not self._is_tank(member):
+                members.append(self._add(member))
+                continue
+            section = self._node(_SERIES, *members) if members else None
+            fed = [number for number in (before, section) if number is not None]
+            so_far = fed[0] if len(fed) == 1 and member is not None else self._node(_SERIES, *fed)
+            after = (
+                None
+                if member is None
+                else self._node(self._tanks[member] if isinstance(member, str) else member, so_far)
+            )
+            if isinstance(member, str) and after:
+                self.numbers[member] = after
+            self.sections += [Section(before, section, after)] if section else []
+            before, members = after, []
+        return so_far
+
+    def _is_tank(self, member: Member) -> bool:
+        return member in self._tanks if isinstance(member, str) else isinstance(member, Tank)
+
+    def _node(self, rule: Member, *members: int) -> int:
+        self.nodes.append(Node(rule, members))
         return len(self.nodes) - 1
 
     def within(self, tops: Iterable[int]) -> list[int]:
@@ -107,13 +146,18 @@ class Graph:
 
     @cached_property
     def vital(self) -> set[int]:
-        """The nodes with nothing but blocks in series, and buffers, around one of their places."""
+        """The nodes with nothing but blocks in series, restarts, tanks and buffers around one of their places."""
         reached = {self.root}
         for number in self.from_the_top:
             rule, members = self.nodes[number]
-            if number in reached and (isinstance(rule, Buffer) or (isinstance(rule, Block) and not rule.parallel)):
+            if number in reached and is_in_line(rule):
                 reached.update(members)
         return reached
+
+
+def is_in_line(rule: Member | Condition) -> bool:
+    """Whether all the flow passes through each of its members."""
+    return isinstance(rule, Buffer | Restart | Tank) or (isinstance(rule, Block) and not rule.parallel)
 
 
 @once_a_plant

@@ -12,7 +12,7 @@ import numpy as np
 from availsim.compiler.layout import Layout
 from availsim.compiler.rows import SMALL, Rows
 from availsim.compiler.rules.rule import Date, Job, Turn, View
-from availsim.model.plant import Crew
+from availsim.model.logistics import Crew
 
 
 class CrewRule:
@@ -22,7 +22,7 @@ class CrewRule:
     """
 
     def __init__(self, crew: Crew, jobs: Sequence[Job], layout: Layout) -> None:
-        self.name, self.size, self.discipline, self.hours = crew
+        self.name, self.size, self.discipline, self.hours = crew[:4]
         self.jobs = sorted(jobs, key=lambda job: job.priority or math.inf)
         self.codes = {job: len(jobs) - rank for rank, job in enumerate(self.jobs)}
         order_matters = (

@@ -58,6 +58,9 @@ def _alone(plant: Plant, subsystem: Subsystem) -> Plant:
     read = {variable[0] for variable in subsystem.reads if isinstance(variable, tuple)}
     if others := sorted(read - {own, "plant" if is_whole_plant else own}):
         raise SolveError(f"it reads the state of {' and '.join(others)}")
+    modes, stops = subsystem.failure_modes, {stop.name for stop in plant.shutdowns if own in stop.subsystems}
+    if any(mode.repair_at and (mode.repair_at.any_stop or set(mode.repair_at.shutdowns) - stops) for mode in modes):
+        raise SolveError("its repairs wait for the rest of the plant to stop")
     shocks = (shock._replace(fails=tuple(hit for hit in shock.fails if hit[0] == own)) for shock in plant.shocks)
     shutdowns = (
         shutdown._replace(subsystems=(own,), renews=(own,) if own in shutdown.renews else (), cost=None)
@@ -69,16 +72,19 @@ def _alone(plant: Plant, subsystem: Subsystem) -> Plant:
         plant.time_unit,
         (subsystem,),
         Block(False, (own,)),
-        {name: crew for name, crew in plant.crews.items() if name == subsystem.crews},
+        {name: crew for name, crew in plant.crews.items() if any(name in dict(team) for team in subsystem.teams)},
         plant.place,
         shocks=tuple(shock for shock in shocks if shock.fails),
         shutdowns=tuple(shutdowns),
+        stores={name: store for name, store in plant.stores.items() if name in {mode.store for mode in modes}},
     )
 
 
 def _meaning(plant: Plant) -> str:
     kept = {
         "It has its whole crew to itself.": plant.crews,
+        "It has its stores to itself.": plant.stores,
+        "It is always asked for capacity 1.": plant.demand,
         "Shocks still strike it.": plant.shocks,
         "Its shutdowns count as downtime.": plant.shutdowns,
     }

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from availsim.analyses import requirement_results
+from availsim.analyses import advice, requirement_results
 from availsim.base.diagnostics import Diagnostic, Place, PlantError
 from availsim.base.words import percent
 from availsim.compiler import parts
 from availsim.compiler.model import Model
 from availsim.compiler.status import Status
 from availsim.methods.chain.reachability import stuck_down
-from availsim.methods.kinds import wears
+from availsim.methods.method import NotApplicable
 from availsim.methods.settings import Settings
+from availsim.methods.weighing import scaling
 from availsim.model.blocks import Condition
 from availsim.model.features import Rules, without_rule
 from availsim.model.plant import Plant
 from availsim.model.subsystems import States, Subsystem
-from availsim.model.timing import is_same_time
 from availsim.reader.loading import LoadedPlant, with_scenario
 from availsim.statespace.chain import Chain
 from availsim.statespace.explore import TooLarge, explore
@@ -60,6 +59,7 @@ def check(plant: LoadedPlant, settings: Settings) -> Findings:
         try:
             variant = with_scenario(plant, scenario) if scenario else plant
             diagnostics += [note for note in variant.warnings if not (scenario and note.code.startswith("unused"))]
+            findings.remarks.extend(advice.notes(variant))
             oddities = _oddities(variant, min(settings.max_states, _MOST_STATES), findings.remarks)
             diagnostics += [oddity for oddity in oddities if oddity.code not in variant.allowed]
             diagnostics += _requirements(variant, scenario, settings, findings.requirements)
@@ -97,7 +97,11 @@ def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Di
 
     Parts in series are looked at one by one.
     """
-    remarks += _restarted_times(plant)
+    if plant.demand:
+        # `advice` names a bottleneck. Whether the plant can fail or get stuck does not depend on the demand.
+        with suppress(NotApplicable):
+            oddities = _oddities(scaling.scaled(plant, scaling.above_all(plant)), most_states, remarks)
+            yield from (oddity for oddity in oddities if oddity.code != "never-full")
     if without_rule(plant, Rules.FULL_CHAIN):
         return
     may_fail = False
@@ -128,25 +132,6 @@ def _oddities(plant: Plant, most_states: int, remarks: list[str]) -> Iterator[Di
             yield Diagnostic("stuck-down", message, place, f"nothing brings it back up from: {chain.describe(stuck)}")
     if not may_fail:
         yield Diagnostic("never-fails", "the plant can never fail", plant.place, "is a failure rate 0?")
-
-
-def _restarted_times(plant: Plant) -> Iterator[str]:
-    """Where one repair is written in two states in a row, a paper mostly means it to go on."""
-    for subsystem in plant.subsystems:
-        if not isinstance(form := subsystem.form, States):
-            continue
-        ageing = [way for way in form.transitions if not way.clock and wears(way.timing)]
-        moves = {(way.source, target, id(way)) for way in form.transitions for target, _ in way.targets}
-        for first, second in permutations(ageing, 2):
-            is_next = any(
-                (source, target) == (first.source, second.source) and way != id(first) for source, target, way in moves
-            )
-            if is_next and first.source != second.source and is_same_time(first.timing, second.timing):
-                before, after = (form.states[way.source].name for way in (first, second))
-                yield (
-                    f"in '{subsystem.name}', the time that runs in '{before}' starts afresh in '{after}'; if it is one "
-                    "activity that goes on, give both transitions the same 'clock'"
-                )
 
 
 def _unreachable(subsystem: Subsystem, chain: Chain | None) -> Iterator[Diagnostic]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.analyses import tabulating, wording
+from availsim.analyses import life, tabulating, wording
 from availsim.analyses.table import Column, Role, Table, text_column
 from availsim.base import limits, progress
 from availsim.base.diagnostics import UsageError
@@ -16,9 +16,14 @@ from availsim.expressions.values import Value
 from availsim.methods import estimates, measuring
 from availsim.methods.estimates import Estimate
 from availsim.methods.measuring import Names, Question, Results
+from availsim.methods.method import Effort
 from availsim.methods.settings import Settings
+from availsim.model.measures import MEASURES
 from availsim.reader import grids
 from availsim.reader.loading import LoadedPlant, with_scenario
+
+# All the rounds of a comparison of present values get this share of --max-events.
+_SHARE_OF_EVENTS, _MOST_GROWTH = 0.5, 16
 
 
 def compare(
@@ -36,26 +41,27 @@ def compare(
     """A row for each of several plants, or for one plant and each of its scenarios, named in `case`.
 
     Each measure has `NAME_change`, its difference from the first row. All are in the first plant's time unit.
-    By default they are availability, `hours_down_per_year`, production and profit.
+    By default they are availability, `hours_down_per_year`, production and profit; over a life, npv in place of profit.
     """
     settings = Settings.of(method, precision, seed, full_chain, max_states, max_events)
     cases = _cases([plants] if isinstance(plants, LoadedPlant) else list(plants))
     first = next(iter(cases.values()))
     at = None if time is None else grids.read_time(time, first)
     defaults = ["availability", "unavailability", "production"]
-    if at is None:
+    if at is None and first.life:
+        defaults += ["npv"] if any(map(life.has_money, cases.values())) else []
+    elif at is None:
         defaults.append("profit")
         if any(plant.has_event_costs for plant in cases.values()):
             defaults.append("cost")
     names = measuring.choose(first, measures, at is not None, defaults)
     question = Question(names, None if at is None else np.array([at]), settings, measuring.by_name(measures))
-    each_case = []
-    for done, (case, plant) in enumerate(cases.items()):
+    for case, plant in cases.items():
         if lacking := [name for name in names if name in _own_measures(first) and name not in _own_measures(plant)]:
             raise UsageError(f"{case} has no measure '{lacking[0]}'")
-        with progress.step_of("Solving each case", done, len(cases)):
-            each_case.append(_measured_in(first.time_unit, plant, question))
-    results = measuring.in_a_row(each_case)
+        if at is None and bool(plant.life) != bool(first.life):
+            raise UsageError(f"of '{case}' and the first case, only one has a 'life'; give --long-run, or both a life")
+    results = solved(list(cases.values()), question)
     results.require_some()
     fields = [text_column("case", "Case", list(cases))]
     for name, estimate in results.estimates.items():
@@ -66,10 +72,70 @@ def compare(
         elif measures is None and name == "profit":
             column = column._replace(quiet=not any(plant.economics for plant in cases.values()))
         fields += [*tabulating.with_limits(column, estimate), *_change(column, estimate)]
-    title = "Comparison, long run" if at is None else f"Comparison at t = {at:g}"
-    table = tabulating.table(first, "compare", title, results, fields)
+    title, remarks = measuring.title(first, "Comparison", at), []
+    if at is None and len({(plant.life or 0) / plant.year for plant in cases.values()}) > 1:
+        title = "Comparison, each over its own life"
+    if _judges_money(first, question) and "npv" not in results.missing:
+        remarks = verdict(list(cases), results.estimates["npv"])
+    table = tabulating.table(first, "compare", title, results, fields, remarks=remarks)
     assumptions = {wording.assumption(plant) for plant in cases.values()}
     return table if len(assumptions) == 1 else replace(table, assumption="while_down differs by case")
+
+
+def _judges_money(plant: LoadedPlant, question: Question) -> bool:
+    return "npv" in question.names and measuring.declared(plant, "npv") is MEASURES["npv"]
+
+
+def solved(cases: list[LoadedPlant], question: Question) -> Results:
+    """Where present values are simulated, all cases get the same histories, and more until their order is clear."""
+
+    def in_turn(question: Question, like: Effort | None, shares_effort: bool) -> tuple[Results, Effort | None]:
+        each_case = []
+        for done, plant in enumerate(cases):
+            with progress.step_of("Solving each case", done, len(cases)):
+                each_case.append(_measured_in(cases[0].time_unit, plant, question._replace(like=like)))
+            like = like or (each_case[-1].effort if shares_effort else None)
+        efforts = [results.effort for results in each_case if results.effort]
+        total = efforts[0]._replace(events=sum(effort.events for effort in efforts)) if efforts else None
+        return measuring.in_a_row(each_case), total
+
+    if not _judges_money(cases[0], question):
+        return in_turn(question, None, False)[0]
+    budget = question.settings.max_events * _SHARE_OF_EVENTS
+    each = replace(question.settings, max_events=max(int(budget / len(cases)), 1))
+    results, effort = in_turn(question._replace(settings=each), None, True)
+    while effort and (doubt := _doubt(results.estimates["npv"])) > 1:
+        budget -= effort.events
+        growth = min(1.5 * doubt**2, _MOST_GROWTH, budget / effort.events)
+        if growth < 2:
+            break
+        results, effort = in_turn(question, effort._replace(histories=int(effort.histories * growth)), True)
+    return results
+
+
+def _gaps(values: Estimate) -> tuple[np.ndarray, Estimate]:
+    """The cases from the highest down, and how far each is above the next."""
+    order = np.argsort(-values.value[:, 0], kind="stable")
+    return order, estimates.difference(values.rows(order[:-1]), values.rows(order[1:]))
+
+
+def _doubt(values: Estimate) -> float:
+    """Above 1 if two cases can't be told apart. Those that are the very same leave no doubt."""
+    gaps = _gaps(values)[1].cautious()
+    return float(np.max(np.where(gaps.value > 0, (gaps.value - gaps.low) / np.maximum(gaps.value, 1e-300), 0.0)))
+
+
+def verdict(cases: list[str], npv: Estimate) -> list[str]:
+    order, gaps = _gaps(npv)
+    names, is_open = [f"'{cases[row]}'" for row in order], gaps.low[:, 0] <= 0
+    pairs = [f"{names[k]} from {names[k + 1]}" for k in np.flatnonzero(is_open & (gaps.value[:, 0] > 0))]
+    sentences = [] if is_open[0] else [f"{names[0]} has the highest net present value."]
+    if gaps.value[0, 0] == 0:
+        sentences = [f"{names[0]} and {names[1]} share the highest net present value."]
+    if pairs:
+        more = "; a higher --max-events may" if npv.shows_limits else ""
+        sentences.append(f"By net present value, these figures can't tell {', or '.join(pairs)}{more}.")
+    return sentences
 
 
 def _cases(plants: list[LoadedPlant]) -> dict[str, LoadedPlant]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from availsim.model.dates import cycles
 from availsim.model.plant import Plant
-from availsim.model.subsystems import Units
 
 NOT_EVERY_DATE = "The calendar has too many dates to draw each. The highs and lows are true, but they come more often."
 _MOST_DATES = 500
@@ -18,14 +18,6 @@ _EVEN_TIMES = 200
 _AFTER_A_DATE = (0.004, 0.05, 0.4)
 # This share of the span lies between a date and the instants before and after it, so that rounding can't swap them.
 _INSTANT = 1e-9
-
-
-class _Cycle(NamedTuple):
-    """Dates at `first` + `offsets`, and again `every` so often, which is infinite for once."""
-
-    first: float
-    every: float
-    offsets: tuple[float, ...] = (0.0,)
 
 
 class Detail(NamedTuple):
@@ -38,7 +30,7 @@ class Detail(NamedTuple):
 def around_dates(plants: Iterable[Plant], times: np.ndarray) -> Detail | None:
     """`times`, and the instants just before and after each date of any of the plants. None if no date falls there."""
     start, end = float(times.min()), float(times.max())
-    rounds = {cycle: _rounds(cycle, start, end) for plant in plants for cycle in _cycles(plant)}
+    rounds = {cycle: cycle.rounds(start, end) for plant in plants for cycle in cycles(plant)}
     rounds = {cycle: repeats for cycle, repeats in rounds.items() if repeats}
     if not rounds or start == end:
         return None
@@ -47,11 +39,10 @@ def around_dates(plants: Iterable[Plant], times: np.ndarray) -> Detail | None:
     by_need = sorted(rounds, key=lambda cycle: len(rounds[cycle]) * len(cycle.offsets))
     for done, cycle in enumerate(by_need):
         most = max(room // (len(by_need) - done) // len(cycle.offsets), 1)
-        numbers: Sequence[float] = rounds[cycle]
+        numbers: range | list[float] = rounds[cycle]
         if len(numbers) > most:
             numbers, has_every_date = np.linspace(numbers[0], numbers[-1], most).round().tolist(), False
-        firsts = [cycle.first + number * cycle.every if number else cycle.first for number in numbers]
-        dates += [first + offset for first in firsts for offset in cycle.offsets]
+        dates += cycle.dates(numbers)
         room -= len(numbers) * len(cycle.offsets)
     distinct = np.unique(dates)
     if len(distinct) > _MOST_DATES:
@@ -61,23 +52,3 @@ def around_dates(plants: Iterable[Plant], times: np.ndarray) -> Detail | None:
     more = [distinct - instant, distinct + instant, *(distinct + share * gaps for share in _AFTER_A_DATE)]
     every_time = np.unique(np.concatenate([times, np.linspace(start, end, _EVEN_TIMES + 1), *more]))
     return Detail(every_time[(start <= every_time) & (every_time <= end)], has_every_date)
-
-
-def _rounds(cycle: _Cycle, start: float, end: float) -> range:
-    """The numbers of the repeats that reach into [start, end]."""
-    if math.isinf(cycle.every):
-        return range(1) if start - max(cycle.offsets) <= cycle.first <= end else range(0)
-    earliest = math.ceil((start - max(cycle.offsets) - cycle.first) / cycle.every)
-    return range(max(earliest, 0), math.floor((end * (1 + _INSTANT) - cycle.first) / cycle.every) + 1)
-
-
-def _cycles(plant: Plant) -> Iterator[_Cycle]:
-    for subsystem in plant.subsystems:
-        units = subsystem.form.total if isinstance(subsystem.form, Units) else 1
-        for test in subsystem.tests:
-            yield _Cycle(test.first_for(0, units), test.every / units if test.staggered else test.every)
-        crew = plant.crews[subsystem.crews] if isinstance(subsystem.crews, str) else None
-        if crew and crew.hours:
-            yield _Cycle(0.0, crew.hours.week, tuple(time for shift in crew.hours.shifts for time in shift))
-    for shutdown in plant.shutdowns:
-        yield _Cycle(shutdown.first, shutdown.every or math.inf, (0.0, shutdown.duration))

@@ -76,7 +76,9 @@ def matrices(
         keys.append(Column(f"{role}_value", "Value", values, key=True))
     figures = [] if at is None else [tabulating.time_column(plant, np.tile(at, sum(sizes) // repeats))]
     figures += tabulating.of_results(plant, results, question.named)
-    title = "Failure against repair, " + ("long run" if at is None else "over time")
+    title = (
+        measuring.title(plant, "Failure against repair", None) if at is None else "Failure against repair, over time"
+    )
     table = tabulating.table(plant, "matrices", title, results, [*keys, *figures])
     parts = []
     for title, axes, size, end in zip(titles, cells, sizes, np.cumsum(sizes), strict=True):

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from availsim.analyses import tabulating
+from availsim.analyses import life, tabulating
 from availsim.analyses.table import Column, Table, in_order_of, text_column
 from availsim.base.diagnostics import SolveError, UsageError
 from availsim.methods import estimates, measuring
 from availsim.methods.chain.cache import ChainCache
 from availsim.methods.estimates import Estimate
-from availsim.methods.measuring import Question
+from availsim.methods.measuring import Question, Results
+from availsim.methods.method import Query
 from availsim.methods.ranking import gains
 from availsim.model.plant import Plant
-from availsim.model.quantities import Cause, Gain, Loss
+from availsim.model.quantities import DESIGN, Cause, Gain, Loss
+from availsim.model.waits import possible_waits
 from availsim.structure.graph import graph_of
 
 _GAINS = {
@@ -22,25 +24,53 @@ _GAINS = {
         "production_if_perfect", "Production gained if it never failed", kind="change"
     ),
 }
-_PLANNED = "planned_hours_per_year"
+_PLANNED, _LOST = "planned_hours_per_year", "lost"
 # So many subsystems have a gain, however much work their simulations take.
 _FEWEST_GAINS = 5
 
 
-def ranking(plant: Plant, question: Question, by: str) -> Table:
+def _losses(plant: Plant, question: Question, by: str, chains: ChainCache) -> tuple[Results, dict[str, Estimate]]:
+    """Each kind of loss that could be had."""
     if by == "block" and not plant.blocks:
         raise UsageError("--by block needs named blocks, and this plant has no 'blocks'")
-    by_production = question.names[0] == "production"
     kinds = ["downtime", "production", "planned"] if plant.has_planned_stops else ["downtime", "production"]
     losses = {kind: Loss(kind, "subsystem" if by == "block" else by) for kind in kinds}
-    question = question._replace(names=["unavailability", "production"], named=False, also=list(losses.values()))
-    chains = ChainCache(1, question.settings)
-    results = measuring.measure(plant, question._replace(names=[]), chains=chains)
+    results = measuring.measure(
+        plant, question._replace(names=[], named=False, also=list(losses.values())), chains=chains
+    )
     if losses["downtime"] in results.missing:
         raise SolveError(results.missing[losses["downtime"]])
-    amounts = {kind: results.quantities[loss] for kind, loss in losses.items() if loss in results.quantities}
-    keys, rows = _rows(plant, by, amounts["production"])
-    columns, notes = _loss_columns({kind: amount.clipped(0, 1) for kind, amount in amounts.items()}, rows)
+    return results, {kind: results.quantities[loss] for kind, loss in losses.items() if loss in results.quantities}
+
+
+def by_year(plant: Plant, question: Question, by: str) -> Table:
+    """The causes keep one order, that of all the years together."""
+    assert question.times is not None
+    results, amounts = _losses(plant, question, by, ChainCache(1, question.settings))
+    keys, rows = _rows(plant, by, amounts["production"], amounts["downtime"])
+    spans = np.diff(question.times, prepend=0)
+    columns, notes = _loss_columns(plant, amounts, rows, Query(question.times, per_period=True))
+    totals = _summed(amounts["production" if question.names[0] == "production" else "downtime"], rows).value @ spans
+    # The figures are by (cause, year).
+    order = (np.argsort(-totals, kind="stable") * len(spans) + np.arange(len(spans))[:, None]).ravel()
+    ends = np.tile(question.times, len(rows))
+    fields = [life.year_column(plant, ends), tabulating.time_column(plant, ends)._replace(quiet=True)]
+    fields += [key._replace(values=np.repeat(key.values, len(spans))) for key in keys]
+    fields += [column for each in columns.values() for column in each]
+    fields = [column.rows(order) for column in fields]
+    return tabulating.table(plant, "rank by year", f"The losses of each year, by {by}", results, fields, notes=notes)
+
+
+def ranking(plant: Plant, question: Question, by: str) -> Table:
+    by_production, chains = question.names[0] == "production", ChainCache(1, question.settings)
+    results, amounts = _losses(plant, question, by, chains)
+    question = question._replace(names=["unavailability", "production"], named=False)
+    keys, rows = _rows(plant, by, amounts["production"], amounts["downtime"])
+    columns, notes = _loss_columns(
+        plant, amounts, rows, Query(np.array([plant.life]) if plant.life and question.times is None else None)
+    )
+    if question.times is not None:
+        columns.pop(_LOST, None)
     if by == "subsystem":
         loss = amounts["production" if by_production else "downtime"]
         lost = dict(zip(loss.labels, loss.value[:, 0], strict=True))
@@ -50,8 +80,9 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
         notes |= {column.name: f"out of reach: {why_not}" for column in _GAINS.values() if why_not}
         for gain, column in _GAINS.items():
             columns[column.name] = tabulating.with_limits(column, _summed(found[gain], rows, missing=np.nan))
-        if plant.shutdowns:
-            notes = {column.name: "undefined for a shutdown" for column in _GAINS.values()} | notes
+        if len(rows) > len(plant.subsystems):
+            what = "a shutdown" if plant.shutdowns else "the design"
+            notes = {column.name: f"undefined for {what}" for column in _GAINS.values()} | notes
     # The column that sorts the rows comes first, and a table shows only the hours that go with it.
     order = ["downtime_share", "lost_production_share", "gain_if_perfect"]
     hidden = {"production_if_perfect"}
@@ -68,10 +99,14 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
     return tabulating.table(plant, "rank", title, results, fields, notes=notes)
 
 
-def _rows(plant: Plant, by: str, lost: Estimate) -> tuple[list[Column], list[list[Cause]]]:
+def _rows(plant: Plant, by: str, lost: Estimate, down: Estimate) -> tuple[list[Column], list[list[Cause]]]:
     """The columns that name the rows, and the causes that each row sums."""
     names = {subsystem.id: subsystem.name for subsystem in plant.subsystems}
     labels: list[tuple[str, ...]]
+    seen = [cause for cause, amount in zip(lost.labels, lost.value + down.value, strict=True) if amount.any()]
+    if by == "wait":
+        waits = list(dict.fromkeys([*possible_waits(plant), *(cause.detail or "other" for cause in seen)]))
+        return [text_column(by, "Waiting for", waits)], [[Cause("", wait.removeprefix("other"))] for wait in waits]
     if by == "block":
         graph = graph_of(plant)
         labels = [(block.name,) for block in plant.blocks.values()]
@@ -79,7 +114,6 @@ def _rows(plant: Plant, by: str, lost: Estimate) -> tuple[list[Column], list[lis
     else:
         causes = [Cause(name) for name in names]
         if by != "subsystem":
-            seen = [cause for cause, amount in zip(lost.labels, lost.value[:, 0], strict=True) if amount > 0]
             causes = [cause for cause in seen if cause.name and not cause.is_shutdown]
         if by == "mode":
             modes = [Cause(part.id, mode.name) for part in plant.subsystems for mode in part.failure_modes]
@@ -88,6 +122,8 @@ def _rows(plant: Plant, by: str, lost: Estimate) -> tuple[list[Column], list[lis
         labels = [(names[cause.name], cause.detail) for cause in causes]
     rows += [[Cause(shutdown.name, is_shutdown=True)] for shutdown in plant.shutdowns]
     labels += [(shutdown.name, "shutdown" if by == "state" else "") for shutdown in plant.shutdowns]
+    if DESIGN in seen:
+        rows, labels = [*rows, [DESIGN]], [*labels, ("design" if "design" not in names else "the design", "")]
     if by == "state":
         keys = [
             text_column(name, name.title(), [label[k] for label in labels]) for k, name in enumerate(("subsystem", by))
@@ -103,9 +139,12 @@ def _summed(amounts: Estimate, rows: list[list[Cause]], missing: float = 0.0) ->
 
 
 def _loss_columns(
-    amounts: dict[str, Estimate], rows: list[list[Cause]]
+    plant: Plant, amounts: dict[str, Estimate], rows: list[list[Cause]], query: Query
 ) -> tuple[dict[str, list[Column]], dict[str, str]]:
+    """The volume lost is that of each span of the `query`, or in the long run that of a year."""
     columns, notes = {}, {}
+    # Within one year, a plant that catches up may make up for more than it loses.
+    amounts = {kind: amount.clipped(-np.inf if plant.catch_up else 0, 1) for kind, amount in amounts.items()}
     for kind, name, label in (
         ("downtime", "downtime_share", "Share of downtime"),
         ("production", "lost_production_share", "Share of lost production"),
@@ -124,4 +163,10 @@ def _loss_columns(
             hours = tabulating.hours_a_year(_summed(amounts[kind], rows))
             value, *limits = tabulating.with_limits(tabulating.heading(name, label, kind="time"), hours)
             columns[name] = [value, *(limit._replace(quiet=name == _PLANNED) for limit in limits)]
+    if plant.demand or plant.design_rate or query.per_period:
+        span, label = (plant.year, "Lost a year") if query.times is None else (query.spans, "Lost")
+        volume = span * query.mean_of(plant.demanded) * (plant.design_rate.volume if plant.design_rate else 1)
+        column = tabulating.heading(_LOST, label, tabulating.volume_unit(plant), "volume")
+        value, *limits = tabulating.with_limits(column, _summed(amounts["production"], rows).scaled(volume))
+        columns[_LOST] = [value, *(limit._replace(quiet=True) for limit in limits)]
     return columns, notes

@@ -40,6 +40,7 @@ def steady(
     """
     settings = Settings.of(method, precision, seed, full_chain, max_states, max_events, ("rpgt",))
     settings = replace(settings, jobs=jobs, scheduler=scheduler)
+    plant = replace(plant, life=None) if plant.life else plant
     if by is not None:
         if by != "subsystem":
             raise UsageError(f"the long run can be given by 'subsystem', not by {by!r}")

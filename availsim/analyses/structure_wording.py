@@ -7,13 +7,18 @@ from collections import Counter
 from collections.abc import Mapping
 
 from availsim.base.words import percent
-from availsim.model.blocks import SINK, SOURCE, Block, Buffer, Condition, Member, Network, members
+from availsim.model.blocks import SINK, SOURCE, Block, Buffer, Condition, Member, Network, Restart, Tank, members
 from availsim.model.plant import Plant
+
+EXCLUSIVE = "as a standby it serves one block at a time"
 
 
 def reading(plant: Plant) -> list[tuple[str, str]]:
     names, root = names_of(plant), plant.structure
-    lines = [(named.name, f"a block: {_block(named.block, names, plant.time_unit)}") for named in plant.blocks.values()]
+    lines = [
+        (named.name, f"a block: {_block(named.block, names, plant.time_unit)}" + f"; {EXCLUSIVE}" * named.exclusive)
+        for named in plant.blocks.values()
+    ]
     if isinstance(root, Condition):
         lines.append(("up", f"while {root.up.text}" + (f"; capacity {root.capacity.text}" if root.capacity else "")))
     elif plant.blocks or not all(isinstance(block, str) for block in root.blocks):
@@ -54,7 +59,19 @@ def block_rule(block: Block) -> str:
 def standby_rule(block: Block) -> str:
     """Which trains of a parallel block run."""
     running = "the first that is up runs" if block.running == 1 else f"the first {block.running} that are up run"
-    return f"{running}, and the rest stand by"
+    return f"{running}, and the rest stand by" + (", in turns" if block.rotate else "")
+
+
+def tank_rule(tank: Tank, time_unit: str) -> list[str]:
+    """What it holds, and its limits."""
+    words = [f"holds {_span(tank.holds, time_unit)} at capacity 1"]
+    words += [f"starts {percent(tank.starts)} full"] if tank.starts < 1 else []
+    limits = (("fills", tank.max_in), ("drains", tank.max_out))
+    return words + [f"{verb} at up to {percent(limit)}" for verb, limit in limits if limit < math.inf]
+
+
+def restart_rule(restart: Restart, time_unit: str) -> str:
+    return ", ".join(f"{percent(share)} for {_span(lasts, time_unit)}" for lasts, share in restart.steps)
 
 
 def buffer_rule(buffer: Buffer, time_unit: str) -> list[str]:
@@ -88,15 +105,20 @@ def _block(block: Member, names: Mapping[str, str], time_unit: str) -> str:
         return names[block]
     if isinstance(block, Network):
         return f"a network: {', '.join(ways(block, names))}"
+    if isinstance(block, Tank):
+        return f"a tank that {' and '.join(tank_rule(block, time_unit))}"
     inner = [_member(member, names, time_unit) for member in block.blocks]
+    if isinstance(block, Restart):
+        return f"{inner[0]}, which after a stop comes back at {restart_rule(block, time_unit)}"
     if isinstance(block, Buffer):
         return f"{inner[0]}, then a buffer that {' and '.join(buffer_rule(block, time_unit))}"
     if not block.parallel:
         return f"in series: {', '.join(inner)}" if len(inner) > 1 else _block(block.blocks[0], names, time_unit)
     words = f"{block_rule(block)} in parallel: {', '.join(inner)}"
-    return f"{words}; {standby_rule(block)}" if block.running else words
+    words = f"{words}; {standby_rule(block)}" if block.running else words
+    return f"{words} of {_span(block.rotate, time_unit)}" if block.rotate else words
 
 
 def _member(block: Member, names: Mapping[str, str], time_unit: str) -> str:
     words = _block(block, names, time_unit)
-    return words if words == names[next(members(block))] else f"({words})"
+    return words if words == names.get(next(members(block), "")) else f"({words})"

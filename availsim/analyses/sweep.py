@@ -74,7 +74,7 @@ def sweep(
     fields = [key._replace(values=np.repeat(key.values, repeats)) for key in keys]
     fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(keys[0].values)))]
     fields += tabulating.of_results(plant, results, question.named)
-    title = "Sweep, long run" if at is None else "Sweep over time"
+    title = measuring.title(plant, "Sweep", None) if at is None else "Sweep over time"
     table = tabulating.table(plant, "sweep each" if each else "sweep", title, results, fields)
     return replace(table, details={"change": _change(plant, table, axes, each_grid, at)}) if change else table
 

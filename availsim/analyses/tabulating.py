@@ -45,9 +45,15 @@ def of_measure(plant: Plant, name: str, estimate: Estimate, named: bool = True) 
         MEASURES["cost"]: not has_money or is_zero,
         MEASURES["planned_unavailability"]: is_zero,
         MEASURES["reduced_capacity"]: is_zero,
+        MEASURES["npv"]: not has_money and is_zero,
     }
-    column = heading(name, measure.label, unit_words(POWERS.get(measure.unit, 0), plant.time_unit), measure.unit)
+    unit = volume_unit(plant) if measure.unit == "volume" else unit_words(POWERS.get(measure.unit, 0), plant.time_unit)
+    column = heading(name, measure.label, unit, measure.unit)
     return with_limits(column._replace(quiet=not named and says_nothing.get(measure, False)), estimate)
+
+
+def volume_unit(plant: Plant) -> str:
+    return plant.design_rate.volume_unit if plant.design_rate else f"{plant.time_unit}s at capacity 1"
 
 
 def of_results(plant: Plant, results: Results, named: bool) -> list[Column]:

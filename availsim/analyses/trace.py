@@ -17,12 +17,16 @@ from availsim.base.arguments import whole_number
 from availsim.base.diagnostics import UsageError, nearest
 from availsim.base.names import identifier
 from availsim.methods.settings import Settings
-from availsim.methods.simulated.trace import Event, Subject, events, subjects
+from availsim.methods.simulated.trace import Event, events, subjects
+from availsim.methods.simulated.traced import Subject
+from availsim.model.blocks import Tank
 from availsim.reader import grids
 from availsim.reader.loading import LoadedPlant
+from availsim.structure.graph import graph_of
+from availsim.structure.names import block_names
 
 _MOST_ROWS = 10_000_000
-_ROW = np.dtype([(name, float if name in ("t", "capacity") else object) for name in Event._fields])
+WORDS = ("subsystem", "unit", "mode", "event", "wait")
 
 
 def trace(
@@ -30,7 +34,7 @@ def trace(
 ) -> Table:
     """A row for each event up to `time`, in the history that `simulate` draws as this `run`, counted from 1.
 
-    `subsystem` keeps only the rows of one or more subsystems, shutdowns or buffers.
+    `subsystem` keeps only the rows of one or more subsystems, or of other things that rows name.
     """
     return History.of(plant, time, seed, run, subsystem).table(_MOST_ROWS, "a Table")
 
@@ -66,7 +70,9 @@ class History:
         for name in self.asked:
             if identifier(name) not in known:
                 hint = nearest(name, known.values())
-                raise UsageError(f"--subsystem {name}: this is no subsystem, shutdown or buffer; {hint}")
+                raise UsageError(
+                    f"--subsystem {name}: this is no subsystem, shutdown or buffer, nor anything traced; {hint}"
+                )
         ids = set(map(identifier, self.asked)) or known
         return [subject for subject in found if identifier(subject.subsystem) in ids]
 
@@ -80,8 +86,27 @@ class History:
         names = {subject.subsystem for subject in self.subjects}
         return (event for event in self.events() if event.subsystem in names)
 
+    @cached_property
+    def shares(self) -> dict[str, str]:
+        """The names and labels of the columns that follow the words."""
+        tanks = [
+            name
+            for node, name in block_names(self.plant).items()
+            if isinstance(graph_of(self.plant).nodes[node].rule, Tank)
+        ]
+        demand = {"demand": "Demand"} if self.plant.demand else {}
+        return {"capacity": "Capacity", **demand, **{f"{identifier(name)}.level": name for name in tanks}}
+
+    def numbers(self, row: Event) -> tuple[float, ...]:
+        """Of those columns."""
+        return (row.capacity, row.demand, *row.levels) if self.plant.demand else (row.capacity, *row.levels)
+
+    @property
+    def _row(self) -> np.dtype:
+        return np.dtype([("t", float), *((name, object) for name in WORDS), *((name, float) for name in self.shares)])
+
     def table(self, most: int, holder: str) -> Table:
-        rows = np.fromiter(islice(self.rows(), most + 1), _ROW)
+        rows = np.fromiter(((*row[:6], *self.numbers(row)) for row in islice(self.rows(), most + 1)), self._row)
         if len(rows) > most:
             advice = "ask for a shorter --t or one --subsystem, or have the command write CSV, JSON or a plain table"
             raise UsageError(f"this trace has more than {most:,} rows, which is the most for {holder}; {advice}")
@@ -90,14 +115,14 @@ class History:
     @property
     def head(self) -> Table:
         """The table without its rows."""
-        return self._table(np.zeros(0, _ROW))
+        return self._table(np.zeros(0, self._row))
 
     def _table(self, rows: np.ndarray) -> Table:
         fields = [tabulating.time_column(self.plant, rows["t"])]
-        for name in Event._fields[1:-1]:
+        for name in WORDS:
             is_quiet = says_nothing(name, set(rows[name]))
             fields.append(Column(name, name.capitalize(), rows[name], kind="text", quiet=is_quiet))
-        fields.append(Column("capacity", "Capacity", rows["capacity"], kind="share"))
+        fields += [Column(name, label, rows[name], kind="share") for name, label in self.shares.items()]
         return Table(
             self.plant.name,
             self.plant.time_unit,

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from availsim.analyses import tabulating
+import numpy as np
+
+from availsim.analyses import life, tabulating
 from availsim.analyses.table import Table
 from availsim.base import limits
 from availsim.base.arguments import whole_number
@@ -13,6 +16,7 @@ from availsim.methods import measuring
 from availsim.methods.measuring import Names, Question
 from availsim.methods.settings import Settings
 from availsim.model.measures import RUN_DEFAULTS
+from availsim.model.plant import Plant
 from availsim.reader import grids
 from availsim.reader.grids import Grid
 from availsim.reader.loading import LoadedPlant
@@ -20,12 +24,12 @@ from availsim.reader.loading import LoadedPlant
 _MOST_TERMS = 10_000
 # An error beyond this shows in a table's six places.
 _VISIBLE = 1e-6
-PER_PERIOD = "Sums and means cover the period since the time before, not all of [0, t]."
+_PER_PERIOD = "Sums and means cover the period since the time before, not all of [0, t]."
 
 
 def transient(
     plant: LoadedPlant,
-    times: Grid,
+    times: Grid | None = None,
     measures: Names = None,
     *,
     per_period: bool = False,
@@ -43,27 +47,52 @@ def transient(
     """The measures at each time: numbers in the plant's time unit, or a grid such as "0:360:30" or "8 h, 1 d".
 
     With `per_period`, sums and means cover the period since the time before. The method "rk4" takes a `step`, and
-    "series" the number of `terms`.
+    "series" the number of `terms`. With no `times`, each year of the plant's life has a row by itself, and
+    `details["life"]` has the whole.
     """
-    at = grids.read_times(times, plant)
-    names, named = measuring.choose(plant, measures, True, RUN_DEFAULTS), measuring.by_name(measures)
+    at = None if times is None else grids.read_times(times, plant)
     settings = Settings.of(method, precision, seed, full_chain, max_states, max_events, ("rk4", "series"))
     length, count = _papers_options(plant, method, step, terms)
     settings = replace(settings, step=length, terms=count, jobs=jobs, scheduler=scheduler)
-    results = measuring.measure(plant, Question(names, at, settings, named, per_period))
+    return over_time(plant, at, measures, settings, per_period, _table)
+
+
+def over_time(
+    plant: Plant,
+    times: np.ndarray | None,
+    measures: Names,
+    settings: Settings,
+    per_period: bool,
+    table: Callable[[Plant, Question], Table],
+) -> Table:
+    named = measuring.by_name(measures)
+    if times is not None:
+        names = measuring.choose(plant, measures, True, RUN_DEFAULTS)
+        return table(plant, Question(names, times, settings, named, per_period))
+    years, names = life.years(plant, life.required(plant)), life.measures(plant, measures)
+    question = Question(names, years, settings, named, per_period=True, averages=True)
+    return life.with_whole(table(plant, question), table(plant, question._replace(times=years[-1:], per_period=False)))
+
+
+def remarks(question: Question) -> list[str]:
+    return [life.BY_YEAR if question.averages else _PER_PERIOD] if question.per_period else []
+
+
+def _table(plant: Plant, question: Question) -> Table:
+    assert question.times is not None
+    results, settings = measuring.measure(plant, question), question.settings
     results.require_some()
-    fields = [tabulating.time_column(plant, at), *tabulating.of_results(plant, results, named)]
+    fields = [tabulating.time_column(plant, question.times), *tabulating.of_results(plant, results, question.named)]
     warnings = []
     if settings.is_papers_method:
         # They are there to reproduce printed tables, so their wrong digits are shown, with a warning.
         fields = [column._replace(margin=None) for column in fields]
         if results.error > _VISIBLE:
-            hint = "a smaller --step" if method == "rk4" else "more --terms"
+            hint = "a smaller --step" if settings.method == "rk4" else "more --terms"
             warnings.append(
                 f"{results.method}: the figures may be off by {results.error:.2g}; use {hint}, or --method auto"
             )
-    remarks = [PER_PERIOD] if per_period else []
-    return tabulating.table(plant, "run", "Over time", results, fields, warnings=warnings, remarks=remarks)
+    return tabulating.table(plant, "run", "Over time", results, fields, warnings=warnings, remarks=remarks(question))
 
 
 def _papers_options(plant: LoadedPlant, method: str, step: float | str | None, terms: int | None) -> tuple[float, int]:

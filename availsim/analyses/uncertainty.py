@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.analyses import points, sampling, tabulating
+from availsim.analyses import life, points, sampling, tabulating
 from availsim.analyses.requirement_results import RequirementResult
 from availsim.analyses.spread import DROWNED, NOISY, STATISTICS, Spread, spread_of
 from availsim.analyses.table import Column, Role, Table, in_order_of, text_column
@@ -62,7 +62,9 @@ def uncertainty(
     settings = replace(Settings.of(method, precision, seed, full_chain, max_states, max_events), jobs=jobs)
     at = None if time is None else grids.read_time(time, plant)
     defaults = ["availability", "unavailability", "production"]
-    if at is None and (plant.economics or plant.has_event_costs):
+    if at is None and plant.life and life.has_money(plant):
+        defaults.append("npv")
+    elif at is None and (plant.economics or plant.has_event_costs):
         defaults.append("profit" if "revenue" in plant.economics else "cost")
     names = measuring.choose(plant, measures, at is not None, defaults)
     question = Question(names, None if at is None else np.array([at]), settings, measuring.by_name(measures))
@@ -82,7 +84,7 @@ def uncertainty(
         results, judged = points.evaluate(plant, axes, question, workers, conditions)
     answered = {name: _answered(results.estimates[name]) for name in names}
     spreads = {name: spread_of(nominal.estimates[name], results.estimates[name].rows(answered[name])) for name in names}
-    title = "Uncertainty, long run" if at is None else f"Uncertainty at t = {at:g}"
+    title = measuring.title(plant, "Uncertainty", at)
     remark = f"From {samples:,} samples of {plural(len(axes), 'uncertain input')}."
     warnings = [*_doubts_of_inputs(plant, drawn), *_doubts_of_noise(spreads)]
     for name, rows in answered.items():

@@ -30,3 +30,5 @@ STEPS = 5_000_000
 # The defaults of --max-events and --precision. STATES is that of --max-states.
 EVENTS = 100_000_000
 PRECISION = 0.01
+# The rows of a life that is told year by year.
+YEARS = 1000

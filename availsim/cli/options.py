@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -21,7 +22,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex", "xlsx": ".xlsx"}
 # Where the context of a command keeps its plant, since standard input can't be read twice.
 LOADED = "availsim.plant"
-_STYLE = "availsim.style"
+_STYLE, _LONG_RUN = "availsim.style", "availsim.long_run"
 PATH = click.Path(allow_dash=True, readable=False)
 
 
@@ -155,13 +156,28 @@ table = several(
     for_print,
 )
 plot = single("--plot", metavar="FILE", type=PATH, help="Also draw the result, as PNG, SVG or PDF.")
-one_time = single("--t", "time", metavar="TIME", help="At this time, such as 720 or '30 d', not in the long run.")
+long_run = click.option(
+    "--long-run",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, _, is_given: context.meta.update({_LONG_RUN: is_given}),
+    help="Judge the long run, though the file gives a life.",
+)
+one_time = several(
+    single("--t", "time", metavar="TIME", help="At this time, such as 720 or '30 d', not in the long run."), long_run
+)
+
+
+def in_long_run() -> bool:
+    return click.get_current_context().meta.get(_LONG_RUN, False)
 
 
 def times(required: bool = True) -> Callable[[Command], Command]:
+    """Even where they are `required`, a plant with a life has its years."""
     grid = "start:stop:step, a comma list or one value. Units work: 0:1yr:30d."
-    text = f"The times: {grid}" if required else f"Times instead of the long run: {grid}"
-    return single("--t", "times", metavar="GRID", required=required, help=text)
+    if required:
+        return single("--t", "times", metavar="GRID", help=f"The times: {grid}  [default: each year of the life]")
+    return several(single("--t", "times", metavar="GRID", help=f"Times instead of the long run: {grid}"), long_run)
 
 
 def complete_measure(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
@@ -215,7 +231,7 @@ def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlan
     """Reads the plant, and tells its warnings."""
     from availsim.reader import loading
 
-    plant = loading.load(path, overrides=assignments("--set", settings), scenario=scenario)
+    plant = loading.load(path, overrides=assignments("--set", settings), scenario=scenario, long_run=in_long_run())
     context = click.get_current_context()
     context.meta[LOADED] = plant
     files.require_writable([context.params.get("output"), context.params.get("plot")], lists_of(plant))
@@ -225,4 +241,6 @@ def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlan
 
 def lists_of(plant: LoadedPlant) -> list[str]:
     """The files that a plant reads beside its own, and that no result may replace."""
-    return [plant.origin.equipment.file] if plant.origin.equipment else []
+    lists = [plant.origin.equipment.file] if plant.origin.equipment else []
+    folder = os.path.dirname(plant.origin.file)
+    return lists + [os.path.join(folder, profile.file) for profile in plant.profiles if profile.file]

@@ -12,7 +12,8 @@ from availsim.base.time_units import TIME_UNITS, time_unit
 
 # Only `measures` may read how the plant is operated: its flows, levels, stocks and crews.
 OF_OPERATION = ("flow", "level", "stock", "busy")
-ATTRIBUTES = ("up", "capacity", "failed", "running", "state", *OF_OPERATION)
+OF_STATES = ("up", "capacity", "failed", "running", "state")
+ATTRIBUTES = (*OF_STATES, *OF_OPERATION)
 _WORDS = ("and", "or", "not", "if", "else", "per")
 _SYNONYMS = {"^": "**", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from availsim.methods import conditions as that
-from availsim.methods.method import Answers, Condition, Context, Method
+from availsim.methods.method import SUMMED_MEASURE, Answers, Condition, Context, Method
 from availsim.methods.settings import Family
 from availsim.model import quantities
 from availsim.model.features import Rules
@@ -17,11 +17,14 @@ from availsim.model.quantities import (
     LOSSES,
     MAINTAINABILITY,
     MTTF,
+    OF_SAFETY,
     OF_WORK,
     PERCENTILES,
     SURVIVAL,
     Loss,
+    Money,
     Quantity,
+    Stops,
     UserMeasure,
 )
 
@@ -86,8 +89,21 @@ _truncation = _kind(
     that.is_small_enough_to_truncate,
 )
 _simulation = _kind("simulation", Family.SIMULATION, Rules.SIMULATOR)
+# These hand the work on to the others, and leave the rules to them.
+_weighing = _kind("a weighted sum", Family.EXACT, Rules(0), takes_periods=True, explains=False)
+_OF_SAFETY = {*OF_SAFETY, *OF_SAFETY.values()}
+_SUMMED = {SUMMED_MEASURE, *map(quantities.integral_of, LOSSES)}
 
 METHODS: list[Method] = [
+    _weighing("weighing.sums.money_in_long_run", long_run={Money}),
+    _weighing("weighing.sums.money_over_time", over_time={Money}),
+    _weighing(
+        "weighing.demand.solve",
+        that.has_demand,
+        long_run={*_LONG_RUN, *_OF_SAFETY, *LOSSES, MTTF},
+        over_time={*_WITH_WORK, *_OF_SAFETY, *_SUMMED, *LOSSES, *SURVIVAL, MAINTAINABILITY},
+    ),
+    _weighing("weighing.sums.by_quadrature", that.has_no_demand, over_time=_SUMMED),
     _on_a_calendar("independent.periodic.long_run", that.splits, long_run=_LONG_RUN),
     _on_a_calendar("independent.periodic.mttf", that.splits_in_series, long_run={MTTF}),
     _on_a_calendar("independent.periodic.losses", that.splits_in_series, long_run=LOSSES),
@@ -128,9 +144,11 @@ METHODS: list[Method] = [
     _truncation("truncation.refinement.mttf", long_run={MTTF}),
     _truncation("truncation.refinement.means_over_time", over_time=_OVER_TIME, takes_periods=True),
     _truncation("truncation.refinement.reliability", over_time=SURVIVAL),
-    _simulation("simulated.long_run.long_run", long_run={*_LONG_RUN, Loss}),
+    _simulation("simulated.long_run.long_run", long_run={*_LONG_RUN, *OF_SAFETY.values(), Loss, Money}),
     _simulation("simulated.mttf.mttf", long_run={MTTF}),
     _simulation(
-        "simulated.over_time.over_time", over_time={*_WITH_WORK, *SURVIVAL, PERCENTILES, Loss}, takes_periods=True
+        "simulated.over_time.over_time",
+        over_time={*_WITH_WORK, *OF_SAFETY, *SURVIVAL, PERCENTILES, SUMMED_MEASURE, Loss, Money, Stops},
+        takes_periods=True,
     ),
 ]

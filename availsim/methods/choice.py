@@ -10,6 +10,7 @@ import numpy as np
 
 from availsim.base import progress
 from availsim.base.diagnostics import SolveError
+from availsim.expressions.tokens import OF_STATES
 from availsim.methods import catalogue, estimates
 from availsim.methods.chain import rewards
 from availsim.methods.chain.cache import ChainCache
@@ -17,6 +18,7 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.kinds import is_markov, is_semi_markov, may_be_regenerative, require_long_run
 from availsim.methods.method import Answers, Context, Method, NotApplicable
 from availsim.methods.settings import Family
+from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, Quantity, UserMeasure, in_words
 from availsim.model.records import at_points
 from availsim.solvers.generator import NotConverged
@@ -40,12 +42,19 @@ def solve(context: Context, quantities: list[Quantity]) -> Solution:
 def first_answers(context: Context, quantities: list[Quantity]) -> Solution:
     # For each quantity, why the last method of each family declined: that is the most general one.
     reasons: dict[Quantity, dict[Family, str]] = {quantity: {} for quantity in quantities}
+    told: dict[Quantity, dict[Family, str]] = {}
     families = (Family.TRUNCATION,) if context.in_place_of_chain else context.settings.families
     for method in (method for method in catalogue.METHODS if method.family in families):
         wanted = [name for name in quantities if name not in context.known and method.gives(name, context.query)]
+        if method.family is not Family.SIMULATION:
+            wanted = [name for name in wanted if not _needs_histories(name, context.plant)]
+        elif not context.may_simulate:
+            continue
         if not wanted:
             continue
         why_not = method.why_not(context)
+        if why_not and not method.explains:
+            continue
         # A chain with dates is followed for one point at a time.
         takes_batch = method.point_by_point or (method.takes_batches and not context.plant.has_calendar)
         if context.points > 1 and not (why_not or takes_batch):
@@ -69,8 +78,22 @@ def first_answers(context: Context, quantities: list[Quantity]) -> Solution:
                     raise answer
                 else:
                     reasons[quantity][method.family] = str(answer)
+                    if not method.explains:
+                        told[quantity] = reasons[quantity].copy()
+    for quantity, of_weighing in told.items():
+        # The others can only say that they don't take what this one is there for.
+        reasons[quantity].pop(Family.TRUNCATION, None)
+        reasons[quantity] |= of_weighing
     missing = {name: "; ".join(reasons[name].values()) for name in quantities if name not in context.known}
     return Solution(context.known, missing)
+
+
+def _needs_histories(quantity: Quantity, plant: Plant) -> bool:
+    """No chain's states show a profile, a flow, a level, a stock or the members of a crew."""
+    if not isinstance(quantity, UserMeasure):
+        return False
+    measure = plant.measures[quantity.name]
+    return bool(measure.profiles) or any(attribute not in OF_STATES for _, attribute in measure.state_reads)
 
 
 def _explain(context: Context, method: Method, answers: Answers) -> None:
@@ -132,8 +155,7 @@ def _answers(context: Context, method: Method, quantities: list[Quantity]) -> An
     if context.query.per_period and not method.takes_periods:
         for quantity, answer in answers.items():
             if quantity in INTEGRALS and isinstance(answer, Estimate):
-                before = answer.mapped(lambda totals: np.insert(totals[..., :-1], 0, 0.0, axis=-1))
-                answers[quantity] = estimates.difference(answer, before)
+                answers[quantity] = estimates.by_period(answer)
     return answers
 
 

@@ -46,6 +46,14 @@ def has_calendar(context: Context) -> str:
     return _unless(context.plant.has_calendar, "the plant has no calendar")
 
 
+def has_demand(context: Context) -> str:
+    return _unless(context.plant.demand, "the plant has no demand")
+
+
+def has_no_demand(context: Context) -> str:
+    return _unless(not context.plant.demand, "the plant has a demand")
+
+
 def ignores_time(context: Context) -> str:
     return _unless(not context.plant.reads_time, "the plant's rates read t")
 

@@ -202,3 +202,9 @@ def of_formula(formula: Callable[[Mapping[Any, Any]], Any], terms: Mapping[Any, 
 
 def difference(later: Estimate, earlier: Estimate) -> Estimate:
     return of_formula(lambda terms: terms["later"] - terms["earlier"], {"later": later, "earlier": earlier})
+
+
+def by_period(totals: Estimate) -> Estimate:
+    """From integrals that all begin at time 0, those that begin at the time before."""
+    before = totals.mapped(lambda numbers: np.insert(numbers[..., :-1], 0, 0.0, axis=-1))
+    return replace(difference(totals, before), labels=totals.labels)

@@ -10,62 +10,96 @@ import numpy as np
 
 from availsim.expressions.evaluate import bounds, evaluate
 from availsim.expressions.values import Value
-from availsim.methods import estimates
+from availsim.methods import estimates, money
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Context, Query
-from availsim.model.measures import ECONOMICS, MEASURES, PRICES, Measure, measures_of
-from availsim.model.plant import Plant
-from availsim.model.quantities import COMPLEMENTS, INTEGRALS, Quantity
+from availsim.model.measures import AT_CHANGING_PRICES, MEASURES, PRICES, Measure, measures_of
+from availsim.model.plant import Plant, once_a_plant
+from availsim.model.quantities import COMPLEMENTS, INTEGRALS, PERCENTILES, PERCENTS, Quantity, integral_of
 from availsim.solvers.accuracy import ErrorKind
 
 _WORST: dict[Quantity, float] = {"up": 0, "down": 1, "full": 0, "production": 0, "reliability": 0, "unreliability": 1}
 
 
 def declared(plant: Plant, name: str) -> Measure:
-    return measures_of(plant.measures, plant.parameters, plant.formulas).get(name) or MEASURES[name]
+    measure = _measures(plant).get(name) or MEASURES[name]
+    has_changing_prices = any(price.profiles for price in plant.economics.values())
+    return AT_CHANGING_PRICES.get(name, measure) if has_changing_prices and measure is MEASURES.get(name) else measure
+
+
+@once_a_plant
+def _measures(plant: Plant) -> dict[str, Measure]:
+    return measures_of(plant.measures, plant.parameters, plant.formulas)
+
+
+def _is_averaged(measure: Measure, query: Query) -> bool:
+    return query.averages and measure.in_steady
+
+
+def _never_happens(plant: Plant, query: Query) -> set[Quantity]:
+    """Over a finite time, nothing is stuck for good."""
+    never: set[Quantity] = {"stuck"} if query.averages else set()
+    if not plant.has_event_costs:
+        never |= {"spending", "spent"}
+    if not any(mode.safe for subsystem in plant.subsystems for mode in subsystem.failure_modes):
+        never.add("tripping")
+    return never if any(subsystem.tests for subsystem in plant.subsystems) else {*never, "failing_hidden"}
+
+
+def _terms_of(measure: Measure, plant: Plant, query: Query) -> dict[Quantity, Quantity]:
+    """The quantities that it reads, each with the one that is solved for it."""
+    never = _never_happens(plant, query)
+    quantities = [name for name in measure.quantities if name not in never]
+    is_averaged = _is_averaged(measure, query)
+    if measure.unit == "sum" or (is_averaged and measure.unit == "money"):
+        priced = {key for key, price in plant.economics.items() if not price.is_zero}
+        quantities = [name for name in quantities if PRICES.get(integral_of(name)) in (None, *priced)]
+    if measure.is_mean and not query.spans.all():
+        # Over no time at all, a mean is the value at that instant.
+        quantities.append(INTEGRALS[quantities[0]])
+    quantities += [COMPLEMENTS[name] for name in quantities if isinstance(name, str) and name in COMPLEMENTS]
+    return {name: integral_of(name) if is_averaged else name for name in quantities}
 
 
 def quantities_for(measure: Measure, plant: Plant, query: Query) -> list[Quantity]:
     if measure.of_measures:
         terms = (declared(plant, name) for name, _ in measure.of_measures.reads)
         return [quantity for term in terms for quantity in quantities_for(term, plant, query)]
-    quantities = [name for name in measure.quantities if name not in ("spending", "spent") or plant.has_event_costs]
-    if measure.unit == "sum":
-        priced = {key for key, price in plant.economics.items() if not price.is_zero}
-        quantities = [name for name in quantities if name not in PRICES or PRICES[name] in priced]
-    if measure.is_mean and not query.spans.all():
-        # Over no time at all, a mean is the value at that instant.
-        quantities.append(INTEGRALS[str(quantities[0])])
-    return quantities + [COMPLEMENTS[name] for name in quantities if isinstance(name, str) and name in COMPLEMENTS]
+    return list(_terms_of(measure, plant, query).values())
 
 
 def estimate_of(measure: Measure, known: Mapping[Quantity, Estimate], context: Context) -> Estimate | None:
     """None if one of its quantities is not known."""
     plant, query = context.plant, context.query
-    needed = quantities_for(measure, plant, query)
-    if not all(name in known for name in needed):
+    if not all(name in known for name in quantities_for(measure, plant, query)):
         return None
     if measure.of_measures:
         return _of_measures(measure.of_measures, known, context)
-    terms = {name: known[name] for name in needed}
+    terms = {name: known[solved] for name, solved in _terms_of(measure, plant, query).items()}
+    if not terms:
+        return Estimate.within(np.zeros((1, 1 if query.times is None else len(query.times))))
+    if _is_averaged(measure, query):
+        terms = {name: term.scaled(1 / query.spans) for name, term in terms.items()}
     for name, opposite in COMPLEMENTS.items():
         if name in terms:
             # So a chance near 1 is 1 only if its complement is too small to show.
             terms[name] = estimates.where(terms[opposite].value < 0.5, terms[opposite].complement(), terms[name])
-    estimate = terms[needed[0]]
+    estimate, *others = terms.values()
     if formula := measure.formula:
-        constants: dict[str, Any] = dict.fromkeys((*ECONOMICS, "spending"), 0.0)
-        constants |= {key: value.number for key, value in plant.economics.items()}
-        constants["span"] = 0.0 if query.times is None else query.spans
+        constants: dict[Any, Any] = dict.fromkeys(measure.quantities, 0.0)
+        constants |= money.constants(plant, query, measure.unit in ("money", "sum"))
         terms = {name: term for name, term in terms.items() if name in measure.quantities}
         estimate = estimates.of_formula(lambda values: formula({**constants, **values}), terms)
+    elif measure.row is not None:
+        estimate = replace(estimate.rows(range(measure.row, len(estimate.value), len(PERCENTS))), labels=())
     elif measure.is_mean:
         estimate = estimate.mapped(lambda totals: totals / np.maximum(query.spans, 1e-300))
         if not query.spans.all():
-            estimate = estimates.where(query.spans > 0, estimate, terms[needed[1]])
+            estimate = estimates.where(query.spans > 0, estimate, others[0])
     # The papers' methods are shown as they come out, even where that is outside the possible range.
     if measure.unit in ("probability", "time", "rate", "count") and not context.settings.is_papers_method:
-        estimate = estimate.clipped(0, 1 if measure.unit == "probability" else np.inf)
+        may_pass_one = plant.catch_up and measure.quantities[0] in ("production", "output", PERCENTILES)
+        estimate = estimate.clipped(0, 1 if measure.unit == "probability" and not may_pass_one else np.inf)
     return estimate
 
 
@@ -85,7 +119,7 @@ def reach(estimate: Estimate, is_chance: bool) -> np.ndarray:
 
     It is infinite where a simulation or limits give no value.
     """
-    size = np.minimum(estimate.value, 1 - estimate.value) if is_chance else np.abs(estimate.value)
+    size = np.abs(np.minimum(estimate.value, 1 - estimate.value) if is_chance else estimate.value)
     is_open = (estimate.margin > 0) | (np.isnan(estimate.value) & (estimate.kind is ErrorKind.CONFIDENCE))
     with np.errstate(all="ignore"):
         return np.where(is_open, np.nan_to_num(estimate.margin / size, nan=np.inf, posinf=np.inf), 0.0)
@@ -95,7 +129,7 @@ def widest_target(context: Context, new: Mapping[Quantity, Estimate]) -> float |
     """The greatest reach among the targets that rest on these new estimates; None if none does."""
     known, reaches = {**context.known, **new}, []
     for measure in context.query.targets:
-        if any(name in new for name in measure.quantities):
+        if any(name in new for name in quantities_for(measure, context.plant, context.query)):
             estimate = estimate_of(measure, known, context)
             if estimate is not None:
                 by_time = reach(estimate, measure.unit == "probability")

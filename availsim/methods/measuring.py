@@ -17,9 +17,9 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.formulas import declared
 from availsim.methods.method import Context, Effort, Query
 from availsim.methods.settings import Settings
-from availsim.model.measures import ALIAS_HINTS, MEASURES, measures_of
+from availsim.model.measures import ALIAS_HINTS, MEASURES, Measure, measures_of, why_not_over_a_life
 from availsim.model.plant import Plant
-from availsim.model.quantities import Quantity
+from availsim.model.quantities import Quantity, integral_of, integrand_of, is_summed
 from availsim.solvers.accuracy import ErrorKind
 
 Names = str | Iterable[str] | None
@@ -33,9 +33,9 @@ def by_name(names: Names) -> bool:
 
 
 def choose(plant: Plant, names: Names, over_time: bool, defaults: Sequence[str] = ("all",)) -> list[str]:
-    """The measures that `names` asks for: a list, a comma list, or "all"."""
+    """The measures that `names` asks for: a list, a comma list, or "all". Unless `over_time`, a life is judged."""
     measures = measures_of(plant.measures, plant.parameters, plant.formulas)
-    served = [name for name, measure in measures.items() if (measure.in_run if over_time else measure.in_steady)]
+    served = [name for name, measure in measures.items() if not _why_not_served(plant, measure, over_time)]
     spelt = {identifier(name): name for name in (*MEASURES, *measures)}
     words = defaults if names is None else [names] if isinstance(names, str) else list(names)
     chosen: list[str] = []
@@ -44,23 +44,46 @@ def choose(plant: Plant, names: Names, over_time: bool, defaults: Sequence[str] 
         if name is None and word.lower() != "all":
             raise UsageError(f"unknown measure '{word}'; {ALIAS_HINTS.get(word.lower()) or nearest(word, served)}")
         if name is None:
-            chosen += [name for name in served if not measures[name].only_by_name]
+            chosen += [name for name in served if _is_usual(plant, measures[name])]
             continue
-        measure = declared(plant, name)
-        if not (measure.in_run if over_time else measure.in_steady):
-            hint = "belongs to the long run: use `steady`" if over_time else "needs a time: use `run`, or give --t"
-            raise UsageError(f"the measure '{name}' {hint}")
+        if why := _why_not_served(plant, declared(plant, name), over_time):
+            raise UsageError(f"the measure '{name}' {why}")
         chosen.append(name)
     if not chosen:
         raise UsageError("no measure is asked for")
     return list(dict.fromkeys(chosen))
 
 
+def _is_usual(plant: Plant, measure: Measure) -> bool:
+    return not measure.only_by_name or bool(measure.usual_with and getattr(plant, measure.usual_with))
+
+
+def _why_not_served(plant: Plant, measure: Measure, over_time: bool) -> str:
+    if over_time:
+        return "" if measure.in_run else "belongs to the long run: use `steady`"
+    if plant.life:
+        return why_not_over_a_life(measure)
+    if measure is MEASURES["npv"]:
+        return "needs a time: give --t, or write a 'life' in the file and leave out --long-run; `steady` has no time"
+    return "" if measure.in_steady else "needs a time: use `run`, or give --t"
+
+
+def title(plant: Plant, what: str, time: float | None) -> str:
+    """Of an analysis at a time, or else of the plant's life or its long run."""
+    if time is not None:
+        return f"{what} at t = {time:g}"
+    if not plant.life:
+        return f"{what}, long run"
+    length, unit = (plant.life / plant.year, "year") if plant.life >= plant.year else (plant.life, plant.time_unit)
+    return f"{what}, over a life of {length:g} {unit}{'' if length == 1 else 's'}"
+
+
 class Question(NamedTuple):
-    """`times` may come in any order, and are None for the long run.
+    """`times` may come in any order, and are None for the plant's life, or if it has none for the long run.
 
     The precision governs the measures if they are `named`, and else unavailability and production.
-    `also` has further quantities to get on the way. `like` is as in Query.
+    `also` has further quantities to get on the way. `like` and `averages` are as in Query. An average of a
+    quantity stands under its own name.
     """
 
     names: Sequence[str]
@@ -70,6 +93,7 @@ class Question(NamedTuple):
     per_period: bool = False
     also: Sequence[Quantity] = ()
     like: Effort | None = None
+    averages: bool = False
 
 
 class Results(NamedTuple):
@@ -138,16 +162,19 @@ class Results(NamedTuple):
 
 def measure(plant: Plant, question: Question, points: int = 1, chains: ChainCache | None = None) -> Results:
     """`chains` may hold those of another plant with which this one shares parts."""
+    if question.times is None and plant.life:
+        question = question._replace(times=np.array([plant.life]), averages=True)
     times, order = None, np.zeros(1, int)
     if question.times is not None:
         times, order = np.unique(question.times, return_inverse=True)
     measures = {name: declared(plant, name) for name in question.names}
     targets = list(measures.values()) if question.named else [MEASURES[name] for name in _DEFAULT_TARGETS]
-    query = Query(times, question.per_period, tuple(targets), question.named, question.like)
+    query = Query(times, question.per_period, tuple(targets), question.named, question.like, question.averages)
     context = Context(plant, points, query, question.settings, chains or ChainCache(points, question.settings))
     needs = {name: formulas.quantities_for(measure, plant, query) for name, measure in measures.items()}
-    solution = choice.solve(context, [*(quantity for needed in needs.values() for quantity in needed), *question.also])
-    missing = {quantity: solution.missing[quantity] for quantity in question.also if quantity in solution.missing}
+    also = {name: integral_of(name) if query.averages else name for name in question.also}
+    solution = choice.solve(context, [*(quantity for needed in needs.values() for quantity in needed), *also.values()])
+    missing = {name: solution.missing[solved] for name, solved in also.items() if solved in solution.missing}
     results = {}
     for name, measure in measures.items():
         if reasons := [solution.missing[quantity] for quantity in needs[name] if quantity in solution.missing]:
@@ -157,7 +184,12 @@ def measure(plant: Plant, question: Question, points: int = 1, chains: ChainCach
         rows = np.arange(points) % len(estimate.value)
         results[name] = estimate.rows(rows).mapped(lambda numbers: numbers[..., order])
     states = state_count.of_full_chain(plant, context.chains)
-    return Results(results, missing, states, solution.estimates, tuple(dict.fromkeys(context.warnings)), context.effort)
+    known = solution.estimates
+    if query.averages:
+        known = known | {
+            integrand_of(name): total.scaled(1 / query.spans) for name, total in known.items() if is_summed(name)
+        }
+    return Results(results, missing, states, known, tuple(dict.fromkeys(context.warnings)), context.effort)
 
 
 def in_a_row(results: Sequence[Results]) -> Results:

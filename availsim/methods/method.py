@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from availsim.expressions.steps import Steps
 from availsim.methods.chain import rewards
 from availsim.methods.chain.cache import ChainCache
 from availsim.methods.estimates import Estimate
@@ -18,6 +19,9 @@ from availsim.model.measures import Measure
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Quantity, UserMeasure
 from availsim.solvers.accuracy import EXACT, Accuracy
+
+# Among what a method gives, this stands for the integral of any of the file's own measures.
+SUMMED_MEASURE = UserMeasure("", summed=True)
 
 
 class NotApplicable(Exception):
@@ -38,7 +42,8 @@ class Query(NamedTuple):
     """`times` rise, and are None for the long run. With `per_period`, an integral starts at the previous time.
 
     The `targets` are the measures whose limits must meet the precision, which the user may have `named`. A
-    simulation that is to be `like` another does as that did, whatever the precision.
+    simulation that is to be `like` another does as that did, whatever the precision. With `averages`, a measure of
+    the long run means its average over each span.
     """
 
     times: np.ndarray | None = None
@@ -46,6 +51,7 @@ class Query(NamedTuple):
     targets: tuple[Measure, ...] = ()
     named: bool = True
     like: Effort | None = None
+    averages: bool = False
 
     @property
     def spans(self) -> np.ndarray:
@@ -53,12 +59,24 @@ class Query(NamedTuple):
         assert self.times is not None
         return np.diff(self.times, prepend=0) if self.per_period else self.times
 
+    def integral_of(self, steps: Steps, decay: float = 0.0) -> np.ndarray:
+        """Over each span."""
+        totals = steps.integral(self.times, decay)
+        return np.diff(totals, prepend=0) if self.per_period else totals
+
+    def mean_of(self, steps: Steps) -> Any:
+        """Over each span, or in the long run."""
+        if self.times is None or len(steps.values) == 1:
+            return steps.mean if self.times is None else np.full(len(self.times), steps.mean)
+        return np.where(self.spans > 0, self.integral_of(steps) / np.maximum(self.spans, 1e-300), steps.at(self.times))
+
 
 @dataclass(eq=False)
 class Context:
     """One question about one plant. A plant of a sweep holds several `points`. `known` has what is solved so far.
 
     With `in_place_of_chain`, truncation is being tried where an exact answer may be in reach, but would be costly.
+    A question that one method asks of the others on the way is not one that `may_simulate`.
     """
 
     plant: Plant
@@ -70,11 +88,17 @@ class Context:
     warnings: list[str] = field(default_factory=list)
     effort: Effort | None = None
     in_place_of_chain: bool = False
+    may_simulate: bool = True
 
     @property
     def times(self) -> np.ndarray:
         assert self.query.times is not None
         return self.query.times
+
+    @property
+    def demanded(self) -> Any:
+        """The mean demand, of which the volumes in its sums are shares."""
+        return self.query.mean_of(self.plant.demanded)
 
     def estimates(self, values: Mapping[Any, np.ndarray], accuracy: Accuracy) -> dict[Quantity, Estimate]:
         """For values by (point, time), where the accuracy is that of the probabilities behind them."""
@@ -121,6 +145,8 @@ class Method(NamedTuple):
     takes_batches: bool = False
     takes_periods: bool = False
     point_by_point: bool = False
+    # Whether it is worth telling people that it does not apply.
+    explains: bool = True
 
     def why_not(self, context: Context) -> str:
         """Empty if it applies."""
@@ -130,7 +156,9 @@ class Method(NamedTuple):
 
     def gives(self, quantity: Quantity, query: Query) -> bool:
         given = self.long_run if query.times is None else self.over_time
-        return type(quantity) in given or (not isinstance(quantity, UserMeasure) and quantity in given)
+        if isinstance(quantity, UserMeasure):
+            return (SUMMED_MEASURE if quantity.summed else UserMeasure) in given
+        return type(quantity) in given or quantity in given
 
 
 def by_parts(accuracies: Collection[Accuracy], factor: float = 1.0) -> Accuracy:

@@ -124,7 +124,7 @@ GROUPS = (
         Subsystem="capital_cost",
     ),
     # The exact methods take it through `methods/weighing/`, which hands them the plant without it.
-    _group("demand", Rules.SIMULATOR, Plant="demand"),
+    _group("demand", Rules.SIMULATOR | Rules.GAINS, Plant="demand"),
     _group("catching up", Rules.SIMULATOR, Plant="catch_up", CatchUp="period up_to"),
     _PROFILES_IN_RATES,
     _group("restarts", Rules.SIMULATOR, Restart="blocks steps"),

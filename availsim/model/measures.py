@@ -6,13 +6,24 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from availsim.base.names import identifier
-from availsim.model.quantities import INTEGRALS, MAINTAINABILITY, Quantity, UserMeasure
+from availsim.model.quantities import (
+    INTEGRALS,
+    MAINTAINABILITY,
+    MTTF,
+    PERCENTILES,
+    PERCENTS,
+    Money,
+    Quantity,
+    UserMeasure,
+)
 
 if TYPE_CHECKING:
     # It would load NumPy, which `--help` does without.
     from availsim.expressions.values import Value
 
-# The measure's quantities, and the keys of `economics`.
+# The measure's quantities, the keys of `economics`, and these, of the time that a sum covers or of the long run:
+# "span", "demanded" (the mean demand), "design_rate", "income" (the mean revenue if that were all
+# delivered) and "worth" (the present value of that income, less the fixed cost and the capital).
 Terms = Mapping[Any, Any]
 
 
@@ -20,11 +31,13 @@ class Measure(NamedTuple):
     """With no `formula` it is its one quantity; or, if it `is_mean`, that integral over the time that it covers.
 
     A name that `yields_to_file` came after plant files could have used it. Where one does, the file's own wins.
-    One that is `only_by_name` is no part of "all". One `of_measures` is the file's own formula of others.
+    One that is `only_by_name` is no part of "all", unless it is `usual_with` a key that the plant has. One
+    `of_measures` is the file's own formula of others. A quantity with several rows is read at its `row`.
     """
 
     label: str
-    unit: str  # "probability", "time", "rate", "count", "money" (per time unit), "sum" (of money) or "number"
+    # "probability", "time", "rate", "count", "money" (per time unit), "sum" (of money), "volume" or "number".
+    unit: str
     meaning: str
     quantities: tuple[Quantity, ...]
     in_steady: bool = True
@@ -34,6 +47,8 @@ class Measure(NamedTuple):
     yields_to_file: bool = False
     only_by_name: bool = False
     of_measures: Value | None = None
+    usual_with: str = ""
+    row: int | None = None
 
 
 def _cost(terms: Terms) -> Any:
@@ -42,7 +57,7 @@ def _cost(terms: Terms) -> Any:
 
 
 def _profit(terms: Terms) -> Any:
-    return terms["revenue"] * terms["production"] - _cost(terms)
+    return terms["revenue"] * terms["demanded"] * terms["production"] - _cost(terms)
 
 
 def _total(label: str, meaning: str, integrals: str, rate: Callable[[Terms], Any]) -> Measure:
@@ -53,6 +68,26 @@ def _total(label: str, meaning: str, integrals: str, rate: Callable[[Terms], Any
         return rate({**terms, **sums, "fixed_cost": terms["fixed_cost"] * terms["span"]})
 
     return Measure(label, "sum", meaning, tuple(integrals.split()), False, True, formula, False, True, True)
+
+
+def _newer(measure: Measure, usual_with: str = "") -> Measure:
+    return measure._replace(yields_to_file=True, only_by_name=True, usual_with=usual_with)
+
+
+def _volume(label: str, meaning: str, integral: str) -> Measure:
+    def formula(terms: Terms) -> Any:
+        return terms[integral] * terms["demanded"] * terms["design_rate"]
+
+    return _newer(Measure(label, "volume", meaning, (integral,), False, True, formula), "demand")
+
+
+def _net(discounted: bool, before: Callable[[Terms], Any], sign: int = 1) -> dict[str, Any]:
+    """The fields of a measure of money at the prices of each moment. With a `sign` of -1 it is a cost."""
+    quantities = tuple(Money(of, discounted) for of in ("outlay", "lost_income")[: 2 if sign > 0 else 1])
+    return {
+        "quantities": quantities,
+        "formula": lambda terms: before(terms) - sign * sum(terms[quantity] for quantity in quantities),
+    }
 
 
 def _mtbf(terms: Terms) -> Any:
@@ -83,9 +118,11 @@ MEASURES = {
     "availability": _chance("Availability", "Chance of being up.", "up"),
     "unavailability": _chance("Unavailability", "Chance of being down, planned stops included.", "down"),
     "planned_unavailability": _chance("Planned unavailability", "Chance of a planned stop.", "planned"),
-    "full_capacity": _chance("At full capacity", "Chance of capacity 1.", "full"),
-    "reduced_capacity": _chance("At reduced capacity", "Chance of being up below capacity 1.", "reduced"),
-    "production": _chance("Production", "Mean capacity, also called production availability.", "production"),
+    "full_capacity": _chance("At full capacity", "Chance of capacity 1, or of meeting the demand.", "full"),
+    "reduced_capacity": _chance("At reduced capacity", "Chance of being up, but short.", "reduced"),
+    "production": _chance(
+        "Production", "Mean capacity, or share of the demand: the production availability.", "production"
+    ),
     "reliability": _chance("Reliability", "Chance of no plant failure in [0, t].", "reliability", False),
     "unreliability": _chance(
         "Unreliability", "Chance of at least one plant failure in [0, t].", "unreliability", False
@@ -129,7 +166,7 @@ MEASURES = {
         _cost,
     )._replace(yields_to_file=True),
     "mean_production": _mean(
-        "Mean production", "Mean capacity over [0, t]: the production availability of that period.", "output"
+        "Mean production", "`production` over [0, t]: the production availability of that period.", "output"
     )._replace(yields_to_file=True),
     "mean_unavailability": _mean(
         "Mean unavailability", "Share of [0, t] spent down. For a safety function, this is PFDavg.", "downtime"
@@ -144,15 +181,69 @@ MEASURES = {
     "maintainability": _chance(
         "Maintainability", "Chance that a plant failure in the long run is over within t.", MAINTAINABILITY, False
     )._replace(yields_to_file=True, only_by_name=True),
+    "shortfall": _newer(_chance("Short of demand", "Chance of giving less than is demanded.", "short"), "demand"),
+    "delivered": _volume("Delivered", "The volume delivered in [0, t].", "output"),
+    "lost": _volume("Lost", "The volume that was demanded in [0, t], and not delivered.", "lost_output"),
+    "npv": _newer(
+        Measure(
+            "Net present value",
+            "sum",
+            "The discounted revenue in [0, t], less the discounted costs and the capital.",
+            in_steady=False,
+            **_net(True, lambda terms: terms["worth"]),
+        ),
+        "life",
+    ),
+    "pfh": _newer(
+        _long_run(
+            "PFH", "rate", "Plant failures per time unit whose last event is a hidden failure.", "failing_hidden"
+        ),
+        "kind",
+    ),
+    "spurious_trip_rate": _newer(
+        _long_run("Spurious trip rate", "rate", "How often `safe` failures begin to trip the plant.", "tripping"),
+        "kind",
+    ),
+    **{
+        f"mean_production_p{percent}": _newer(
+            _chance(
+                f"Mean production, P{percent}",
+                f"The `mean_production` that {percent}% of histories fall short of. It is simulated.",
+                PERCENTILES,
+                False,
+            )
+        )._replace(row=row)
+        for row, percent in enumerate(PERCENTS)
+    },
+}
+# Where a price follows a profile, these are no formulas of means.
+AT_CHANGING_PRICES = {
+    name: MEASURES[name]._replace(**_net(False, before, sign))
+    for name, sign, before in (
+        ("profit", 1, lambda terms: terms["income"] - terms["fixed_cost"]),
+        ("cost", -1, lambda terms: terms["fixed_cost"]),
+        ("total_profit", 1, lambda terms: (terms["income"] - terms["fixed_cost"]) * terms["span"]),
+        ("total_cost", -1, lambda terms: terms["fixed_cost"] * terms["span"]),
+    )
 }
 # An integral is not needed where it has no price.
 PRICES: dict[Quantity, str] = {"output": "revenue", "busy_time": "busy_cost", "call_outs": "visit_cost"}
+PRICES |= {Money("lost_income", discounted): "revenue" for discounted in (False, True)}
 ECONOMICS = ("revenue", "downtime_cost", "busy_cost", "fixed_cost", "visit_cost")
 # Tables show downtime, so people ask for it by that name.
 ALIAS_HINTS = {"downtime": "it is the measure unavailability; in a condition write unavailability <= 8 h/year"}
 RUN_DEFAULTS = ("availability", "full_capacity", "production", "reliability", "uptime")
 # Each of these is 1 minus the other; differences are taken on the smaller, which has the digits.
 COMPLEMENTS = {"availability": "unavailability", "reliability": "unreliability"}
+
+
+def why_not_over_a_life(measure: Measure) -> str:
+    """Empty if it has a meaning there."""
+    if MTTF in measure.quantities:
+        return "has no meaning over a life: ask for 'reliability' or 'mtbf', or set the life aside with --long-run"
+    if MAINTAINABILITY in measure.quantities:
+        return "is about one outage, and not about a life: give it a time"
+    return ""
 
 
 def measures_of(

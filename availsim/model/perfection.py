@@ -33,7 +33,14 @@ def _perfect(subsystem: Subsystem) -> Subsystem:
     if isinstance(form, Stages):
         stages = tuple(stage._replace(failure=never, repair=never) for stage in form.stages)
         return replace(subsystem, form=form._replace(stages=stages), initial=())
-    units = tuple(unit._replace(modes=(Mode(never, never),)) for unit in form.units)
+    units = tuple(unit._replace(modes=tuple(_never_failing(unit.modes, never))) for unit in form.units)
     maintenance = form.maintenance and form.maintenance._replace(success=None)
     form = form._replace(units=units, start_failure=None, maintenance=maintenance, spares=None, standby_test=None)
+    form = form._replace(modes_overlap=False)
     return replace(subsystem, form=form, initial=())
+
+
+def _never_failing(modes: tuple[Mode, ...], never: Value) -> list[Mode]:
+    """Tests that take time are planned stops, which it keeps."""
+    tested = [Mode(never, never, test=test) for mode in modes for test in mode.tests if test.duration]
+    return tested or [Mode(never, never)]

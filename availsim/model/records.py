@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
@@ -49,25 +49,30 @@ def fields_in_use(record: Any) -> Iterator[str]:
             waiting += record.values() if isinstance(record, Mapping) else record
 
 
-def at_points(record: Record, points: int | slice) -> Record:
-    """A plant of a sweep at some of its points. At one point, given by its number, nothing is varied any more."""
+def rebuilt(record: Record, change: Callable[[Any], Any]) -> Record:
+    """With each record in it changed, from the inside out."""
     item: Any = record
     kind: type = type(record)
-    if isinstance(item, Value):
-        if not item.varied:
-            return record
+    if isinstance(item, _LEAVES):
+        return change(item)
+    if defaults := _defaults(kind):
+        changed = {name: rebuilt(getattr(item, name), change) for name in defaults}
+        return change(kind(**changed) if isinstance(item, tuple) else replace(item, **changed))
+    if isinstance(item, Mapping):
+        return change({name: rebuilt(value, change) for name, value in item.items()})
+    return change(tuple(rebuilt(value, change) for value in item))
+
+
+def at_points(record: Record, points: int | slice) -> Record:
+    """A plant of a sweep at some of its points. At one point, given by its number, nothing is varied any more."""
+
+    def change(item: Any) -> Any:
+        if not (isinstance(item, Value) and item.varied):
+            return item
         varied = frozenset() if isinstance(points, int) else item.varied
-        item = replace(item, tree=_tree_at(item.tree, points), varied=varied)
-    elif isinstance(item, _LEAVES):
-        return record
-    elif defaults := _defaults(kind):
-        changed = {name: at_points(getattr(item, name), points) for name in defaults}
-        item = kind(**changed) if isinstance(item, tuple) else replace(item, **changed)
-    elif isinstance(item, Mapping):
-        item = {name: at_points(value, points) for name, value in item.items()}
-    else:
-        item = tuple(at_points(value, points) for value in item)
-    return item
+        return replace(item, tree=_tree_at(item.tree, points), varied=varied)
+
+    return rebuilt(record, change)
 
 
 def _tree_at(tree: Tree, points: int | slice) -> Tree:

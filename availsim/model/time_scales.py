@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from availsim.expressions.evaluate import evaluate
+from availsim.expressions.steps import Steps
 from availsim.expressions.values import Value
+from availsim.model.blocks import Block, Restart
 from availsim.model.plant import Plant
-from availsim.model.subsystems import Stages, States, Subsystem
+from availsim.model.subsystems import Mode, Stages, States, Subsystem, Units
 from availsim.model.timing import Timing
 
 AGES = np.append(0, np.geomspace(1e-12, 1e18, 1501))
@@ -46,9 +48,14 @@ def hazards(rate: Value) -> np.ndarray:
     """The cumulative hazard at each of AGES. What it reads of the state counts as 0 or 1, whichever gives more."""
     rates = np.zeros(len(AGES) - 1)
     for reading in (0.0, 1.0):
-        values = evaluate(rate.tree, lambda read, reading=reading: AGES[1:] if read in ("t", "age") else reading)  # type: ignore[misc]
-        rates = np.fmax(rates, np.minimum(values, 1e100))
+        rates = np.fmax(rates, np.minimum(evaluate(rate.tree, partial(_typical, reading)), 1e100))
     return np.append(0, np.cumsum(rates * np.diff(AGES)))
+
+
+def _typical(of_state: float, read: object) -> np.ndarray | float:
+    if isinstance(read, Steps):
+        return read.mean or float(read.values.mean())
+    return AGES[1:] if read in ("t", "age") else of_state
 
 
 def _of_rate(rate: Value) -> Scale:
@@ -64,6 +71,9 @@ def event_rate(plant: Plant) -> float:
     """Events per time unit while all goes well."""
     rate = sum(2 / shutdown.every for shutdown in plant.shutdowns if shutdown.every)
     rate += sum(2 / of(shock.rate).mean for shock in plant.shocks)
+    rate += sum(1 / block.rotate for block in plant.written_blocks if isinstance(block, Block) and block.rotate)
+    if period := plant.demanded.period:
+        rate += (len(plant.demanded.values) - plant.demanded.first_repeated) / period
     return rate + sum(map(_event_rate, plant.subsystems))
 
 
@@ -77,7 +87,8 @@ def _event_rate(subsystem: Subsystem) -> float:
             leaving[transition.source] = leaving.get(transition.source, 0) + 1 / of(transition.timing).mean
         # A cycle goes at the pace of its slowest state; the first states are taken to be the usual ones.
         return 2 * min([rate for rate in leaving.values() if rate][:2], default=0.0)
-    rate = 0.0
+    rate = 1 / form.rotate if form.rotate else 0.0
+    rate += sum(2 * form.total / test.every for test in subsystem.tests if test.duration)
     for unit in form.units:
         running = unit.number * (1 if unit.standby == "hot" else form.running / form.total)
         for mode in unit.modes:
@@ -92,16 +103,37 @@ def _cycles(life: Timing, repair: Timing) -> float:
     return 2 / (of(life).mean + of(repair).mean)
 
 
+def waits_of(plant: Plant, subsystem: Subsystem, mode: Mode) -> list[Timing]:
+    """The times that may pass between a failure's being known and its end."""
+    form = subsystem.form
+    stock = plant.stores.get(mode.store) or (form.spares if isinstance(form, Units) and mode.uses_spare else None)
+    calls = [plant.crews[name].mobilisation for name, _ in subsystem.team_for(mode)]
+    return list(
+        filter(None, [mode.repair, mode.delay, stock and stock.lead_time, *(call and call.time for call in calls)])
+    )
+
+
+def time_put_off(plant: Plant, mode: Mode) -> float:
+    """Roughly how long a failure waits for a test or a shutdown."""
+    dates = [min((test.every for test in mode.tests), default=0.0)]
+    if mode.repair_at:
+        stops = (stop.every or stop.first for stop in plant.shutdowns if stop.name in mode.repair_at.shutdowns)
+        dates.append(min(stops, default=0.0))
+    return sum(dates) / 2
+
+
 def longest_wait(plant: Plant) -> float:
-    """The longest mean of a repair, a delay, a delivery, a maintenance or a down state, or the longest test period."""
+    """The longest mean of a wait, a maintenance or a down state, or the longest restart or time between tests."""
     waits: list[Timing | None] = []
-    for form in (subsystem.form for subsystem in plant.subsystems):
+    times = [sum(lasts for lasts, _ in block.steps) for block in plant.written_blocks if isinstance(block, Restart)]
+    for subsystem in plant.subsystems:
+        form = subsystem.form
         if isinstance(form, Stages):
             waits += [stage.repair for stage in form.stages]
         elif isinstance(form, States):
             waits += [way.timing for way in form.transitions if not form.states[way.source].capacity]
         else:
-            waits += [wait for mode in form.modes for wait in (mode.repair, mode.delay)]
-            waits += [form.spares and form.spares.lead_time, form.maintenance and form.maintenance.duration]
-    dates = [test.every for subsystem in plant.subsystems for test in subsystem.tests]
-    return max([*(of(wait).mean for wait in waits if wait), *dates], default=math.inf)
+            waits += [wait for mode in form.modes for wait in waits_of(plant, subsystem, mode)]
+            waits += [form.maintenance and form.maintenance.duration, form.switch_time]
+            times += [test.every for test in subsystem.tests] + [2 * time_put_off(plant, mode) for mode in form.modes]
+    return max([*(of(wait).mean for wait in waits if wait), *times], default=math.inf)

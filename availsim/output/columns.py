@@ -9,7 +9,7 @@ import numpy as np
 
 from availsim.analyses.table import Column, Role
 from availsim.model.measures import MEASURES
-from availsim.model.quantities import INTEGRALS
+from availsim.model.quantities import is_summed
 
 
 class Series(NamedTuple):
@@ -50,4 +50,4 @@ def covers_period(column: Column) -> bool:
     measure = MEASURES.get(column.name)
     if measure is None or measure.unit != column.kind:
         return is_percentile(column)
-    return any(quantity in INTEGRALS for quantity in measure.quantities)
+    return any(map(is_summed, measure.quantities)) or is_percentile(column)

@@ -29,7 +29,9 @@ def for_people(table: Table, typed: Mapping[str, str], on_axes: bool = False) ->
     units = {name: unit for name, text in typed.items() if (unit := _unit_for(table, name, text, on_axes))}
     if "t" in units and "t" not in table.columns:
         table = replace(table, title=re.sub(r"(?<=at t = )[\d.e+-]+", lambda _: typed["t"].strip(), table.title))
-    table = in_units(table, units)
+    if "stops" in table.details:
+        units["longer_than"] = "hour"
+    table = in_units(table, units | ({"t": "year"} if "life" in table.details else {}))
     return _of_an_instant(table) if "t" in typed else _with_gains_in_hours(table)
 
 

@@ -37,8 +37,9 @@ class Reading:
     crews: dict[str, Crew | None] = field(default_factory=dict)
     stores: Collection[str] = ()
     shutdowns: dict[str, str] = field(default_factory=dict)
-    # The plant's own `modes_overlap`.
-    modes_overlap: bool = False
+    # The plant's own `modes_overlap`, if it says; and the ids of the subsystems for which nothing does.
+    modes_overlap: bool | None = None
+    unsaid_overlap: set[str] = field(default_factory=set)
     # By path: where a job asks for crews, and for which.
     teams: dict[str, tuple[Place, Team]] = field(default_factory=dict)
 

@@ -107,6 +107,7 @@ class LoadedPlant(Plant):
     allowed: frozenset[str]
     literals: Mapping[str, Value]
     uncertain: tuple[UncertainInput, ...]
+    unsaid_overlap: frozenset[str]
 
 
 def load(
@@ -114,13 +115,16 @@ def load(
     *,
     overrides: Mapping[str, object] | None = None,
     scenario: str | None = None,
+    long_run: bool = False,
 ) -> LoadedPlant:
     """Reads a plant file (`-` is standard input), or an equipment list as a plant of its rows in series.
 
     A dict with the keys of a plant file may stand in place of the path.
-    `scenario` applies first, then `overrides`, as `--set` does.
+    `scenario` applies first, then `overrides`, as `--set` does. With `long_run`, the plant's `life` is set aside.
     Raises PlantError for a bad plant, and UsageError for an override or scenario that it does not have.
     """
+    if long_run:
+        return in_long_run(load(path, overrides=overrides, scenario=scenario))
     if isinstance(path, Mapping):
         return _load(dictionary.as_text(path), "<dict>", overrides, scenario)
     if not isinstance(path, str | os.PathLike):
@@ -208,7 +212,7 @@ def with_scenario(plant: LoadedPlant, name: str) -> LoadedPlant:
 
 def in_long_run(plant: LoadedPlant) -> LoadedPlant:
     """The plant without its `life`, also where it is read again with other values."""
-    return replace(plant, life=None, origin=plant.origin._replace(long_run=True)) if plant.life else plant
+    return replace(plant, life=None, origin=plant.origin._replace(long_run=True))
 
 
 def option(name: str, value: object, flag: str = "--set") -> Override:

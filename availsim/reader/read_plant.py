@@ -50,6 +50,8 @@ class Notes(NamedTuple):
     # The rates and times that are written as plain numbers, by their path for `--set`.
     literals: dict[str, Value]
     uncertain: tuple[UncertainInput, ...]
+    # The ids of the subsystems of which the file does not say whether their modes overlap.
+    unsaid_overlap: frozenset[str]
 
 
 def read_plant(
@@ -70,7 +72,8 @@ def read_plant(
     top.count("format")
     kind = top.word("kind") or ""
     while_down = top.word("while_down") or ("continue" if kind == "safety" else "pause")
-    reading.modes_overlap = top.flag("modes_overlap", default=kind == "safety")
+    if "modes_overlap" in top or kind == "safety":
+        reading.modes_overlap = top.flag("modes_overlap", default=True)
     reading.shutdowns = {name: entry.key.text for name, entry in _named(top, "shutdowns").items()}
     crews, stores = read_crews(names["crews"], reading), read_stores(names["stores"], reading)
     subsystems = _subsystems(top, names["subsystems"], refused, names["crews"], while_down)
@@ -124,7 +127,9 @@ def read_plant(
             check_places(plant, {name: entry.key.place for name, entry in names["blocks"].items()})
         _warn_of_unused(names, scope, problems)
         _warn_of_hidden_pause(plant, problems)
-    return plant, Notes(scope, "time_unit" in top, scenarios, allowed, reading.literals, uncertain)
+    return plant, Notes(
+        scope, "time_unit" in top, scenarios, allowed, reading.literals, uncertain, frozenset(reading.unsaid_overlap)
+    )
 
 
 def _if_given(top: Fields, key: str, read: Callable[[Fields], Read]) -> Read | None:

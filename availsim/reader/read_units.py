@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from availsim.base.diagnostics import problem
+from availsim.base.names import identifier
 from availsim.expressions.steps import TooManySteps
 from availsim.expressions.values import Value
 from availsim.model.bypasses import MOST_TESTS, NoTimeForTests, bypasses, lasting_tests
@@ -55,7 +56,9 @@ def read_units(fields: Fields) -> Units:
         maintenance = _maintenance(fields.inner("maintenance")) if "maintenance" in fields else None
     start_failure = _unless_zero(fields.value("start_failure"))
     rates_per = fields.word("rates_per") or "unit"
-    standby_test, overlap = read_standby_test(fields), fields.flag("modes_overlap", fields.reading.modes_overlap)
+    standby_test, overlap = read_standby_test(fields), fields.flag("modes_overlap", bool(fields.reading.modes_overlap))
+    if "modes_overlap" not in fields and fields.reading.modes_overlap is None:
+        fields.reading.unsaid_overlap.add(identifier(fields.owner.text))
     rotate, switch_time = fields.constant("rotate", 0), read_timing(fields, "switch_time", zero_allowed=True)
     fields.finish()
     if not units:

@@ -11,7 +11,7 @@ from availsim.expressions.dimensions import BARE, PURE, Dimension
 from availsim.expressions.kinds import CONDITION, INSTANT, OF_STATE
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import ShapesChain, Value
-from availsim.model.measures import ALIAS_HINTS, MEASURES, Measure, measures_of
+from availsim.model.measures import ALIAS_HINTS, MEASURES, Measure, measures_of, why_not_over_a_life
 from availsim.reader.nodes import Scalar
 from availsim.reader.scope import Resolved, Scope
 
@@ -42,7 +42,7 @@ def _reading_measures(
 
 
 def read_requirement(node: Scalar, scope: Scope, own_measures: Collection[str], formulas: Mapping[str, Value]) -> Value:
-    """A condition whose variables are (measure, time), with a time of None for the long run."""
+    """A condition whose variables are (measure, time), with a time of None for the life or the long run."""
     measures = measures_of(own_measures, scope.written, formulas)
     names = {identifier(name): name for name in measures}
 
@@ -58,8 +58,14 @@ def read_requirement(node: Scalar, scope: Scope, own_measures: Collection[str], 
             raise problem("ambiguous", f"'{tree.value}' is both a parameter and a measure", place, "rename it")
         name = names[tree.value]
         measure = measures[name]
-        if tree.op == "name" and not measure.in_steady:
-            raise problem("expression", f"{name} needs a time", place, f"write {name}(30 d)")
+        if tree.op == "name" and scope.has_life and (why := why_not_over_a_life(measure)):
+            raise problem(
+                "expression", f"{name} {why.partition(':')[0]}", place, why.partition(": ")[2].partition(", or")[0]
+            )
+        if tree.op == "name" and not (measure.in_steady or scope.has_life):
+            raise problem(
+                "expression", f"{name} needs a time", place, f"write {name}(30 d), or give the plant a 'life'"
+            )
         if tree.op == "call" and not measure.in_run:
             raise problem("expression", f"{name} belongs to the long run, and takes no time", place)
         time = None

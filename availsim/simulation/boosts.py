@@ -9,7 +9,6 @@ import numpy as np
 
 from availsim.base.groups import group_numbers
 from availsim.model import time_scales
-from availsim.model.blocks import Block, Buffer
 from availsim.simulation import records
 from availsim.simulation.kernel.rare import CLOCKS_AN_EVENT, WORDS_AN_EVENT
 from availsim.simulation.memory import TABLES, packed
@@ -17,6 +16,7 @@ from availsim.simulation.records import NONE
 from availsim.simulation.tables.draft import Draft
 from availsim.simulation.tables.modules import outage
 from availsim.simulation.tables.timings import expected_count
+from availsim.structure.graph import is_in_line
 
 Contents = dict[str, bytes | int]
 
@@ -158,7 +158,6 @@ def _small_groups(draft: Draft) -> dict[int, int]:
     """For each subsystem the number of its group, which joins those that back each other up in a small block."""
     graph, blocks = draft.graph, []
     for number in graph.from_the_top:
-        rule = graph.nodes[number].rule
-        if not (isinstance(rule, Buffer) or (isinstance(rule, Block) and not rule.parallel)):
+        if not is_in_line(graph.nodes[number].rule):
             blocks.append([graph.numbers[name] for name in graph.subsystems_within(number)])
     return group_numbers(range(graph.subsystems), [block for block in blocks if len(block) <= _SMALL_BLOCK])

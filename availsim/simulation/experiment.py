@@ -81,8 +81,9 @@ class Experiment:
         )
         self.histories = self.events = 0
         self.groups: dict[int, Tally] = {}
-        # By (group, cause, column), and for each capacity by group.
-        self.losses = np.zeros((GROUPS, len(tables.causes), records.LOSS_COLUMNS))
+        # By (group, period, cause, column), and for each capacity by group.
+        periods = len(design.times) if design.task.losses_by_period else 1
+        self.losses = np.zeros((GROUPS, periods, len(tables.causes), records.LOSS_COLUMNS))
         self.levels: dict[float, np.ndarray] = defaultdict(lambda: np.zeros(GROUPS))
         # By unit: the fields of records.Duty.
         self.duties = np.zeros((tables.draft.sizes.units, 3))
@@ -98,16 +99,16 @@ class Experiment:
 
     def grow_to(self, total: int) -> None:
         """History n belongs to group n mod GROUPS, and has the same random numbers in every experiment."""
-        measures, periods = self.design.tables.draft.sizes.measures, len(self.design.times)
+        sizes, periods = self.design.tables.draft.sizes, len(self.design.times)
         events = self.events / self.histories if self.histories else self._events_expected
-        size = max(int(min(_CELLS_A_BLOCK / periods / (records.FIXED_COLUMNS + measures), _EVENTS_A_BLOCK / events)), 1)
+        size = max(int(min(_CELLS_A_BLOCK / periods / sizes.columns, _EVENTS_A_BLOCK / events)), 1)
         blocks = []
         for first in range(self.histories, total, size * GROUPS):
             for number in range(first, min(first + GROUPS, total)):
                 task = replace(
                     self._task, first_history=number, histories=min(math.ceil((total - number) / GROUPS), size)
                 )
-                blocks.append(Block(self._contents, task, measures, self.design.summary))
+                blocks.append(Block(self._contents, task, sizes, self.design.summary))
         with closing(histories.run_blocks(blocks, self._jobs, self._cluster)) as outcomes:
             for outcome in outcomes:
                 self._add(outcome)
@@ -130,20 +131,21 @@ class Experiment:
             raise CannotSimulate("the branches multiply without end")
         self.__dict__.pop("tally", None)
 
-    def notes(self, number: int) -> Iterator[np.ndarray]:
-        """Those of one history, a table of them at a time. The experiment must be one without branches."""
+    def notes(self, number: int, things: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Those of one history and the tanks' levels, a table at a time. The experiment must have no branches."""
         sizes = self.design.tables.draft.sizes
-        things = sizes.units + sizes.shutdowns + sizes.buffers + 1
-        task = replace(self._task, first_history=number, histories=1, note_room=_NOTES_AT_ONCE)
+        task = replace(self._task, first_history=number, histories=1, note_room=_NOTES_AT_ONCE, things=things)
         tables: dict[str, bytes | int] = {
             "notes": _NOTES_AT_ONCE + things,
+            "noted_levels": (_NOTES_AT_ONCE + things) * sizes.tanks,
             "latest_notes": packed("latest_notes", [records.Note()] * things),
         }
-        memory = histories.memory_of(Block(self._contents | tables, task, sizes.measures, self.design.summary))
+        memory = histories.memory_of(Block(self._contents | tables, task, sizes, self.design.summary))
         while True:
             loading.kernel()(memory)
             self._raise_any_fault(memory.task)
-            yield memory.records("notes")[: memory.task.notes].copy()
+            levels = memory.numbers("noted_levels").reshape(_NOTES_AT_ONCE + things, sizes.tanks)
+            yield memory.records("notes")[: memory.task.notes].copy(), levels[: memory.task.notes].copy()
             if not memory.task.is_paused:
                 return
             memory.task.notes = 0
@@ -151,9 +153,9 @@ class Experiment:
     def _raise_any_fault(self, task: records.Task) -> None:
         if task.fault == records.TOO_MANY_EVENTS:
             raise TooManyEvents(f"one simulated history would take more than {task.most_events:,} events")
-        if task.fault == records.BUFFER_CHATTERS:
+        if task.fault == records.CHATTERS:
             cause = "while it is empty the flow stops, which lets it fill and starts the flow again"
-            raise CannotSimulate(f"a buffer would empty and fill without end at one instant: {cause}")
+            raise CannotSimulate(f"a buffer or a tank would empty and fill without end at one instant: {cause}")
         if task.fault == records.UNKNOWN_CODE:
             raise AssertionError(f"the kernel has no rule for the kind, form or operation {task.fault_value:g}")
         if task.fault == records.NO_FAULT:

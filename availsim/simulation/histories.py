@@ -23,17 +23,17 @@ _SECONDS_A_LOOK = 0.1
 
 
 class Block(NamedTuple):
-    """Some histories of one group, with this many of the file's own `measures`."""
+    """Some histories of one group, whose tables have these `sizes`."""
 
     tables: Mapping[str, bytes | int]
     task: records.Task
-    measures: int
+    sizes: records.Sizes
     summary: Summary
 
 
 class Outcome(NamedTuple):
-    """`task` says how it ended. `levels` has a capacity and its time in each row, `losses` a row for each cause, and
-    `duties` one for each unit.
+    """`task` says how it ended. `levels` has a capacity and its time in each row, `losses` is by (period, cause,
+    column), and `duties` has a row for each unit.
     """
 
     task: records.Task
@@ -48,7 +48,8 @@ class Outcome(NamedTuple):
 def memory_of(block: Block) -> Memory:
     task = block.task
     results = {
-        "totals": task.histories * task.periods * (records.FIXED_COLUMNS + block.measures),
+        "totals": task.histories * task.periods * block.sizes.columns,
+        "losses": records.LOSS_COLUMNS * block.sizes.causes * (task.periods if task.losses_by_period else 1),
         "levels": records.LEVEL_SLOTS if task.keeps_levels else 0,
     }
     return Memory({**block.tables, "task": packed("task", [task]), **results}, task.branches)
@@ -56,7 +57,7 @@ def memory_of(block: Block) -> Memory:
 
 def run_block(block: Block, in_hand: list[Memory] | None = None) -> Outcome:
     """Its memory is `in_hand` meanwhile, so that another thread can stop it."""
-    task, columns, memory = block.task, records.FIXED_COLUMNS + block.measures, memory_of(block)
+    task, columns, memory = block.task, block.sizes.columns, memory_of(block)
     in_hand = [] if in_hand is None else in_hand
     in_hand.append(memory)
     loading.kernel()(memory)
@@ -64,7 +65,7 @@ def run_block(block: Block, in_hand: list[Memory] | None = None) -> Outcome:
     ended = replace(task, **{name: getattr(memory.task, name) for name in vars(task)})
     totals = memory.numbers("totals").reshape(task.histories, task.periods, columns)
     levels = memory.numbers("levels").reshape(-1, 2)
-    losses = memory.numbers("losses").reshape(-1, records.LOSS_COLUMNS).copy()
+    losses = memory.numbers("losses").reshape(-1, block.sizes.causes, records.LOSS_COLUMNS).copy()
     tally, outages = (
         Tally.of(block.summary.samples(totals)),
         float(totals[:, task.first_scored :, records.FAILURES].sum()),

@@ -85,6 +85,10 @@ class Graph:
         self.nodes.append(Node(rule, members))
         return len(self.nodes) - 1
 
+    def number_of(self, name: str | int) -> int:
+        """Of what an expression reads. One that we make ourselves may give a number."""
+        return name if isinstance(name, int) else self.root if name == "plant" else self.numbers[name]
+
     def within(self, tops: Iterable[int]) -> list[int]:
         """These nodes and all below them, in order."""
         reached = set(tops)

@@ -10,10 +10,12 @@ from availsim.methods.simulated import trace
 from availsim.methods.simulated.same_histories import can_show_gains
 from availsim.methods.simulated.warm_up import WarmUp
 from availsim.model import time_scales
+from availsim.model.quantities import UserMeasure
 from availsim.simulation import experiment, memory, records, summaries
 from availsim.simulation.experiment import Design, Experiment
 from availsim.simulation.tables import plant as plant_tables
 from availsim.simulation.tables.plant import SPLITS, Tables
+from availsim.simulation.tables.sums import Sums
 from tests.real_plants import of_every_kind
 from tests.reference.random_extras import EXTRAS
 from tests.reference.random_plants import random_plant
@@ -46,7 +48,7 @@ def horizon_of(plant):
 
 def simulate(plant, by="", run_ins=None, all_branch=False, first=None, **switches):
     """Short histories of three periods. One that branches all it can is work enough."""
-    tables = Tables(plant, list(plant.measures), by, distribution_of, run_ins or {})
+    tables = Tables(plant, Sums(tuple(map(UserMeasure, plant.measures)), by), distribution_of, run_ins or {})
     task = records.Task(split_by=SPLITS[by], most_events=100 * EVENTS_A_HISTORY, **switches)
     times = horizon_of(plant) * np.array([0.2, 0.6, 1])
     design = Design(tables, times, task, summaries.FirstFailure())
@@ -112,7 +114,7 @@ def test_the_kernel_keeps_within_its_tables(task, views, monkeypatch):
 
 
 def test_the_plants_have_every_kind_of_clock_node_and_timing():
-    drafts = [Tables(plant, [], "", distribution_of, {}).draft for plant in plants()]
+    drafts = [Tables(plant, Sums(), distribution_of, {}).draft for plant in plants()]
     for table, field, last in [
         ("clocks", "kind", records.BUFFER_LIMIT),
         ("nodes", "kind", records.CONDITION),

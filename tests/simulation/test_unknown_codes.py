@@ -10,6 +10,7 @@ from availsim.simulation.experiment import Design, Experiment
 from availsim.simulation.memory import packed
 from availsim.simulation.tables import expressions, modules
 from availsim.simulation.tables.plant import Tables
+from availsim.simulation.tables.sums import Sums
 from tests.simulation import checked
 from tests.support import plant_of
 
@@ -48,7 +49,7 @@ def kernel(request, monkeypatch):
 
 @pytest.fixture
 def tables():
-    return Tables(plant_of(PLANT), [], "subsystem", distribution_of, {})
+    return Tables(plant_of(PLANT), Sums(by="subsystem"), distribution_of, {})
 
 
 def simulate(tables, **switches):
@@ -70,7 +71,7 @@ def test_an_unknown_code_is_a_fault(change, tables, kernel):
 
 
 def test_an_unknown_split_of_losses_is_a_fault(kernel):
-    tables = Tables(plant_of({"subsystems": {"a": {"mttf": 10, "mttr": 2}}}), [], "subsystem", distribution_of, {})
+    tables = Tables(plant_of({"subsystems": {"a": {"mttf": 10, "mttr": 2}}}), Sums(by="subsystem"), distribution_of, {})
     with pytest.raises(AssertionError, match=REFUSAL):
         simulate(tables, split_by=UNKNOWN, in_long_run=True)
 

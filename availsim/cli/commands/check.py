@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     help="github makes annotations in a GitHub Actions workflow.",
 )
 @options.output
+@options.long_run
 @options.edits
 @options.solving()
 @click.pass_context
@@ -95,7 +96,7 @@ def _check(path: str, overrides: dict[str, str], scenario: str | None, solving: 
         problem = Diagnostic("unreadable", "this folder holds no .yaml or .yml file that can be read", Place(path))
         return Checked(path, None, Findings([problem], [], []))
     try:
-        plant = load(path, overrides=overrides, scenario=scenario)
+        plant = load(path, overrides=overrides, scenario=scenario, long_run=options.in_long_run())
     except PlantError as error:
         return Checked(path, None, Findings(list(error.diagnostics), [], []))
     return Checked(path, plant, check(plant, solving))

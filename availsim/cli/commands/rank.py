@@ -10,9 +10,11 @@ from availsim.cli import options, results
 @click.command("rank", epilog=options.measure_list(long_run=True, over_time=True))
 @click.option(
     "--by",
-    type=click.Choice(["subsystem", "mode", "state", "block", "cut", "importance", "parameter"], case_sensitive=False),
+    type=click.Choice(
+        ["subsystem", "mode", "state", "block", "wait", "cut", "importance", "parameter"], case_sensitive=False
+    ),
     metavar="WHAT",
-    help="subsystem, mode, state, block, cut, importance or parameter.  "
+    help="subsystem, mode, state, block, wait, cut, importance or parameter.  "
     "[default: subsystem, or parameter with --measure]",
 )
 @options.single(
@@ -22,6 +24,7 @@ from availsim.cli import options, results
     help="The measure to rank by. Subsystems and the like go by availability or production.  [default: availability]",
 )
 @click.option("--top", metavar="N", type=int, help="With --by cut, how many to list.  [default: 20]")
+@click.option("--per-period", is_flag=True, help="The losses of each year of the life, or until --t.")
 @options.one_time
 @options.plant
 @options.table
@@ -39,6 +42,7 @@ def command(
     mode        those shares for each failure mode
     state       those shares for each state of each subsystem
     block       those shares for each named block
+    wait        those shares for what was awaited, such as a spare or a crew
     cut         the likeliest minimal cut sets: subsystems that take the
                 plant down by being down together
     importance  the Fussell–Vesely, Birnbaum, risk achievement and risk
@@ -53,5 +57,5 @@ def command(
     """
     from availsim.analyses.rank import rank
 
-    asked["by"] = asked["by"] or ("subsystem" if asked["measure"] is None else "parameter")
+    asked["by"] = asked["by"] or ("subsystem" if asked["measure"] is None or asked["per_period"] else "parameter")
     results.deliver(lambda: rank(options.load(path, settings, scenario), **asked), [path], form, output, plot)

@@ -13,6 +13,7 @@ from availsim.model.measures import RUN_DEFAULTS
 @options.measures(", ".join(RUN_DEFAULTS))
 @click.option("--runs", metavar="N", type=int, default=10_000, show_default=True, help="How many histories to draw.")
 @options.per_period
+@options.single("--stops-over", metavar="TIMES", help="Count the unplanned stops longer than these, such as 1h,24h.")
 @options.seed
 @options.plant
 @options.table

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from availsim.compiler.terms import total_of
 from availsim.expressions.evaluate import bounds
+from availsim.expressions.steps import Steps
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, OF_CAPACITY, Quantity, UserMeasure
 from availsim.model.subsystems import Stages, Units
 from availsim.statespace.chain import Chain
+from availsim.structure import design
+from availsim.structure.graph import graph_of
 
 
 def integrand(quantity: Quantity) -> Quantity:
@@ -69,13 +73,24 @@ def levels_of(capacities: np.ndarray) -> np.ndarray:
 
 def range_of(measure: UserMeasure, plant: Plant) -> tuple[float, float]:
     """Limits that a measure of the file's own keeps within, in every state and at every point."""
-    least, most = bounds(plant.measures[measure.name].tree, lambda read: (0.0, _largest(plant, *read)))
+    least, most = bounds(plant.measures[measure.name].tree, partial(range_of_reading, plant))
     return float(np.min(least)), float(np.max(most))
 
 
+def range_of_reading(plant: Plant, read: Steps | tuple[str, str]) -> tuple[float, float]:
+    return (read.values.min(), read.values.max()) if isinstance(read, Steps) else (0.0, _largest(plant, *read))
+
+
 def _largest(plant: Plant, name: str, attribute: str) -> float:
-    if attribute in ("up", "capacity"):
+    if attribute in ("capacity", "flow"):
+        return design.ceilings(plant)[graph_of(plant).number_of(name)]
+    if attribute in ("up", "level", "called"):
         return 1.0
+    if attribute == "busy":
+        return plant.crews[name].size
+    if attribute == "stock":
+        store = plant.stores[name]
+        return max(store.stock, store.reorder_at + store.order_quantity)
     form = next(subsystem.form for subsystem in plant.subsystems if subsystem.id == name)
     if isinstance(form, Units):
         return float(form.total)

@@ -14,7 +14,7 @@ from availsim.methods.simulated import sampling, warm_up
 from availsim.methods.simulated.warm_up import Need, WarmUp, Window
 from availsim.model import time_scales
 from availsim.model.plant import Plant
-from availsim.model.quantities import FLOWS, LEVELS, Loss, Quantity, UserMeasure
+from availsim.model.quantities import FLOWS, LEVELS, Loss, Money, Quantity, UserMeasure
 from availsim.simulation import records, summaries
 from availsim.simulation.experiment import Design, Experiment
 from availsim.simulation.summaries import DRIFTS
@@ -27,8 +27,6 @@ STRETCH, MOST_STRETCH = 8, 64
 DRIFT = 2.3
 # What the plant needs is reckoned generously, so a warm-up may fall this many times short of it.
 _LEEWAY = 2
-# No outage is taken to last more than this many times the longest mean repair.
-_LONGEST_OUTAGE = 10
 _OF_WORK = ("busy", "visiting", "spending")
 _ASK_FOR_TIMES = "ask for the years that matter with `availsim run`"
 
@@ -77,7 +75,7 @@ def long_run(context: Context, wanted: list[Quantity]) -> Answers:
         del context.warnings[warnings:]
         raise unsettled
     # Equipment that seldom runs may settle long after the plant's output has.
-    of_work = [name for name in wanted if drifting and (name in _OF_WORK or isinstance(name, UserMeasure))]
+    of_work = [name for name in wanted if drifting and (name in _OF_WORK or isinstance(name, UserMeasure | Money))]
     settled = {name: answer for name, answer in answers.items() if name in wanted or answer.labels}
     return {**settled, **dict.fromkeys(of_work, unsettled)}
 
@@ -100,15 +98,17 @@ def _in_window(context: Context, wanted: list[Quantity], plan: WarmUp, window: W
         stop if stop.every else stop._replace(renews=tuple(name for name in stop.renews if name not in plan.run_ins))
         for stop in plant.shutdowns
     ]
-    tables, measures, task = simulated_means.tables_for(
+    tables, columns, task = simulated_means.tables_for(
         replace(plant, shutdowns=tuple(shutdowns)), wanted, plan.run_ins, True
     )
     means = [quantity for quantity in wanted if quantity != LEVELS and not isinstance(quantity, Loss)]
     means = list(dict.fromkeys([*means, *DRIFTS.values(), *DRIFTS]))
-    longest_outage = min(_LONGEST_OUTAGE * time_scales.longest_wait(plant) / length, 1.0)
+    longest_outage = min(simulated_means.LONGEST_OUTAGE * time_scales.longest_wait(plant) / length, 1.0)
+    per_demand = simulated_means.one_over(plant.demanded.mean)
+    scales = simulated_means.Scales(1 / length, per_demand / length)
 
     def estimator(experiment: Experiment) -> dict[Quantity, Estimate]:
-        answers = simulated_means.losses(experiment, wanted, length, longest_outage, context.settings.precision)
+        answers = simulated_means.losses(experiment, wanted, scales, longest_outage, context.settings.precision)
         overlap, overlaps = plan.unseen_overlap(experiment.histories, length)
         for quantity in means:
             if quantity in DRIFTS:
@@ -118,7 +118,7 @@ def _in_window(context: Context, wanted: list[Quantity], plan: WarmUp, window: W
             elif quantity == "stuck":
                 answers[quantity] = Estimate.within(experiment.tally.mean[means.index(quantity)][None])
             else:
-                share = 1 / length if quantity in FLOWS else longest_outage
+                share = 1 / length if quantity in FLOWS or isinstance(quantity, Money) else longest_outage
                 answers[quantity] = simulated_means.mean_of(experiment, quantity, 1.0, share)
                 if overlap and quantity in plan.moved_by_overlaps:
                     unseen = overlaps if quantity in FLOWS else overlap
@@ -129,7 +129,7 @@ def _in_window(context: Context, wanted: list[Quantity], plan: WarmUp, window: W
 
     task = replace(task, jitter=window.jitter, first_scored=1, notes_duties=True, keeps_levels=LEVELS in wanted)
     times = window.warm_up + np.array([0, length / 2, length])
-    design = Design(tables, times, task, summaries.LongRun(tuple(means), measures, length))
+    design = Design(tables, times, task, summaries.LongRun(tuple(means), columns, length, per_demand))
     check = partial(require_warm_up, plan, window.warm_up)
     experiment, answers = sampling.sample(context, sampling.Study(design, estimator, GROUPS, check))
     context.effort = sampling.effort_of(experiment)._replace(window=window)
@@ -143,5 +143,8 @@ def _levels(experiment: Experiment, length: float) -> Estimate:
     full = experiment.histories / GROUPS * length - below.sum(axis=1)
     # What is left at full capacity may be rounding alone.
     full[full < 1e-9 * below.sum(axis=1)] = 0
-    shares = sampling.of_groups(experiment, np.column_stack([below, full]), length, (*experiment.levels, 1.0))
-    return shares.clipped(0, 1)
+    times, levels = np.column_stack([below, full]), (*experiment.levels, 1.0)
+    if experiment.design.tables.draft.plant.demand:
+        # The histories have then noted every level.
+        times, levels = below, levels[:-1]
+    return sampling.of_groups(experiment, times[:, :, None] / length, levels).clipped(0, 1)

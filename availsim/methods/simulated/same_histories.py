@@ -25,6 +25,9 @@ from availsim.simulation import records
 def can_show_gains(plant: Plant, in_long_run: bool) -> bool:
     """Whether one subsystem's failures reach the others only through a crew, or by stopping the whole plant."""
     reads_state = any(subsystem.reads - {"age", "t"} for subsystem in plant.subsystems)
+    # A stop that drops out of a history would shift it against the demand.
+    if plant.demand and plant.while_down != {"continue"}:
+        return False
     if reads_state or isinstance(plant.structure, Condition) or without_rule(plant, Rules.GAINS):
         return False
     if plant.while_down == {"continue"}:

@@ -101,6 +101,8 @@ class _Rounds:
         self.context, self.study, self.cluster, self.settings = context, study, cluster, context.settings
         # A handful of runs is asked for to see the histories themselves.
         self.may_branch = context.settings.branches and (context.settings.runs or GROUPS) >= GROUPS
+        # What is owed joins every loss to those before it.
+        self.may_branch &= not context.plant.catch_up
 
     def _begin(self, design: Design, all_branch: bool, histories: int) -> Experiment:
         settings = self.settings
@@ -213,12 +215,12 @@ def of_quantity(
 
 
 def of_groups(
-    experiment: Experiment, sums: np.ndarray, length: float, labels: tuple[object, ...], unseen: float = 0.0
+    experiment: Experiment, sums: np.ndarray, labels: tuple[object, ...], unseen: np.ndarray | float = 0.0
 ) -> Estimate:
-    """Of sums by (group, label), each over histories of this `length`. One more could show the share `unseen`."""
-    means = sums[:, :, None] * GROUPS / experiment.histories / length
+    """Of sums over histories by (group, label, time). One more history could show as much as `unseen`."""
+    means = sums * GROUPS / experiment.histories
     # What was seen seldom or never may be as large as the greatest surprise among the rest.
-    surprise = (means.max(axis=0) - means.mean(axis=0)).max(initial=unseen * GROUPS / experiment.histories)
+    surprise = np.maximum((means.max(axis=0) - means.mean(axis=0)).max(axis=0), unseen * GROUPS / experiment.histories)
     tally = Tally.of(means)
     # With weights, a row can be seen often, and yet lack the one likelier way to it that was never boosted.
     is_slight = experiment.all_branch & (tally.mean * GROUPS < surprise)

@@ -16,12 +16,14 @@ from availsim.methods.chain.clocks import depends_on_age_alone
 from availsim.methods.kinds import wears
 from availsim.methods.series import in_step
 from availsim.model import time_scales
-from availsim.model.blocks import Buffer
+from availsim.model.blocks import Buffer, Restart, Tank
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Stages, States, Subsystem, Unit, Units
 from availsim.model.timing import Timing, has_clock
 from availsim.simulation.experiment import Experiment
 from availsim.simulation.tables.timings import expected_count
+from availsim.structure import design
+from availsim.structure.capacities import ROUNDING
 from availsim.structure.graph import graph_of
 
 # By a subsystem's id and the position of a kind of unit in it.
@@ -100,7 +102,7 @@ class WarmUp:
         # Powers of two give designs that differ a little the same window, and so the same random numbers.
         warm_up = _rounded_up(max(need.time, min(possible, to_spare * one_event or possible)))
         length = _rounded_up(max(_WARM_UPS * warm_up, to_spare / 2 * one_event))
-        if period := max(self.plant.periods, default=0.0):
+        if period := _period(self.plant):
             return Window(warm_up, whole_periods(self.plant, length / 2) * 2, period * math.ceil(warm_up / 4 / period))
         return Window(warm_up, length, warm_up / 4)
 
@@ -108,7 +110,7 @@ class WarmUp:
     def moved_by_overlaps(self) -> set[str]:
         """The quantities that depend on the phases of the cycles."""
         of_failures = {"failed", "failing"} if any(cycle.bears_on_failures for _, cycle in self._cycles) else set()
-        return {"up", "down", "planned", "full", "reduced", "production", *of_failures}
+        return {"up", "down", "planned", "full", "reduced", "short", "production", "lacking", *of_failures}
 
     def unseen_overlap(self, histories: int, length: float) -> tuple[float, float]:
         """The share of time, and the frequency, of stops that overlap in a way that these histories may have missed.
@@ -151,14 +153,28 @@ class WarmUp:
             if isinstance(rule, Buffer):
                 filling = rule.refills_in if rule.refills_in < math.inf else rule.lasts
                 yield Need(_MEANS * (rule.lasts + filling), "a buffer")
+            elif isinstance(rule, Tank):
+                yield Need(_settling_time(plant, rule), "a tank")
+            elif isinstance(rule, Restart):
+                yield Need(2 * sum(lasts for lasts, _ in rule.steps), "a restart")
+        values = [*plant.economics.values(), *plant.measures.values()]
+        for steps in (*plant.acting_profiles, *(steps for value in values for steps in value.profiles)):
+            yield Need(2 * steps.repeats_from + 2 * (steps.period or 0), "a profile")
+        if plant.catch_up:
+            yield Need(2 * plant.catch_up.period, "catching up")
 
     def _of_unit(self, subsystem: Subsystem, form: Units, unit: Unit, share: float) -> Iterator[float]:
         is_run_in, renewal = subsystem.id in self.run_ins, self._renewed.get(subsystem.id, math.inf)
         slowing = 1 / share if share else math.inf
         for mode in unit.modes:
-            waits = [mode.repair, mode.delay, form.spares.lead_time if form.spares else None]
+            waits = [*time_scales.waits_of(self.plant, subsystem, mode), mode.warning and mode.warning.duration]
             yield from (max(_MEANS, _lives(wait) / 10) * time_scales.of(wait).mean for wait in waits if wait)
             life = time_scales.of(mode.failure)
+            yield _MEANS * life.mean * _failures_a_round(self.plant, subsystem, mode)
+            if mode.tests and max(test.finds for test in mode.tests) < 1:
+                yield min(_MEANS * life.mean * slowing / (1 - max(test.finds for test in mode.tests)), renewal)
+            if mode.repair_at and mode.repair_at.any_stop:
+                yield 2 * time_scales.time_put_off(self.plant, mode) or _MEANS * life.mean
             if _is_never_repaired(mode):
                 # In the long run every such unit has failed, one after the other if they stand by.
                 yield life.mean * (2 * _MEANS * max(life.spread, 1) + 2 * (form.total - form.running)) * slowing
@@ -206,8 +222,14 @@ def longest_history(plant: Plant) -> float:
 
 def whole_periods(plant: Plant, time: float) -> float:
     """Rounded up to a multiple of the calendar's longest period, if there is one."""
-    period = max(plant.periods, default=0.0)
+    period = _period(plant)
     return period * math.ceil(time / period) if period else time
+
+
+def _period(plant: Plant) -> float:
+    """The longest, also among those of prices and measures."""
+    values = [*plant.economics.values(), *plant.measures.values()]
+    return max([0.0, *plant.periods, *(steps.period or 0.0 for value in values for steps in value.profiles)])
 
 
 def _means(plant: Plant) -> list[float]:
@@ -224,6 +246,40 @@ def _share(shares: Shares, subsystem: Subsystem, position: int) -> float:
     takes_turns = isinstance(form, Units) and len(form.units) == 1 and form.units[0].standby != "hot"
     usual = form.running / form.total if isinstance(form, Units) and takes_turns else 1.0
     return shares.get((subsystem.id, position), usual)
+
+
+def _failures_a_round(plant: Plant, subsystem: Subsystem, mode: Mode) -> float:
+    """For each unit, while a store goes through a batch or a campaign gathers. It is 0 where there is neither."""
+    calls = (plant.crews[name].mobilisation for name, _ in subsystem.team_for(mode))
+    rounds = [call.call_at - 1 for call in calls if call]
+    if store := plant.stores.get(mode.store):
+        rounds.append(max(store.order_quantity, store.stock - store.reorder_at) - 1)
+    users = (
+        sum(other.total for other in plant.subsystems if _draws_on_the_same(other, subsystem, mode))
+        if any(rounds)
+        else 1
+    )
+    return max(rounds, default=0) / users
+
+
+def _draws_on_the_same(other: Subsystem, subsystem: Subsystem, mode: Mode) -> bool:
+    return any(
+        (its.store, other.team_for(its)) == (mode.store, subsystem.team_for(mode)) for its in other.failure_modes
+    )
+
+
+def _settling_time(plant: Plant, tank: Tank) -> float:
+    """Its level wanders by one outage at a time, so it takes (holds / outage)² of them to cross the tank.
+
+    Where it is filled or drained steadily, it takes holds / that rate.
+    """
+    outage, events = time_scales.longest_wait(plant), time_scales.event_rate(plant)
+    wandering = (tank.holds / outage) ** 2 * 2 / events if events and 0 < outage < math.inf else 0.0
+    margin = min(abs(design.sustained(plant)[-1] - plant.demanded.mean), tank.max_in)
+    steadily = tank.holds / margin if margin > ROUNDING else math.inf
+    return _MEANS * max(
+        tank.holds, min(steadily, max(wandering, 2 / events)) if events else min(steadily, 100 * tank.holds)
+    )
 
 
 def _is_never_repaired(mode: Mode) -> bool:
@@ -251,7 +307,7 @@ def _memory(form: Units, mode: Mode, lives: float | None = None) -> float:
 def _run_in(subsystem: Subsystem) -> float:
     """How long it must be. It is 0 if the subsystem can't be followed by itself, or need not be."""
     form = subsystem.form
-    if _can_end_for_good(subsystem):
+    if _can_end_for_good(subsystem) or any(mode.warning for mode in subsystem.failure_modes):
         return 0.0
     if not isinstance(form, Units):
         if subsystem.reads - {"age"}:

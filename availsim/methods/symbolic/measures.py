@@ -66,8 +66,8 @@ class Algebra:
             return known[measure.quantities[0]]
         if "stuck" in known:
             return S.NaN if known["stuck"] else known["failed"] / known["failing"]
-        prices = {key: self.in_symbols(value) for key, value in self.plant.economics.items()}
-        return measure.formula({**dict.fromkeys(ECONOMICS, 0), **prices, **known})
+        prices = {key: self.in_symbols(value) for key, value in self.plant.economics.items() if key in ECONOMICS}
+        return measure.formula({**dict.fromkeys(ECONOMICS, 0), "demanded": 1, **prices, **known})
 
     def of_states(self, whole: Chain) -> list[Expr]:
         """The weight of each state of the plant's chain. By parts, it is the product of theirs."""

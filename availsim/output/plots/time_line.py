@@ -8,20 +8,34 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from availsim.analyses.time_line import EMPTY, REDUCED, RUNNING, SHUTDOWN, SLOTS, STANDBY, Lane, TimeLine, time_line
+from availsim.analyses.time_line import (
+    EMPTY,
+    FULL,
+    ON_SITE,
+    REDUCED,
+    RUNNING,
+    SHUTDOWN,
+    SLOTS,
+    STANDBY,
+    Lane,
+    TimeLine,
+    time_line,
+)
 from availsim.analyses.trace import History
 from availsim.base.time_units import TIME_UNITS
+from availsim.methods.simulated.traced import OTHER_KINDS
 from availsim.output import presentation
 from availsim.output.plots import plots, scales
 from availsim.output.tables import numbers
 
 MOST_LANES = 60
-_NO_OUTAGE = (STANDBY, "hidden")
+_NO_OUTAGE = (STANDBY, "hidden", FULL, ON_SITE)
 # The words, the colour and the height of each state. Heights tell them apart in grey too.
 _LOOKS = {
     RUNNING: ("Running", "#c5dfc8", 0.45),
@@ -36,7 +50,14 @@ _LOOKS = {
     REDUCED: ("Degraded or failed", "#f4a6a0", 0.66),
     "maintenance": ("In maintenance", "#1f6fc0", 0.66),
     SHUTDOWN: ("Shutdown", "#8fb4d6", 1.0),
+    "deferred": ("Waits for a stop", "#d9b38c", 0.66),
+    "mobilisation": ("Crew on its way", "#8c6bd1", 0.86),
+    ON_SITE: ("Crew on site", "#6b8e23", 0.45),
+    "test": ("Under test", "#37b3d6", 0.66),
+    "switch": ("Starting", "#e0559a", 0.86),
+    "restart": ("Restarting", "#ff7f6b", 0.66),
     EMPTY: ("Buffer empty", "#00807a", 0.86),
+    FULL: ("Full", "#a9d8d4", 0.45),
 }
 
 
@@ -49,17 +70,22 @@ def draw(history: History, typed: str, caption: str = "") -> Figure:
     edges = np.linspace(0, hours / TIME_UNITS[unit], SLOTS + 1)
     height = len(lanes) * float(np.clip(5 / len(lanes), 0.125, 0.28))
     with plots.styled():
-        figure = Figure((10, height + 2.4), layout="constrained")
-        above, below = figure.subplots(2, sharex=True, height_ratios=[height, 1.4])
+        heights = [height, *[1.0] * bool(line.levels.size), 1.4]
+        figure = Figure((10, sum(heights) + len(heights) / 2), layout="constrained")
+        above, *between, below = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         _lanes(above, line, lanes, edges)
+        for axes in between:
+            _levels(axes, line, [label for name, label in history.shares.items() if "." in name], edges)
         _capacity(below, line, edges)
+        if history.plant.demand:
+            below.set_ylabel("Delivered, of\nthe design rate")
         below.set_xlabel(f"Time ({unit}s)")
         notes = [
-            f"Run {history.run} of seed {history.seed}, with a mean capacity of {line.mean.mean():.2%}. "
+            f"Run {history.run} of seed {history.seed}, {_outcome(history, line)}. "
             f"Other runs differ. Time is drawn in steps of {_duration(hours / SLOTS)}, and a shorter outage "
             "fills its step."
         ]
-        if history.asked or len(lanes) < len(line.lanes):
+        if not history.plant.demand and (history.asked or len(lanes) < len(line.lanes)):
             below.set_ylabel("Whole plant's capacity")
         if len(lanes) < len(line.lanes):
             notes.append(
@@ -68,6 +94,24 @@ def draw(history: History, typed: str, caption: str = "") -> Figure:
             )
         plots.caption(figure, replace(history.head, caption=caption), notes)
     return figure
+
+
+def _outcome(history: History, line: TimeLine) -> str:
+    if not history.plant.demand:
+        return f"with a mean capacity of {line.mean.mean():.2%}"
+    share = line.mean.sum() / line.demand.sum() if line.demand.any() else 1.0
+    return f"which meets {share:.2%} of the demand{' before any catching up' if history.plant.catch_up else ''}"
+
+
+def _levels(axes: Axes, line: TimeLine, names: list[str], edges: np.ndarray) -> None:
+    keys = [
+        axes.plot(edges[1:], level, linewidth=0.9, label=name)[0]
+        for name, level in zip(names, line.levels.T, strict=True)
+    ]
+    axes.set_ylim(-0.03, 1.03)
+    axes.set_ylabel("Tank level")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    _legend(axes, keys[:12])
 
 
 def _shown(lanes: list[Lane]) -> list[Lane]:
@@ -106,18 +150,21 @@ def _lanes(axes: Axes, line: TimeLine, lanes: list[Lane], edges: np.ndarray) -> 
     axes.grid(axis="x")
     axes.spines[:].set_visible(False)
     keys = [Patch(color=colour, label=words) for state, (words, colour, _) in _LOOKS.items() if state in seen]
+    if any(lane.subject.kind == "tank" for lane in lanes):
+        for key in keys:
+            key.set_label(str(key.get_label()).replace("Buffer empty", "Empty"))
     _legend(axes, keys)
 
 
 def _name(lane: Lane) -> str:
     kind, name, unit, _ = lane.subject
-    if kind in ("shutdown", "buffer") and kind not in name.lower():
+    if kind in OTHER_KINDS and kind not in name.lower():
         return f"{name} ({kind})"
     return f"{name} #{unit}" if unit.isdigit() else f"{name}: {unit}" if unit else name
 
 
 def _capacity(axes: Axes, line: TimeLine, edges: np.ndarray) -> None:
-    full = np.maximum(line.mean, 1)
+    full = np.maximum(line.mean, line.demand)
     axes.stairs(line.lowest, edges, fill=True, color="#dbe7f3", linewidth=0)
     keys = [
         axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, linewidth=0, label=words)
@@ -127,14 +174,14 @@ def _capacity(axes: Axes, line: TimeLine, edges: np.ndarray) -> None:
         ]
     ]
     axes.set_xlim(0, edges[-1])
-    axes.set_ylim(0, 1.05 * full.max())
+    axes.set_ylim(0, 1.05 * (full.max() or 1))
     axes.set_ylabel("Plant capacity")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     scales.write_in_full(axes.xaxis)
     _legend(axes, keys)
 
 
-def _legend(axes: Axes, keys: Sequence[Patch]) -> None:
+def _legend(axes: Axes, keys: Sequence[Artist]) -> None:
     if keys:
         axes.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=6, handlelength=1.4, borderaxespad=0)
 

@@ -76,7 +76,7 @@ def layouts(table: Table) -> list[TableLayout]:
         shown = list(table.fields)
     keys = [column for column in shown if column.key]
     measures = series_of(column for column in shown if not column.key)
-    if table.question == "steady":
+    if table.question in ("steady", "life"):
         laid_out = [_listed(table, measures)]
     elif table.question == "states over time":
         laid_out = _states_over_time(table)
@@ -84,7 +84,7 @@ def layouts(table: Table) -> list[TableLayout]:
         laid_out = list(_each(table, keys, measures))
     elif table.question == "sweep":
         laid_out = _swept(keys, measures)
-    elif _mixes_instants_and_means(measures):
+    elif _mixes_instants_and_means(keys, measures) and "life" not in table.details:
         laid_out = _instants_then_periods(keys, measures)
     else:
         laid_out = [TableLayout("", _cells_of(series_of(shown)), _bars(table, measures))]
@@ -120,9 +120,10 @@ def _cells_of(series: Iterable[Series]) -> list[Cells]:
     return [cells for one in series for cells in cells_with_limits(one)]
 
 
-def _mixes_instants_and_means(measures: list[Series]) -> bool:
+def _mixes_instants_and_means(keys: list[Column], measures: list[Series]) -> bool:
     """A value at t and a mean up to t look alike, where a time or a count is plainly something else."""
-    return len({covers_period(series.value) for series in measures if series.value.kind == "probability"}) > 1
+    kinds = {covers_period(series.value) for series in measures if series.value.kind == "probability"}
+    return len(kinds) > 1 and any(key.name == "t" for key in keys)
 
 
 def _instants_then_periods(keys: list[Column], measures: list[Series]) -> list[TableLayout]:
@@ -175,7 +176,7 @@ def _bars(table: Table, measures: list[Series]) -> list[float] | None:
 def _swept(keys: list[Column], measures: list[Series]) -> list[TableLayout]:
     varying = [key for key in keys if len(set(key.values.tolist())) > 1]
     if len(varying) != 2 or any(series.limits for series in measures):
-        if _mixes_instants_and_means(measures):
+        if _mixes_instants_and_means(keys, measures):
             return _instants_then_periods(keys, measures)
         return [TableLayout("", [*map(_cells, keys), *_cells_of(measures)])]
     down, across = varying[::-1] if varying[1].name == "t" else varying

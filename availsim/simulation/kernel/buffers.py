@@ -29,9 +29,7 @@ def update(sim: Simulation) -> bool:
         empty = buffer.level == 0 and (rate < 0 or (buffer.empty and rate == 0))
         if empty != buffer.empty:
             buffer.empty = empty
-            blocks.mark(sim, buffer.node)
-            if sim.sizes.unplanned:
-                blocks.mark(sim, buffer.node + sim.sizes.unplanned)
+            blocks.mark_in_every_view(sim, buffer.node)
             return True
         room = buffer.lasts - buffer.level if rate > 0 else buffer.level
         if room == 0:
@@ -47,7 +45,7 @@ def _rate(sim: Simulation, buffer: Buffer) -> float:
     """Also sets `flow`, which is what the buffers within this one see around them."""
     node = sim.nodes[buffer.node]
     own, as_new = sim.links[node.first_link].capacity, node.as_new
-    draw = min(as_new, sim.path.capacity if buffer.outer == NONE else sim.buffers[buffer.outer].flow)
+    draw = min(as_new, sim.path.flow if buffer.outer == NONE else sim.buffers[buffer.outer].flow)
     rate = (own - draw) / as_new if abs(own - draw) > ROUNDING * as_new > 0 else 0.0
     if own >= as_new * (1 - ROUNDING):
         if math.isinf(buffer.refill):

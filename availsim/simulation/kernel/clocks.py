@@ -62,6 +62,12 @@ def restore(sim: Simulation, number: int, share: float) -> None:
     sim.clocks[number].age *= 1 - share
 
 
+def begin_afresh(sim: Simulation, number: int, timing: int) -> None:
+    """Of a clock that stands still, and is to time something new."""
+    clock = sim.clocks[number]
+    clock.timing, clock.age, clock.ends_at = timing, 0.0, UNDRAWN
+
+
 def restart(sim: Simulation, number: int) -> None:
     """With its present boost. The age at which it truly ends stays as it was drawn."""
     base = sim.clocks[number].base

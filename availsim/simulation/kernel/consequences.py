@@ -1,4 +1,4 @@
-"""Works out all that follows at once from an event: capacities, standby trains, buffers, crews and clocks."""
+"""Works out all that follows at once from an event: capacities, standby trains, flows, tanks, crews and clocks."""
 
 from __future__ import annotations
 
@@ -8,38 +8,65 @@ from availsim.simulation.kernel import (
     buffers,
     changes,
     crews,
+    demand,
     expressions,
+    flows,
     guards,
     holding,
     maintenance,
     places,
     rare,
+    repairs,
+    restarts,
+    tanks,
     trains,
+    votes,
 )
 from availsim.simulation.records import NONE, Simulation
 
 
 def settle(sim: Simulation, capacity_before: float) -> None:
     path, sizes = sim.path, sim.sizes
-    switches = 0
+    switches, may_use_stop = 0, not path.was_down
     while True:
         call_trains(sim)
-        if sizes.buffers and path.blocks_changed and buffers.update(sim):
+        if _levels_switch(sim):
             switches += 1
-            if switches > 10 * sizes.buffers * (sizes.buffers + 1):
-                expressions.refuse(sim, records.BUFFER_CHATTERS, NONE, 0.0)
+            if switches > 10 * (sizes.buffers + sizes.tanks) * (sizes.buffers + sizes.tanks + 1):
+                expressions.refuse(sim, records.CHATTERS, NONE, 0.0)
                 break
-        elif not (path.may_begin_maintenance and maintenance.begin_one_that_is_due(sim)):
+        elif path.may_begin_maintenance and maintenance.begin_one_that_is_due(sim):
+            continue
+        elif sizes.early_subsystems and may_use_stop and path.capacity == 0:
+            may_use_stop = False
+            maintenance.use_stop(sim)
+        else:
             break
-    if sizes.has_pause and (path.was_down or path.capacity == 0):
+    is_down = path.capacity == 0
+    if path.deferred_jobs and (is_down or path.shutdowns):
+        repairs.release_deferred(sim)
+    if path.touched_restarts:
+        restarts.update(sim)
+    if sizes.debt_clock != NONE:
+        demand.plan_debt(sim)
+    if sizes.has_pause and (path.was_down or is_down):
         holding.update_pauses(sim)
-    path.was_down = path.capacity == 0
-    if path.capacity != capacity_before or switches:
-        for index in range(sizes.followers):
+    if path.capacity != capacity_before or path.has_switched:
+        for index in range(sizes.followers if is_down != path.was_down else sizes.state_readers):
             _change_rates(sim, sim.followers[index])
-    if path.changed_crews:
+    path.was_down, path.has_switched = is_down, False
+    if path.changed_queues:
         crews.assign(sim)
     guards.update(sim)
+
+
+def _levels_switch(sim: Simulation) -> bool:
+    """Whether a tank or a buffer becomes empty or full, or stops being so, by the flows as they now are."""
+    if sim.sizes.flows:
+        flows.update(sim)
+    if sim.path.touched_tanks:
+        return tanks.update(sim)
+    return sim.sizes.buffers > 0 and sim.path.blocks_changed and buffers.update(sim)
 
 
 def call_trains(sim: Simulation) -> None:
@@ -63,6 +90,7 @@ def update_capacities(sim: Simulation) -> None:
     if path.capacity == 0 and capacity > 0 and path.due_subsystems:
         path.may_begin_maintenance = True
     path.capacity = capacity
+    demand.deliver(sim)
 
 
 def _publish(sim: Simulation, number: int) -> None:
@@ -72,10 +100,17 @@ def _publish(sim: Simulation, number: int) -> None:
     blocks.set_capacity(sim, number, 0.0 if subsystem.shutdowns else places.capacity(subsystem))
     if sizes.unplanned:
         blocks.set_capacity(sim, number + sizes.unplanned, places.capacity_unplanned(sim, subsystem))
+    if sizes.started:
+        capacity = 0.0 if subsystem.shutdowns else places.capacity_once_started(sim, subsystem)
+        blocks.set_capacity(sim, number + sizes.started, capacity)
     if sim.nodes[sizes.root].kind == records.CONDITION:
         # It may read how many units have failed, and not only their capacity.
-        blocks.mark(sim, sizes.root)
-        blocks.mark(sim, sizes.root + sizes.unplanned)
+        for view in (0, sizes.unplanned, sizes.started):
+            blocks.mark(sim, sizes.root + view)
+    if sizes.flows:
+        changes.touch_flow(sim, number)
+    if sizes.votes:
+        votes.count(sim, number)
     path.busy += int(subsystem.jobs > 0) - int(subsystem.is_busy)
     subsystem.is_busy = subsystem.jobs > 0
     if sim.task.branches:
@@ -84,7 +119,7 @@ def _publish(sim: Simulation, number: int) -> None:
         holding.list_as_pausable(sim, number)
     if subsystem.due:
         path.may_begin_maintenance = True
-    if subsystem.shared or subsystem.orders:
+    if subsystem.shared:
         changes.touch_own_clocks(sim, number)
     for index in range(subsystem.first_reader, subsystem.first_reader + subsystem.readers):
         _change_rates(sim, sim.readers[index])

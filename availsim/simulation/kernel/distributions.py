@@ -105,7 +105,7 @@ def _is_wait(sim: Simulation, number: int) -> bool:
     clock = sim.clocks[number]
     if clock.kind == records.TRANSITION:
         return sim.transitions[clock.detail].is_repair
-    return clock.kind == records.WORK or clock.kind == records.DELIVERY
+    return clock.kind in (records.WORK, records.PLANNED_WORK, records.DELIVERY)
 
 
 def _tilted(sim: Simulation, amount: float) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from availsim.simulation import records
-from availsim.simulation.kernel import clocks
+from availsim.simulation.kernel import changes, clocks, failures
 from availsim.simulation.records import CALENDAR, OPERATING, Simulation
 
 
@@ -11,7 +11,7 @@ def note(sim: Simulation, number: int) -> None:
     """Adds up the time since the unit was last noted, and notes its duty from now on."""
     unit, duty = sim.units[number], sim.duties[number]
     subsystem = sim.subsystems[unit.subsystem]
-    now = clocks.time_on(sim, CALENDAR if subsystem.while_down == records.CONTINUE else OPERATING)
+    now = clocks.time_on(sim, CALENDAR if subsystem.while_down in (records.CONTINUE, records.FLOW) else OPERATING)
     if sim.path.depth == 0:
         if unit.duty == records.RUNS:
             duty.running += now - unit.duty_since
@@ -19,9 +19,11 @@ def note(sim: Simulation, number: int) -> None:
             duty.standing_by += now - unit.duty_since
     has_states = subsystem.first_state != records.NONE
     unit.duty_since = now
-    if not has_states and unit.condition != records.WELL:
+    if not has_states and not failures.is_in_service(unit):
         unit.duty = records.OUT
-    elif unit.is_hot or (not subsystem.idle and (has_states or unit.in_place)):
+    elif not changes.stands_still(subsystem) and (
+        unit.is_hot or (not subsystem.idle and (has_states or unit.in_place))
+    ):
         unit.duty = records.RUNS
         if sim.path.depth > 0:
             duty.in_branches += 1

@@ -7,19 +7,14 @@ import math
 from availsim.model.timing import SAME_INSTANT
 from availsim.simulation import records
 from availsim.simulation.kernel import (
-    buffers,
     changes,
     clocks,
     consequences,
     duties,
-    expressions,
-    failures,
-    maintenance,
+    events,
     rare,
     recording,
-    shutdowns,
     starting,
-    states,
     tracing,
 )
 from availsim.simulation.primitives import mixed
@@ -35,7 +30,7 @@ def run_task(sim: Simulation) -> None:
     rare.save(sim, 0)
     for index in range(task.histories):
         rare.put_back(sim, 0)
-        task.row, task.branch_count = index * task.periods * (records.FIXED_COLUMNS + sim.sizes.measures), 0
+        task.row, task.branch_count = index * task.periods * sim.sizes.columns, 0
         task.events_before = task.events
         sim.path.salt = mixed(task.first_history + index * task.stride, task.seed)
         starting.begin_history(sim)
@@ -72,6 +67,8 @@ def _run_history(sim: Simulation) -> None:
             happens = rare.close_branch(sim)
             number = path.branched_clock
         else:
+            if task.note_room:
+                tracing.note_end(sim)
             return
 
 
@@ -89,21 +86,22 @@ def _next_to_fire(sim: Simulation) -> int:
 
 def _finish_event(sim: Simulation, number: int, happens: bool) -> None:
     """With NONE, the event is the start of the history."""
-    capacity_before = sim.path.capacity
+    capacity_before, sim.path.has_hidden, sim.path.cause = sim.path.capacity, False, NONE
     if number != NONE:
         _restart_later(sim, number)
     if happens:
         if sim.task.branches and sim.boosts[number].outlasts:
             rare.note_outlasting(sim, number)
-        _happen(sim, number)
+        events.happen(sim, number)
         # Maintenance that is due waits for all the dates of one instant, and only their outcome is recorded.
         while sim.clocks[number].is_date:
             consequences.call_trains(sim)
+            sim.path.rotating = NONE
             if not _is_date_due(sim):
                 break
             number = clocks.earliest(sim)
             clocks.stop(sim, number)
-            _happen(sim, number)
+            events.happen(sim, number)
     consequences.settle(sim, capacity_before)
     if sim.task.branches:
         is_local = number != NONE and not sim.clocks[number].is_date
@@ -120,57 +118,19 @@ def _is_date_due(sim: Simulation) -> bool:
 
 
 def _restart_later(sim: Simulation, number: int) -> None:
-    """A clock that has fired runs again if its guard still holds once the event has settled."""
+    """A clock that has fired runs again if its guard still holds once the event has settled.
+
+    The other kinds always have their event, whose own rule sets them anew.
+    """
     clock = sim.clocks[number]
     kind = clock.kind
-    if kind == records.LIFE or kind == records.WORK or kind == records.SCHEDULE:
+    if kind == records.LIFE or kind == records.SCHEDULE:
         changes.touch_unit(sim, clock.owner)
+    elif kind == records.WORK:
+        changes.touch_unit(sim, sim.jobs[clock.owner].unit)
     elif kind == records.SHOCK:
         clocks.start(sim, number, sim.shocks[clock.owner].base)
-    elif kind in (records.COMMON_CAUSE, records.SHARED_LIFE, records.DELIVERY, records.TRANSITION):
+    elif kind in (records.COMMON_CAUSE, records.SHARED_LIFE, records.TRANSITION):
         changes.touch_all_clocks(sim, clock.owner)
-    elif not (clock.is_date or kind == records.BUFFER_LIMIT):
-        # Those two are set anew by their own rules.
-        expressions.refuse_code(sim, kind)
-
-
-def _happen(sim: Simulation, number: int) -> None:
-    clock = sim.clocks[number]
-    kind, owner = clock.kind, clock.owner
-    if kind == records.LIFE:
-        failures.fail(sim, owner, clock.detail, True)
-        failures.call_standby(sim, sim.units[owner].subsystem, True)
-    elif kind == records.WORK:
-        condition = sim.units[owner].condition
-        if condition == records.JOB:
-            failures.end_repair(sim, owner)
-        elif condition == records.WAITING:
-            failures.end_delay(sim, owner)
-        elif condition == records.MAINTAINED:
-            maintenance.end(sim, owner)
-        else:
-            expressions.refuse_code(sim, condition)
-    elif kind == records.SCHEDULE:
-        maintenance.fall_due(sim, owner)
-    elif kind == records.TRANSITION:
-        states.take(sim, number)
-    elif kind == records.COMMON_CAUSE:
-        failures.common_cause(sim, owner, clock.detail)
-    elif kind == records.SHARED_LIFE:
-        failures.fail_any_running(sim, number)
-    elif kind == records.DELIVERY:
-        failures.deliver(sim, number)
-    elif kind == records.SHOCK:
-        failures.shock(sim, owner)
-    elif kind == records.BUFFER_LIMIT:
-        buffers.reach_limit(sim, owner)
-    elif kind == records.TEST:
-        failures.do_test(sim, owner)
-    elif kind == records.SHUTDOWN_START:
-        shutdowns.begin(sim, owner)
-    elif kind == records.SHUTDOWN_END:
-        shutdowns.end(sim, owner)
-    elif kind == records.SHIFT:
-        changes.change_crew(sim, owner)
-    else:
-        expressions.refuse_code(sim, kind)
+    elif kind == records.PLANNED_WORK:
+        changes.touch_unit(sim, clock.owner)

@@ -8,7 +8,8 @@ from __future__ import annotations
 import math
 
 from availsim.simulation import records
-from availsim.simulation.records import NONE, Range, Simulation
+from availsim.simulation.kernel import profiles
+from availsim.simulation.records import NONE, Range, Simulation, Tank
 
 # Capacities are sums of fractions: 0.7 + 0.1 must count as 0.8.
 _ROUNDING = 1e-11
@@ -29,8 +30,10 @@ def bound(sim: Simulation, number: int, view: int, time: float, age: float, wind
                 top.low, top.high = time, time + window
             elif code == records.AGE:
                 top.low, top.high = age, age + window
+            elif code == records.PROFILE:
+                _bound_profile(sim, operation.index, time, window, top)
             else:
-                top.low = top.high = _read(sim, position, view)
+                top.low = top.high = _read(sim, position, view, time)
         elif operation.arguments == 1:
             _apply_to_one(sim, code, sim.ranges[height - 1])
         elif code == records.CHOOSE:
@@ -49,9 +52,9 @@ def value_or_nan(sim: Simulation, number: int, view: int, time: float, age: floa
     return result.low if result.low == result.high else math.nan
 
 
-def value(sim: Simulation, number: int, view: int) -> float:
-    """Of an expression of the state alone."""
-    result = value_or_nan(sim, number, view, 0.0, 0.0)
+def value(sim: Simulation, number: int, view: int, time: float) -> float:
+    """Of an expression that reads no age. No event lies between the present and the `time`."""
+    result = value_or_nan(sim, number, view, time, 0.0)
     if math.isnan(result):
         refuse(sim, records.BAD_VALUE, number, result)
         return 0.0
@@ -72,19 +75,51 @@ def refuse_code(sim: Simulation, code: int) -> None:
     refuse(sim, records.UNKNOWN_CODE, NONE, float(code))
 
 
-def _read(sim: Simulation, position: int, view: int) -> float:
-    operation = sim.operations[position]
-    if operation.code == records.CONSTANT:
-        return operation.value
-    if operation.code == records.CAPACITY:
-        return sim.nodes[operation.index + view].capacity
-    if operation.code == records.FAILED:
-        return float(sim.subsystems[operation.index].failed)
-    if operation.code == records.RUNNING:
-        subsystem = sim.subsystems[operation.index]
-        return float(subsystem.in_places_unplanned if view else subsystem.in_places)
-    refuse_code(sim, operation.code)
+def _bound_profile(sim: Simulation, number: int, time: float, window: float, result: Range) -> None:
+    if window > 0 and time + window >= profiles.next_change(sim, number, time):
+        result.low, result.high = sim.profiles[number].lowest, sim.profiles[number].highest
+    else:
+        result.low = result.high = profiles.value_at(sim, number, time)
+
+
+def _read(sim: Simulation, position: int, view: int, time: float) -> float:
+    code, index = sim.operations[position].code, sim.operations[position].index
+    if code == records.CONSTANT:
+        return sim.operations[position].value
+    if code == records.CAPACITY:
+        return sim.nodes[index + view].capacity
+    if code == records.FAILED:
+        return float(sim.subsystems[index].failed)
+    if code == records.RUNNING:
+        subsystem = sim.subsystems[index]
+        return float(subsystem.in_places_unplanned if view and view == sim.sizes.unplanned else subsystem.in_places)
+    if code == records.THROUGHPUT:
+        return sim.flows[index].amount
+    if code == records.LEVEL:
+        return filled_share(sim.tanks[index], time)
+    if code == records.STOCK:
+        return float(sim.stores[index].on_hand)
+    if code == records.AT_WORK:
+        return float(_members_at_work(sim, index))
+    if code == records.CALLED:
+        return 1.0 if sim.crews[index].presence == records.ON_ITS_WAY else 0.0
+    refuse_code(sim, code)
     return 0.0
+
+
+def filled_share(tank: Tank, time: float) -> float:
+    return min(max((tank.level + tank.rate * (time - tank.since)) / tank.holds, 0.0), 1.0) if tank.holds else 0.0
+
+
+def _members_at_work(sim: Simulation, crew: int) -> int:
+    queue, members = sim.queues[sim.crews[crew].queue], 0
+    for position in range(queue.first, queue.first + queue.length):
+        job = sim.jobs[sim.queued[position]]
+        if job.has_crew and sim.subsystems[job.subsystem].can_be_repaired:
+            mode = sim.modes[job.mode]
+            for need in range(mode.first_need, mode.first_need + mode.needs):
+                members += sim.needs[need].members if sim.needs[need].crew == crew else 0
+    return members
 
 
 def _set(result: Range, low: float, high: float) -> None:

@@ -80,6 +80,7 @@ def update_pauses(sim: Simulation) -> None:
         if goes_on != subsystem.can_be_repaired:
             subsystem.can_be_repaired = goes_on
             changes.touch_all_clocks(sim, number)
-            if subsystem.crew != NONE:
-                crews.reconsider(sim, subsystem.crew)
+            crews.reconsider(sim, number)
+            if subsystem.store != NONE:
+                changes.touch_store(sim, subsystem.store)
     path.pausable = kept

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from availsim.simulation.kernel import changes, clocks, failures, places, randomness, scores
-from availsim.simulation.records import MAINTAINED, NONE, WELL, Simulation
+from availsim.simulation.kernel import changes, clocks, failures, places, randomness, repairs, scores
+from availsim.simulation.records import FOREWARNED, MAINTAINED, NONE, NOT_PLANNED, WELL, Simulation
 
 
 def _may_begin(sim: Simulation, number: int) -> bool:
     unit = sim.units[number]
     subsystem = sim.subsystems[unit.subsystem]
-    runs = unit.in_place and unit.condition == WELL and not subsystem.idle
+    runs = unit.in_place and failures.is_in_service(unit) and not subsystem.idle
     return runs and subsystem.jobs == 0 and changes.can_fail(sim, subsystem)
 
 
@@ -64,25 +64,48 @@ def _oldest_that_may_begin(sim: Simulation, number: int) -> int:
     return oldest
 
 
+def use_stop(sim: Simulation) -> None:
+    """The plant has just gone down. Each subsystem that allows it takes in its oldest unit, if that is old enough."""
+    for index in range(sim.sizes.early_subsystems):
+        subsystem = sim.subsystems[sim.early_subsystems[index]]
+        oldest, least_age = NONE, sim.maintenances[subsystem.maintenance].early_from * (1 - 1e-9)
+        for number in range(subsystem.first_unit, subsystem.first_unit + (0 if subsystem.jobs else subsystem.units)):
+            age = clocks.age(sim, sim.units[number].schedule)
+            if failures.is_in_service(sim.units[number]) and age > least_age:
+                oldest, least_age = number, age * (1 + 1e-9)
+        if oldest != NONE:
+            sim.units[oldest].is_early = True
+            _begin(sim, oldest)
+
+
 def _begin(sim: Simulation, number: int) -> None:
-    subsystem = sim.units[number].subsystem
-    maintenance = sim.maintenances[sim.subsystems[subsystem].maintenance]
-    scores.spend(sim, subsystem, maintenance.cost)
-    failures.restart_schedule(sim, number)
-    places.become(sim, number, MAINTAINED, maintenance.capacity)
-    failures.begin_work(sim, number, maintenance.duration)
-    failures.call_standby(sim, subsystem, True)
+    maintenance = sim.maintenances[sim.subsystems[sim.units[number].subsystem].maintenance]
+    repairs.restart_schedule(sim, number)
+    take_out(sim, number, MAINTAINED, maintenance.duration, maintenance.cost)
+
+
+def take_out(sim: Simulation, number: int, work: int, duration: int, cost: float) -> None:
+    unit = sim.units[number]
+    scores.spend(sim, unit.subsystem, cost)
+    unit.planned = work
+    places.refresh(sim, number)
+    clocks.begin_afresh(sim, unit.planned_work, duration)
+    failures.call_standby(sim, unit.subsystem, True)
 
 
 def end(sim: Simulation, number: int) -> None:
     unit = sim.units[number]
-    maintenance = sim.maintenances[sim.subsystems[unit.subsystem].maintenance]
-    if randomness.mishap(sim, unit.subsystem, 1 - maintenance.success):
-        failures.fail(sim, number, 0, False)
-        failures.call_standby(sim, unit.subsystem, True)
-        return
-    restore_lives(sim, number)
-    places.become(sim, number, WELL, 1.0)
+    work, unit.planned, unit.is_early = unit.planned, NOT_PLANNED, False
+    if work == FOREWARNED:
+        repairs.restore_life(sim, number, unit.forewarned_mode, 1.0)
+    elif not randomness.mishap(
+        sim, unit.subsystem, 1 - sim.maintenances[sim.subsystems[unit.subsystem].maintenance].success
+    ):
+        restore_lives(sim, number)
+    elif sim.jobs[unit.first_job].condition == WELL:
+        failures.fail(sim, number, 0, 0)
+    places.refresh(sim, number)
+    failures.call_standby(sim, unit.subsystem, True)
 
 
 def restore_lives(sim: Simulation, number: int) -> None:

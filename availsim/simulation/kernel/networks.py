@@ -7,9 +7,9 @@ from availsim.structure.flow import SPENT
 
 
 def greatest_flow(sim: Simulation, node: Node) -> float:
-    """The node's junctions are laid out as `structure.flow.arcs` says. It stops once the flow reaches 1."""
+    """The node's junctions are laid out as `structure.flow.arcs` says. It stops once the flow reaches its ceiling."""
     source = node.detail + 2 * node.links
-    sink = source + 1
+    sink, unlimited = source + 1, 2 * node.ceiling
     for junction in range(node.detail, sink + 1):
         number = sim.junctions[junction].first_arc
         while number != NONE:
@@ -17,11 +17,11 @@ def greatest_flow(sim: Simulation, node: Node) -> float:
             if number % 2:
                 arc.room = 0.0
             else:
-                arc.room = 2.0 if arc.member == NONE else sim.links[node.first_link + arc.member].capacity
+                arc.room = unlimited if arc.member == NONE else sim.links[node.first_link + arc.member].capacity
             number = arc.next_arc
     flow = 0.0
-    while flow < 1 and _find_way(sim, node.detail, source, sink):
-        more, junction = 2.0, sink
+    while flow < node.ceiling and _find_way(sim, node.detail, source, sink):
+        more, junction = unlimited, sink
         while junction != source:
             more = min(more, sim.arcs[sim.junctions[junction].came_by].room)
             junction = sim.arcs[sim.junctions[junction].came_by ^ 1].end

@@ -24,6 +24,18 @@ def of_clock(sim: Simulation, number: int) -> float:
     return uniform(sim, clock.stream)
 
 
+def of_subsystem(sim: Simulation, number: int) -> float:
+    subsystem = sim.subsystems[number]
+    subsystem.stream += 1
+    return uniform(sim, subsystem.stream)
+
+
+def of_sampling(sim: Simulation) -> float:
+    """For where a measure is read between two events. Its stream runs backwards from that of branching."""
+    sim.path.samples -= 1
+    return uniform(sim, sim.path.samples)
+
+
 def of_branching(sim: Simulation) -> float:
     """Nothing in the true history draws from this stream, so that is the same however it branches."""
     sim.path.stream += 1
@@ -34,9 +46,7 @@ def mishap(sim: Simulation, number: int, chance: float) -> bool:
     """Whether something of this chance goes wrong in a subsystem."""
     if chance <= 0:
         return False
-    subsystem, path = sim.subsystems[number], sim.path
-    subsystem.stream += 1
-    draw = uniform(sim, subsystem.stream)
+    subsystem, path, draw = sim.subsystems[number], sim.path, of_subsystem(sim, number)
     if path.tilts == 0 or chance >= _FORCED_CHANCE or subsystem.module != path.module:
         return draw < chance
     if draw < _FORCED_CHANCE:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from availsim.model.timing import SAME_INSTANT
 from availsim.simulation import records
-from availsim.simulation.kernel import expressions, losses, scores
+from availsim.simulation.kernel import expressions, losses, randomness, scores
 from availsim.simulation.records import LEVEL_SLOTS, NONE, Simulation
 from availsim.structure.capacities import ROUNDING
 
@@ -26,7 +26,7 @@ def pass_time(sim: Simulation, until: float) -> bool:
 
 def _hold(sim: Simulation, until: float) -> None:
     path, task = sim.path, sim.task
-    length = until - path.now
+    start, length = path.now, until - path.now
     path.now = until
     if sim.sizes.always_operates:
         path.operating = until
@@ -37,42 +37,79 @@ def _hold(sim: Simulation, until: float) -> None:
             scores.add(sim, records.BUSY_TIME, length)
         if task.ends_at_failure:
             scores.add(sim, records.OWN_TIME_UNFAILED, length)
-        if sim.sizes.measures and task.in_long_run:
-            _add_measures(sim, length)
-    if path.capacity < 1:
+        if sim.sizes.sums_more:
+            _hold_more(sim, start, length)
+    if path.lacks:
         amount = length * path.weight * path.scored_share
-        _add_shortfall(sim, records.FAILED_TIME, amount)
+        _add_shortfall(sim, records.FAILED_TIME, records.UNASKED_TIME, amount)
         if path.depth == 0:
-            scores.add(sim, records.OWN_LOST_OUTPUT, length * (1 - path.capacity))
-        if task.in_long_run and path.period >= task.first_scored and amount > 0:
-            if task.split_by != records.NOT_SPLIT:
-                losses.split(sim, amount)
-            if task.keeps_levels:
-                _add_level(sim, amount)
+            scores.add(sim, records.OWN_LOST_OUTPUT, length * path.loss)
+        if sim.sizes.prices != NONE:
+            _add_price_of_loss(sim, start, amount)
+        counts = (task.in_long_run and path.period >= task.first_scored) or task.losses_by_period
+        has_debts = sim.sizes.debt_clock != NONE
+        if task.split_by != records.NOT_SPLIT and amount > 0 and (counts or has_debts):
+            losses.split(sim, amount, counts, has_debts)
+        if task.keeps_levels and counts and amount > 0 and sim.sizes.demand == NONE:
+            _add_level(sim, amount)
+
+
+def _hold_more(sim: Simulation, start: float, length: float) -> None:
+    """On the true history alone."""
+    path, sizes, task = sim.path, sim.sizes, sim.task
+    if sizes.debt_clock != NONE:
+        path.owed = max(path.owed + length * path.loss, 0.0)
+    scores.add(sim, records.SPENT, length * path.cost_rate)
+    of_work = scores.price(sim, scores.BUSY_COST, start) if path.busy else 0.0
+    scores.add_money(sim, records.OUTLAY, length * (path.cost_rate + of_work), start)
+    for index in range(sizes.measures):
+        if sim.measures[index].is_summed:
+            scores.add(sim, records.FIXED_COLUMNS + index, length * _mean_value(sim, index, start, length))
+    for index in range(sizes.stop_lengths if path.failed else 0):
+        if start <= (path.failed_since + sim.stop_lengths[index]) * (1 + SAME_INSTANT) < path.now:
+            scores.add(sim, records.FIXED_COLUMNS + sizes.measures + index, 1.0)
+    if task.keeps_levels and sizes.demand != NONE and path.period >= task.first_scored and length > 0:
+        _add_level(sim, length)
+
+
+def _mean_value(sim: Simulation, index: int, start: float, length: float) -> float:
+    """A measure that drifts is read at a random time and at its mirror image. That has the right mean for any
+    expression, and is exact for one that is linear in the levels.
+    """
+    measure = sim.measures[index]
+    if not measure.drifts:
+        return expressions.value(sim, measure.expression, 0, start)
+    offset = length * randomness.of_sampling(sim)
+    early = expressions.value(sim, measure.expression, 0, start + offset)
+    return (early + expressions.value(sim, measure.expression, 0, start + length - offset)) / 2
+
+
+def _add_price_of_loss(sim: Simulation, start: float, amount: float) -> None:
+    scores.add_money(sim, records.LOST_INCOME, amount * sim.path.loss * scores.price(sim, scores.REVENUE, start), start)
+    if sim.path.capacity == 0:
+        scores.add_money(sim, records.OUTLAY, amount * scores.price(sim, scores.DOWNTIME_COST, start), start)
 
 
 def _observe(sim: Simulation) -> None:
     path, task = sim.path, sim.task
-    if task.in_long_run:
-        return
-    if path.depth == 0:
-        _add_measures(sim, 1.0)
-    if path.capacity < 1 and path.scored_share > 0:
-        _add_shortfall(sim, records.FAILED_NOW, path.weight * path.scored_share)
-        if task.split_by != records.NOT_SPLIT:
-            losses.split(sim, path.weight * path.scored_share)
+    for index in range(sim.sizes.measures if path.depth == 0 else 0):
+        if not sim.measures[index].is_summed:
+            value = expressions.value(sim, sim.measures[index].expression, 0, path.now)
+            scores.add(sim, records.FIXED_COLUMNS + index, value)
+    if path.lacks and path.scored_share > 0 and not task.in_long_run:
+        _add_shortfall(sim, records.FAILED_NOW, records.UNASKED_NOW, path.weight * path.scored_share)
+        if task.split_by != records.NOT_SPLIT and not task.losses_by_period:
+            losses.split(sim, path.weight * path.scored_share, True, False)
 
 
-def _add_shortfall(sim: Simulation, first: int, amount: float) -> None:
+def _add_shortfall(sim: Simulation, first: int, unasked: int, amount: float) -> None:
     """The four columns from `first` on are for being failed, in a planned stop or reduced, and for what is lost."""
     path = sim.path
-    scores.add(sim, first + (0 if path.failed else 1 if path.capacity == 0 else 2), amount)
-    scores.add(sim, first + 3, amount * (1 - path.capacity))
-
-
-def _add_measures(sim: Simulation, amount: float) -> None:
-    for index in range(sim.sizes.measures):
-        scores.add(sim, records.FIXED_COLUMNS + index, amount * expressions.value(sim, sim.measures[index], 0))
+    if path.capacity == 0 or path.loss > 0:
+        scores.add(sim, first + (0 if path.failed else 1 if path.capacity == 0 else 2), amount)
+    if path.loss == 0:
+        scores.add_further(sim, unasked, amount)
+    scores.add(sim, first + 3, amount * path.loss)
 
 
 def _add_level(sim: Simulation, amount: float) -> None:
@@ -87,19 +124,27 @@ def _add_level(sim: Simulation, amount: float) -> None:
 
 
 def note_event(sim: Simulation) -> None:
-    """Counts a plant failure or the start of work, if the event was one."""
+    """Counts a plant failure, a trip or the start of work, if the event was one."""
     path, sizes = sim.path, sim.sizes
     if sim.task.branches:
-        path.scored_share = _scored_share(sim) if path.capacity < 1 else 0.0
+        path.scored_share = _scored_share(sim) if path.lacks else 0.0
     was_failed = path.failed
     path.failed = path.capacity == 0 and sim.nodes[sizes.root + sizes.unplanned].capacity == 0
     if path.failed and not was_failed:
+        path.failed_since = path.now
         scores.add(sim, records.FAILURES, path.weight * path.scored_share)
+        if path.has_hidden:
+            scores.add_further(sim, records.HIDDEN_FAILURES, path.weight * path.scored_share)
         if not path.has_failed:
             note_first_failure(sim)
     if path.busy and not path.was_busy and path.depth == 0:
         scores.add(sim, records.VISITS, 1.0)
+        scores.add_money(sim, records.OUTLAY, scores.price(sim, scores.VISIT_COST, path.now), path.now)
     path.was_busy = path.busy > 0
+    if sizes.votes:
+        was_tripped, path.tripped = path.tripped, sim.votes[sizes.root] > 0
+        if path.tripped and not was_tripped and scores.is_scored(sim, path.tripped_by):
+            scores.add_further(sim, records.TRIPS, path.weight)
 
 
 def note_first_failure(sim: Simulation) -> None:
@@ -109,7 +154,10 @@ def note_first_failure(sim: Simulation) -> None:
 
 
 def _scored_share(sim: Simulation) -> float:
-    """A shortfall belongs equally to the narrowest blocks of the top series. This path scores for some of them."""
+    """A shortfall belongs equally to the narrowest blocks of the top series. This path scores for some of them.
+
+    One that no block falls short for is scored by the true history.
+    """
     root = sim.nodes[sim.sizes.root]
     if root.kind != records.SERIES:
         return 1.0 if scores.is_scored(sim, 0) else 0.0
@@ -120,4 +168,4 @@ def _scored_share(sim: Simulation) -> float:
             narrowest += 1
             scored += int(scores.is_scored(sim, link.module))
         place = link.next_reduced
-    return scored / narrowest
+    return scored / narrowest if narrowest else 1.0 if sim.path.depth == 0 else 0.0

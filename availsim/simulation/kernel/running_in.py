@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 
-from availsim.simulation.kernel import clocks, crews, distributions, failures, maintenance, randomness, states
+from availsim.simulation.kernel import clocks, crews, distributions, maintenance, randomness, repairs, states
 from availsim.simulation.records import NONE, Simulation, Unit
 
 # An identical unit stands by only after a repair or maintenance. So its run-in ends with one, this many steps late.
@@ -95,7 +95,7 @@ def _fire(sim: Simulation, number: int, clock: int) -> None:
         states.take(sim, clock)
         crews.admit_jobs(sim)
     elif clock == unit.schedule:
-        failures.restart_schedule(sim, number)
+        repairs.restart_schedule(sim, number)
         maintenance.restore_lives(sim, number)
     else:
-        failures.restore_life(sim, number, clock - unit.life)
+        repairs.restore_life(sim, number, clock - unit.life, sim.modes[unit.first_mode + clock - unit.life].restoration)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from availsim.simulation.kernel import changes, clocks, failures, places, scores, states
-from availsim.simulation.records import HIDDEN, NONE, SPENT, WELL, Simulation
+from availsim.simulation.kernel import changes, clocks, failures, places, repairs, scores, states
+from availsim.simulation.records import HIDDEN, NONE, WELL, Simulation
 
 
 def begin(sim: Simulation, number: int) -> None:
     shutdown = sim.shutdowns[number]
     if sim.path.depth == 0:
-        scores.add(sim, SPENT, shutdown.cost)
+        scores.pay(sim, shutdown.cost)
     # Each date is worked out from the first, so that rounding does not add up.
     start = shutdown.first + shutdown.begun * shutdown.every
     shutdown.begun += 1
@@ -49,13 +49,22 @@ def _renew(sim: Simulation, number: int) -> None:
             # Entering the same state again starts every clock afresh.
             states.enter(sim, number, 0)
         return
-    for unit_number in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
-        unit = sim.units[unit_number]
-        if unit.condition == HIDDEN:
-            clocks.stop(sim, unit.test)
-            places.become(sim, unit_number, WELL, 1.0)
-        if unit.condition == WELL:
-            for mode in range(unit.modes):
+    for unit in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
+        _renew_unit(sim, unit)
+
+
+def _renew_unit(sim: Simulation, number: int) -> None:
+    """All that is hidden goes. Known work goes on, and leaves the ages that it holds up as they are."""
+    unit = sim.units[number]
+    for index in range(unit.first_job, unit.first_job + unit.jobs):
+        job = sim.jobs[index]
+        if job.unfound:
+            job.unfound, job.condition = 0, WELL if job.condition == HIDDEN else job.condition
+            clocks.stop(sim, job.test)
+            places.refresh(sim, number)
+    if not unit.planned:
+        for mode in range(unit.modes):
+            if sim.jobs[failures.job_of(unit, mode)].condition == WELL:
                 clocks.restore(sim, unit.life + mode, 1.0)
-            if unit.schedule != NONE:
-                failures.restart_schedule(sim, unit_number)
+        if unit.schedule != NONE and not unit.failures:
+            repairs.restart_schedule(sim, number)

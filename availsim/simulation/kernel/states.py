@@ -21,13 +21,14 @@ def enter(sim: Simulation, number: int, state_number: int) -> None:
             clocks.stop(sim, clock)
     subsystem.failed, subsystem.impairments, subsystem.jobs = state_number, state.depth, 1 if state.busy else 0
     subsystem.offered, subsystem.working = state.capacity, 1
-    unit = sim.units[subsystem.first_unit]
-    if state.is_job and unit.condition == WELL:
-        unit.condition = JOB
-        crews.report_job(sim, subsystem.first_unit)
-    elif unit.condition == JOB and not state.is_job:
-        unit.condition = WELL
-        crews.finish_job(sim, subsystem.first_unit)
+    job_number = sim.units[subsystem.first_unit].first_job
+    job = sim.jobs[job_number]
+    if state.is_job and job.condition == WELL:
+        job.condition = JOB
+        crews.report_job(sim, job_number)
+    elif job.condition == JOB and not state.is_job:
+        job.condition = WELL
+        crews.finish_job(sim, job_number)
     changes.touch_unit(sim, subsystem.first_unit)
     changes.change_subsystem(sim, number)
 

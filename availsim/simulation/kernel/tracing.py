@@ -1,62 +1,85 @@
 """Notes what each event of a traced history has changed.
 
-It compares every unit with its latest note, and so needs no hook in the rules themselves.
+It compares everything with its latest note, and so needs no hook in the rules themselves.
 """
 
 from __future__ import annotations
 
 from availsim.simulation import records
-from availsim.simulation.records import NONE, Simulation, Subsystem, Unit
+from availsim.simulation.kernel import expressions, repairs
+from availsim.simulation.records import NONE, Job, Simulation, Unit
 
 
 def note_event(sim: Simulation) -> bool:
-    """True if the history must pause, so that the notes can be read."""
+    """True if the history must pause, so that the notes can be read.
+
+    The things come in this order: each unit and then its jobs; the shutdowns, buffers, tanks, restarts, crews and
+    stores; and the plant.
+    """
     sizes, task = sim.sizes, sim.task
-    before = task.notes
+    before, of = task.notes, 0
     for number in range(sizes.units):
-        unit = sim.units[number]
-        subsystem = sim.subsystems[unit.subsystem]
-        has_states = subsystem.first_state != NONE
-        runs = (has_states or unit.in_place) and not subsystem.idle
-        detail = subsystem.failed if has_states else unit.mode
-        _note(sim, number, unit.condition, detail, _wait(sim, subsystem, unit), runs)
+        of = _note_unit(sim, of, sim.units[number])
     for number in range(sizes.shutdowns):
-        _note(sim, sizes.units + number, 0, int(sim.shutdowns[number].under_way), 0, False)
-    last = sizes.units + sizes.shutdowns + sizes.buffers
+        of = _note(sim, of, 0, int(sim.shutdowns[number].under_way), 0, False)
     for number in range(sizes.buffers):
-        _note(sim, last - sizes.buffers + number, 0, int(sim.buffers[number].empty), 0, False)
-    plant = sim.latest_notes[last]
-    if task.notes == before and plant.capacity != sim.path.capacity:
-        _note(sim, last, 0, plant.detail + 1, 0, False)
-    plant.capacity = sim.path.capacity
+        of = _note(sim, of, 0, int(sim.buffers[number].empty), 0, False)
+    for number in range(sizes.tanks):
+        of = _note(sim, of, 0, 1 if sim.tanks[number].empty else 2 * int(sim.tanks[number].full), 0, False)
+    for number in range(sizes.restarts):
+        restart = sim.restarts[number]
+        of = _note(
+            sim, of, 0, restart.step - restart.first_step + 1 if restart.step <= restart.last_step else 0, 0, False
+        )
+    for number in range(sizes.crews):
+        of = _note(sim, of, 0, sim.crews[number].presence, 0, False)
+    for number in range(sizes.stores):
+        of = _note(sim, of, 0, sim.stores[number].on_order, 0, False)
+    plant = sim.latest_notes[of]
+    has_changed = task.notes == before and plant.capacity != sim.path.capacity
+    if has_changed or plant.demand != sim.path.demand:
+        _note(sim, of, 0, plant.detail + 1, 0, False)
+    plant.capacity, plant.demand = sim.path.capacity, sim.path.demand
     task.is_paused = task.notes >= task.note_room
     return task.is_paused
 
 
-def _wait(sim: Simulation, subsystem: Subsystem, unit: Unit) -> int:
-    if unit.condition == records.WELL:
-        return records.NOTHING
-    if unit.condition == records.HIDDEN:
-        return records.FOR_TEST
-    if unit.lacks_part:
-        return records.FOR_SPARE
-    if unit.in_delay:
-        return records.FOR_DELAY
-    if not subsystem.can_be_repaired:
-        return records.FOR_PLANT
-    if unit.condition == records.MAINTAINED:
-        return records.FOR_MAINTENANCE
-    if unit.has_crew:
-        return records.FOR_REPAIR
-    return records.FOR_CREW if sim.crews[subsystem.crew].on_duty else records.FOR_SHIFT
+def note_end(sim: Simulation) -> None:
+    """So that the last levels are known."""
+    of = sim.task.things - 1
+    _note(sim, of, 0, sim.latest_notes[of].detail + 1, 0, False)
 
 
-def _note(sim: Simulation, of: int, condition: int, detail: int, wait: int, runs: bool) -> None:
-    latest = sim.latest_notes[of]
-    if latest.condition == condition and latest.detail == detail and latest.wait == wait and latest.runs == runs:
-        return
-    latest.condition, latest.detail, latest.wait, latest.runs = condition, detail, wait, runs
-    note = sim.notes[sim.task.notes]
-    sim.task.notes += 1
-    note.time, note.capacity, note.of = sim.path.now, sim.path.capacity, of
-    note.condition, note.detail, note.wait, note.runs = condition, detail, wait, runs
+def _note_unit(sim: Simulation, of: int, unit: Unit) -> int:
+    """Stages and written states tell all through their job."""
+    subsystem = sim.subsystems[unit.subsystem]
+    if subsystem.first_state != NONE:
+        job = sim.jobs[unit.first_job]
+        return _note(sim, of, job.condition, subsystem.failed, _wait(sim, job), not subsystem.idle)
+    wait = records.FOR_BYPASS if unit.tests else records.FOR_SWITCH if unit.is_switching else records.NOTHING
+    if unit.planned and not unit.tests:
+        wait = records.FOR_MAINTENANCE if subsystem.can_be_repaired or unit.is_early else records.FOR_PLANT
+    of = _note(sim, of, unit.condition, unit.planned, wait, unit.in_place and not subsystem.idle)
+    for number in range(unit.first_job, unit.first_job + unit.jobs):
+        job = sim.jobs[number]
+        of = _note(sim, of, job.condition, job.mode - unit.first_mode, _wait(sim, job), False)
+    return of
+
+
+def _wait(sim: Simulation, job: Job) -> int:
+    is_paused = job.condition == records.JOB and not sim.subsystems[job.subsystem].can_be_repaired
+    return records.FOR_PLANT if is_paused else repairs.wait_of(sim, job)
+
+
+def _note(sim: Simulation, of: int, condition: int, detail: int, wait: int, runs: bool) -> int:
+    """Returns the number of the next thing."""
+    latest, path, position = sim.latest_notes[of], sim.path, sim.task.notes
+    if latest.condition != condition or latest.detail != detail or latest.wait != wait or latest.runs != runs:
+        latest.condition, latest.detail, latest.wait, latest.runs = condition, detail, wait, runs
+        note = sim.notes[position]
+        sim.task.notes += 1
+        note.time, note.capacity, note.demand, note.of = path.now, path.capacity, path.demand, of
+        note.condition, note.detail, note.wait, note.runs = condition, detail, wait, runs
+        for tank in range(sim.sizes.tanks):
+            sim.noted_levels[position * sim.sizes.tanks + tank] = expressions.filled_share(sim.tanks[tank], path.now)
+    return of + 1

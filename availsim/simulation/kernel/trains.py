@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from availsim.simulation.kernel import changes, failures
-from availsim.simulation.records import NONE, TRAINS, Simulation
+from availsim.simulation.kernel import blocks, changes, failures, places
+from availsim.simulation.records import NONE, RESTART, TANK, TRAINS, Simulation
 
 
 def update(sim: Simulation, may_fail: bool) -> None:
@@ -24,30 +24,68 @@ def update(sim: Simulation, may_fail: bool) -> None:
             place = link.next_place
         if node.kind == TRAINS:
             _choose(sim, number)
-        elif number < sim.sizes.subsystems and node.runs != ran:
-            sim.subsystems[number].idle = not node.runs
-            changes.change_subsystem(sim, number)
-            changes.touch_all_clocks(sim, number)
-            if node.runs:
-                _start(sim, number, may_fail and node.called and sim.subsystems[number].shutdowns == 0)
+        elif node.runs == ran:
+            continue
+        elif number < sim.sizes.subsystems:
+            _set_running(sim, number, node.runs, may_fail and node.called and sim.subsystems[number].shutdowns == 0)
+        elif node.kind in (RESTART, TANK):
+            blocks.mark_in_every_view(sim, number)
 
 
 def _choose(sim: Simulation, number: int) -> None:
     """A train that was up and idle is called. One that has just been repaired takes over without fail."""
+    node, path = sim.nodes[number], sim.path
+    free, has_changed = node.running, False
+    for turn in range(node.links):
+        position = (node.detail + turn) % node.links
+        link = sim.links[node.first_link + position]
+        can_run = blocks.can_run(sim, number, position, link.capacity)
+        chosen = free > 0 and can_run
+        stays_on = path.rotating == number and link.ran_before_rotation
+        link.called, has_changed = (
+            chosen and link.was_up and not (link.chosen or stays_on),
+            has_changed or chosen != link.chosen,
+        )
+        link.chosen, link.was_up, free = chosen, can_run, free - int(chosen)
+    if has_changed and sim.sizes.flows:
+        blocks.mark(sim, number)
+    for index in range(sim.sizes.claims):
+        if sim.claims[index].block == number:
+            _take_or_release(sim, number, sim.claims[index].standby)
+
+
+def _take_or_release(sim: Simulation, block: int, standby: int) -> None:
+    is_needed = False
+    for index in range(sim.sizes.claims):
+        claim = sim.claims[index]
+        is_needed = is_needed or (claim.standby == standby and claim.block == block and sim.links[claim.link].chosen)
+    is_needed = is_needed and sim.nodes[block].runs
+    if sim.holders[standby] == (NONE if is_needed else block):
+        sim.holders[standby] = block if is_needed else NONE
+        for index in range(sim.sizes.claims):
+            if sim.claims[index].standby == standby:
+                blocks.mark_in_every_view(sim, sim.claims[index].block)
+
+
+def rotate(sim: Simulation, number: int) -> None:
+    """The first train in the order of preference becomes the last."""
     node = sim.nodes[number]
-    free = node.running
+    node.detail = (node.detail + 1) % node.links
     for place in range(node.first_link, node.first_link + node.links):
-        link = sim.links[place]
-        chosen = free > 0 and link.capacity > 0
-        link.called = chosen and link.was_up and not link.chosen
-        link.chosen, link.was_up = chosen, link.capacity > 0
-        if chosen:
-            free -= 1
+        sim.links[place].ran_before_rotation = sim.links[place].chosen
+    blocks.mark_in_every_view(sim, number)
 
 
-def _start(sim: Simulation, number: int, may_fail: bool) -> None:
+def _set_running(sim: Simulation, number: int, runs: bool, is_called: bool) -> None:
     subsystem = sim.subsystems[number]
+    subsystem.idle = not runs
+    changes.change_subsystem(sim, number)
+    changes.touch_all_clocks(sim, number)
+    if subsystem.first_state != NONE:
+        return
     for unit in range(subsystem.first_unit, subsystem.first_unit + subsystem.units):
-        if sim.units[unit].in_place:
-            failures.start_unit(sim, unit, may_fail)
-    failures.call_standby(sim, number, may_fail)
+        if sim.units[unit].is_switching:
+            places.set_switching(sim, unit, False)
+        if runs and sim.units[unit].in_place:
+            failures.start_unit(sim, unit, is_called)
+    failures.call_standby(sim, number, is_called)

@@ -1,11 +1,11 @@
-"""The records of clocks, units, subsystems, crews, shocks and shutdowns."""
+"""The records of clocks, units, subsystems, shocks and shutdowns."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
-from availsim.simulation.records.codes import LIFE, NEVER, NONE, OUT, PAUSE, PREEMPTIVE, WELL, Long
+from availsim.simulation.records.codes import LIFE, NEVER, NONE, NOT_PLANNED, OUT, PAUSE, WELL, Long
 
 
 @dataclass
@@ -65,57 +65,152 @@ class Due:
 
 
 @dataclass
+class Profile:
+    """A step function of calendar time, whose steps are `first` to `last`. Those after `repeats_from` go round."""
+
+    repeats_from: float
+    period: float
+    lowest: float
+    highest: float
+    first: int
+    last: int
+
+
+@dataclass
+class Step:
+    end: float
+    value: float
+
+
+@dataclass
 class Test:
+    """It `finds` the classes whose bits are set. One that takes time has a `bit`, and its dates are a unit's bypass."""
+
     every: float = math.inf
     first: float = 0.0
+    finds: int = 1
+    bit: int = 0
     staggered: bool = False
 
 
 @dataclass
+class Monitoring:
+    time: float
+    every: float
+    finds: float
+    cost: float
+    duration: int
+
+
+@dataclass
+class Inspection:
+    """Of one mode of one unit. `done` is the number of the last date on which it was looked at."""
+
+    unit: int
+    mode: int
+    monitoring: int
+    clock: int
+    done: Long = 0
+
+
+@dataclass
 class Mode:
+    """Its failures fall into `classes`, which end at the `coverages` from `first_coverage` on.
+
+    Its job waits in a `queue` for what it `needs`. It may be deferred to some shutdowns, or to `any_stop`.
+    """
+
     capacity: float = 0.0
     restoration: float = 1.0
     cost: float = 0.0
     repair: int = NONE
     delay: int = NONE
-    test: int = NONE
+    first_test: int = 0
+    tests: int = 0
+    first_coverage: int = 0
+    classes: int = 1
     cause: int = 0
-    uses_spare: bool = True
+    store: int = NONE
+    queue: int = NONE
+    first_need: int = 0
+    needs: int = 0
+    first_opportunity: int = 0
+    opportunities: int = 0
+    any_stop: bool = False
+    safe: bool = False
+
+
+@dataclass
+class Job:
+    """A failure of a unit, from when it happens to the end of its repair. `mode` is its row among all modes.
+
+    `unfound` has a bit for each class of it that is still hidden. Its `urgency` breaks the ties that its `priority`
+    leaves.
+    """
+
+    unit: int = 0
+    subsystem: int = 0
+    mode: int = 0
+    condition: int = WELL
+    unfound: int = 0
+    work: int = NONE
+    test: int = NONE
+    urgency: int = 0
+    priority: int = 0
+    next_waiting: int = NONE
+    found_when_called: bool = False
+    in_delay: bool = False
+    lacks_part: bool = False
+    has_crew: bool = False
+    has_started: bool = False
+    has_queued: bool = False
 
 
 @dataclass
 class Unit:
-    """One unit; stages and written states have one too, which is their repair job.
+    """One unit; stages and written states have one too, for their repair job.
 
-    It has a clock for each of its `modes` from `life` on, and if it is warm another from `standby_life` on. It gives
-    `share` of its capacity. It is `ready` if it can hold a running place, and `ticket` is its turn in a queue.
+    It has a clock for each of its `modes` from `life` on, and if it is warm another from `standby_life` on. It has one
+    of the `jobs` for each mode if they overlap, and else one for all; `failures` of them are in use, and `condition` is
+    the furthest of theirs. Those leave it `share` of its capacity, though it seems to have `seeming_share`, and a
+    known one may have it `out`. Planned work, or being in some `tests`, leaves it `planned_share`. It is `ready` if it
+    can hold a running place, and `ticket` says since when it has held or waited for one.
     """
 
     capacity: float = 0.0
     share: float = 1.0
+    seeming_share: float = 1.0
+    planned_share: float = 1.0
     ticket: Long = 0
-    waiting_since: Long = 0
     duty_since: float = 0.0
     duty: int = OUT
     subsystem: int = 0
     first_mode: int = 0
     modes: int = 0
+    first_job: int = 0
+    jobs: int = 1
+    failures: int = 0
+    condition: int = WELL
+    planned: int = NOT_PLANNED
+    forewarned_mode: int = 0
+    tests: int = 0
     life: int = NONE
     standby_life: int = NONE
-    work: int = NONE
+    planned_work: int = NONE
     schedule: int = NONE
-    test: int = NONE
-    urgency: int = 0
-    condition: int = WELL
-    mode: int = 0
+    switch: int = NONE
+    first_inspection: int = 0
+    inspections: int = 0
     is_hot: bool = False
     ready: bool = False
     in_place: bool = False
-    found_when_called: bool = False
-    in_delay: bool = False
-    lacks_part: bool = False
-    has_crew: bool = False
-    has_queued: bool = False
+    out: bool = False
+    votes: bool = False
+    # As the subsystem's sums have them.
+    has_work: bool = False
+    in_planned_stop: bool = False
+    is_switching: bool = False
+    is_early: bool = False
     is_due: bool = False
     touched: bool = False
 
@@ -124,8 +219,8 @@ class Unit:
 class Subsystem:
     """`failed` is also the stage or state.
 
-    `impairments` counts its failures and maintenance, and `jobs` those that are known.
-    It `follows_plant` if its clocks must be looked at whenever the plant goes up or down.
+    `impairments` counts its failures and planned stops, and `jobs` its units with known work. `store` is its own.
+    It `follows_plant` if its clocks must be looked at whenever the plant, or the flow through it, stops or starts.
     """
 
     offered: float = 0.0
@@ -136,7 +231,8 @@ class Subsystem:
     running: int = 1
     needed: int = 1
     while_down: int = PAUSE
-    crew: int = NONE
+    first_mode: int = 0
+    modes: int = 0
     module: int = 0
     maintenance: int = NONE
     first_state: int = NONE
@@ -144,9 +240,7 @@ class Subsystem:
     # Clocks for the whole subsystem: its common causes, or its one life under `rates_per: subsystem`.
     first_shared: int = 0
     shared: int = 0
-    stock: int = 0
-    first_order: int = 0
-    orders: int = 0
+    store: int = NONE
     first_reader: int = 0
     readers: int = 0
     first_cause: int = 0
@@ -157,6 +251,9 @@ class Subsystem:
     failed: int = 0
     impairments: int = 0
     jobs: int = 0
+    in_planned_stop: int = 0
+    switching: int = 0
+    votes: int = 0
     due: int = 0
     on_order: int = 0
     shutdowns: int = 0
@@ -165,6 +262,7 @@ class Subsystem:
     one_repair: bool = False
     follows_plant: bool = False
     idle: bool = False
+    has_flow: bool = True
     can_be_repaired: bool = True
     is_busy: bool = False
     in_work: bool = False
@@ -177,6 +275,9 @@ class Subsystem:
 
 @dataclass
 class Maintenance:
+    """A stop is used for it from the age `early_from`."""
+
+    early_from: float
     success: float
     capacity: float
     restoration: float
@@ -215,27 +316,12 @@ class Target:
 
 
 @dataclass
-class Crew:
-    """Its queue is `length` units from `first` on. It is `plain` if no subsystem limits its own repairs."""
+class Rotation:
+    """Of the units of a subsystem, or the trains of a block: its `node`."""
 
-    week: float = 0.0
-    size: int = 1
-    discipline: int = PREEMPTIVE
-    first: int = 0
-    length: int = 0
-    first_shift: int = 0
-    shifts: int = 0
-    clock: int = NONE
-    plain: bool = True
-    is_shared: bool = False
-    on_duty: bool = True
-    changed: bool = False
-
-
-@dataclass
-class Shift:
-    start: float
-    end: float
+    every: float
+    node: int
+    clock: int
 
 
 @dataclass
@@ -248,10 +334,13 @@ class Hit:
 
 @dataclass
 class Shock:
+    """One that follows a profile keeps to the calendar, and so may have to be `spared_while_down`."""
+
     first_hit: int
     hits: int
     clock: int
     base: int
+    spared_while_down: bool
 
 
 @dataclass

@@ -9,11 +9,14 @@ from availsim.simulation.records.codes import LEAF, NONE, Long
 
 @dataclass
 class Node:
-    """A subsystem or a block. `detail` is the number of its buffer, its first junction or its `up` expression.
+    """A subsystem or a block, whose capacity is never above its `ceiling`.
 
-    A series keeps a list, from `first_reduced`, of the links that bring less than 1. Other blocks keep their `total`.
+    `detail` is the number of its buffer, tank or restart, its first junction, its `up` expression, or the position of
+    the train that is preferred. A series keeps a list, from `first_reduced`, of the links that bring less than its
+    ceiling. Other blocks keep their `total`.
     """
 
+    ceiling: float = 1.0
     capacity: float = 0.0
     as_new: float = 0.0
     total: float = 0.0
@@ -52,6 +55,16 @@ class Link:
     chosen: bool = True
     was_up: bool = True
     called: bool = False
+    ran_before_rotation: bool = False
+
+
+@dataclass
+class Claim:
+    """The train at this `link` of a `block` needs a standby that serves one block at a time."""
+
+    standby: int
+    link: int
+    block: int
 
 
 @dataclass
@@ -145,6 +158,15 @@ class Operation:
 class Expression:
     first: int
     count: int
+
+
+@dataclass
+class Measure:
+    """It is summed over each period, or read at its end. One that `drifts` changes between events."""
+
+    expression: int
+    is_summed: bool
+    drifts: bool
 
 
 @dataclass

@@ -1,50 +1,59 @@
-"""The plant's graph as nodes and links: once as it is, and once more with no planned stops if it has any."""
+"""The plant's graph as nodes and links, once for each view that it needs."""
 
 from __future__ import annotations
 
 import math
 from typing import assert_never
 
-from availsim.model.blocks import Block, Buffer, Condition, Network
+from availsim.model.blocks import Block, Buffer, Condition, Network, Restart, Tank
+from availsim.model.subsystems import Units
 from availsim.simulation import records
 from availsim.simulation.records import NONE
+from availsim.simulation.tables import flows
 from availsim.simulation.tables.draft import Draft
 from availsim.simulation.tables.expressions import add_expression
-from availsim.structure import flow
+from availsim.structure import design, flow
+
+_KINDS = {Network: records.NETWORK, Buffer: records.BUFFER, Tank: records.TANK}
 
 
 def add_blocks(draft: Draft) -> None:
-    graph, sizes = draft.graph, draft.sizes
+    plant, graph, sizes = draft.plant, draft.graph, draft.sizes
     details = _add_buffers(draft)
     for number, (rule, _) in enumerate(graph.nodes):
         if isinstance(rule, Network):
             details[number] = _add_network(draft, rule)
+        elif isinstance(rule, Tank):
+            details[number] = flows.add_tank(draft, number, rule)
     sizes.root = graph.root
-    _add_view(draft, details)
-    if draft.plant.has_planned_stops:
-        sizes.unplanned = len(graph.nodes)
-        _add_view(draft, details)
+    _add_view(draft, details, True)
+    if plant.has_planned_stops:
+        sizes.unplanned = _add_view(draft, details, True)
+    if draft.rows["restarts"] or any(isinstance(s.form, Units) and s.form.switch_time for s in plant.subsystems):
+        sizes.started = _add_view(draft, details, False)
     _add_trains(draft)
+    _add_claims(draft)
 
 
-def _add_view(draft: Draft, details: dict[int, int]) -> None:
+def _add_view(draft: Draft, details: dict[int, int], has_restarts: bool) -> int:
+    """Returns the number of its first node."""
     nodes, links, offset = draft.rows["nodes"], draft.rows["links"], draft.count("nodes")
-    for number, (rule, members) in enumerate(draft.graph.nodes):
-        node = records.Node(first_link=len(links), links=len(members), detail=details.get(number, NONE))
+    for number, ((rule, members), ceiling) in enumerate(
+        zip(draft.graph.nodes, design.ceilings(draft.plant), strict=True)
+    ):
+        node = records.Node(ceiling, first_link=len(links), links=len(members), detail=details.get(number, NONE))
         if isinstance(rule, Block):
             node.kind = records.TRAINS if rule.running else records.PARALLEL if rule.parallel else records.SERIES
-            node.needed, node.needed_capacity, node.running = (
-                rule.needed,
-                rule.needed_capacity or 0.0,
-                rule.running or 0,
-            )
+            node.needed, node.needed_capacity = rule.needed, rule.needed_capacity or 0.0
+            node.running, node.detail = rule.running or 0, 0
         elif isinstance(rule, Condition):
             node.kind, node.detail = records.CONDITION, add_expression(draft, rule.up)
             node.capacity_expression = NONE if rule.capacity is None else add_expression(draft, rule.capacity)
-        elif isinstance(rule, Network):
-            node.kind = records.NETWORK
-        elif isinstance(rule, Buffer):
-            node.kind = records.BUFFER
+        elif isinstance(rule, Restart):
+            node.kind = records.RESTART
+            node.detail = flows.add_restart(draft, offset + number, rule) if has_restarts else NONE
+        elif isinstance(rule, Network | Buffer | Tank):
+            node.kind = _KINDS[type(rule)]
         elif not isinstance(rule, str):
             assert_never(rule)
         nodes.append(node)
@@ -56,6 +65,7 @@ def _add_view(draft: Draft, details: dict[int, int]) -> None:
             if node.first_reduced != NONE:
                 links[node.first_reduced].previous_reduced = len(links)
             node.first_reduced = nodes[offset + member].first_place = draft.add("links", link)
+    return offset
 
 
 def _add_network(draft: Draft, network: Network) -> int:
@@ -112,3 +122,22 @@ def _add_trains(draft: Draft) -> None:
     within = graph.within(with_trains)
     blocks = [number for number in reversed(within) if number >= graph.subsystems]
     draft.rows["train_nodes"] = blocks + [number for number in within if number < graph.subsystems]
+
+
+def _add_claims(draft: Draft) -> None:
+    """A train claims each exclusive standby that is in it, but not in a further block of trains within it."""
+    plant, graph, nodes = draft.plant, draft.graph, draft.rows["nodes"]
+    names = [subsystem.id for subsystem in plant.subsystems if subsystem.exclusive]
+    names += [name for name, named in plant.blocks.items() if named.exclusive]
+    if not names:
+        return
+    draft.rows["holders"] = [NONE] * len(names)
+    needs: dict[int, set[int]] = {number: set() for number in range(len(graph.nodes))}
+    for standby, name in enumerate(names):
+        needs[graph.numbers[name]].add(standby)
+    for number in graph.within([graph.root]):
+        for link, member in enumerate(graph.nodes[number].members, nodes[number].first_link):
+            if nodes[number].kind == records.TRAINS:
+                draft.rows["claims"] += [records.Claim(standby, link, number) for standby in sorted(needs[member])]
+            else:
+                needs[number] |= needs[member]

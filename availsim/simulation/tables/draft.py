@@ -7,6 +7,7 @@ from collections.abc import Callable
 from hashlib import blake2b
 from typing import Any
 
+from availsim.expressions.steps import Steps
 from availsim.expressions.values import Value
 from availsim.model.plant import Plant
 from availsim.model.timing import Timing
@@ -21,13 +22,16 @@ class Draft:
     def __init__(self, plant: Plant, distribution_of: Callable[[Timing], TimeDistribution]) -> None:
         self.plant, self.graph, self.distribution_of = plant, graph_of(plant), distribution_of
         self.rows: dict[str, list[Any]] = defaultdict(list)
-        self.sizes = records.Sizes()
+        self.sizes, self.path = records.Sizes(), records.Path()
         self.values: list[Value] = []
         # The numbers of the timings, and the spans of the tables of knots, that have been added already.
         self.timings: dict[tuple[int, float], int] = {}
         self.knots: dict[object, tuple[int, int]] = {}
+        self.profiles: dict[Steps, int] = {}
+        # By id: the numbers of the shared crews and stores.
+        self.resources: dict[tuple[str, str], int] = {}
         # By clock: the timing of each failure or random maintenance, all that it then waits for, and the mean time
-        # for which it is hidden.
+        # for which it is hidden or put off.
         self.failures: dict[int, tuple[Timing, list[Timing], float]] = {}
         self.add("timings", records.Timing())
 
@@ -48,3 +52,7 @@ class Draft:
 def stream(name: str) -> int:
     """Where the random numbers of whatever has this name begin. It is the same in every design of a plant."""
     return int.from_bytes(blake2b(name.encode("utf-8", "replace"), digest_size=8).digest()) >> 2
+
+
+def number_of(value: Value | None, default: float = 0.0) -> float:
+    return default if value is None else float(value.number)

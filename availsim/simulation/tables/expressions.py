@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+from availsim.expressions.steps import Steps
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.simulation import records
 from availsim.simulation.records import Operation
 from availsim.simulation.tables.draft import Draft
+from availsim.simulation.tables.profiles import add_profile
 
 _OF_ONE = {"negative": records.NEGATE, "exp": records.EXP, "log": records.LOG, "sqrt": records.SQRT, "not": records.NOT}
 _OF_MANY = {"min": records.LEAST, "max": records.GREATEST, "power": records.POWER}
@@ -32,6 +34,12 @@ _ATTRIBUTES = {
     "failed": records.FAILED,
     "state": records.FAILED,
     "running": records.RUNNING,
+    "flow": records.THROUGHPUT,
+}
+_OF_RESOURCES = {
+    "stock": ("store", records.STOCK),
+    "busy": ("crew", records.AT_WORK),
+    "called": ("crew", records.CALLED),
 }
 
 
@@ -84,10 +92,18 @@ def _steps(draft: Draft, tree: Tree) -> Iterator[Operation | int]:
         raise AssertionError(f"the kernel has no operation for {tree.op!r}")
 
 
-def _variable(draft: Draft, variable: str | tuple[str, str]) -> list[Operation | int]:
+def _variable(draft: Draft, variable: str | Steps | tuple[str | int, str]) -> list[Operation | int]:
+    """A block that has no name is given by the number of its node."""
     if isinstance(variable, str):
         return [_TIMES[variable]]
+    if isinstance(variable, Steps):
+        return [Operation(0.0, records.PROFILE, add_profile(draft, variable))]
     name, attribute = variable
-    node = draft.graph.root if name == "plant" else draft.graph.numbers[name]
+    if attribute in _OF_RESOURCES:
+        kind, code = _OF_RESOURCES[attribute]
+        return [Operation(0.0, code, draft.resources[kind, str(name)])]
+    node = draft.graph.number_of(name)
+    if attribute == "level":
+        return [Operation(0.0, records.LEVEL, draft.rows["nodes"][node].detail)]
     read = Operation(0.0, _ATTRIBUTES[attribute], node)
     return [read, *_TRUTH] if attribute == "up" else [read]

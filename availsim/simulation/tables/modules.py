@@ -12,9 +12,22 @@ from availsim.simulation import records
 from availsim.simulation.records import NONE
 from availsim.simulation.tables.draft import Draft
 
-_OF_A_UNIT = (records.TEST, records.LIFE, records.WORK, records.SCHEDULE)
-_OF_A_SUBSYSTEM = (records.COMMON_CAUSE, records.SHARED_LIFE, records.DELIVERY, records.TRANSITION)
-_OF_NO_MODULE = (records.SHUTDOWN_START, records.SHUTDOWN_END, records.SHIFT, records.BUFFER_LIMIT)
+_OF_A_JOB = (records.TEST, records.WORK)
+_OF_A_UNIT = (records.LIFE, records.PLANNED_WORK, records.SWITCH, records.SCHEDULE, records.BYPASS)
+_OF_A_SUBSYSTEM = (records.COMMON_CAUSE, records.SHARED_LIFE, records.TRANSITION)
+_OF_THE_PLANT = (records.SHOCK, records.ARRIVAL, records.DEPARTURE, records.RESTART_STEP, records.DEBT)
+_LIMITS = (records.TANK_LIMIT, records.BUFFER_LIMIT)
+_WAITS = (*_OF_A_JOB, records.PLANNED_WORK, records.BYPASS, records.DELIVERY, records.TRANSITION)
+
+
+def _subsystem_of(draft: Draft, clock: records.Clock) -> int:
+    if clock.kind in _OF_A_JOB + _OF_A_UNIT:
+        return draft.rows["jobs" if clock.kind in _OF_A_JOB else "units"][clock.owner].subsystem
+    if clock.kind == records.DELIVERY:
+        return draft.rows["stores"][clock.owner].owner
+    if clock.kind not in (*_OF_A_SUBSYSTEM, *_OF_THE_PLANT, *_LIMITS, *records.DATES):
+        raise AssertionError(f"no rule gives the module of a clock of the kind {clock.kind}")
+    return clock.owner if clock.kind in _OF_A_SUBSYSTEM else NONE
 
 
 def add_modules(draft: Draft) -> None:
@@ -34,16 +47,11 @@ def add_modules(draft: Draft) -> None:
             places[module_of[group[0]]].append(link)
     failures, waits = defaultdict(list), defaultdict(list)
     for number, clock in enumerate(rows["clocks"]):
-        owner = rows["units"][clock.owner].subsystem if clock.kind in _OF_A_UNIT else clock.owner
-        if clock.kind in _OF_A_UNIT + _OF_A_SUBSYSTEM:
-            clock.module = rows["subsystems"][owner].module
-        elif clock.kind == records.SHOCK:
-            clock.module, owner = module_of[struck[clock.owner][0]], NONE
-        elif clock.kind not in _OF_NO_MODULE:
-            raise AssertionError(f"no rule gives the module of a clock of the kind {clock.kind}")
+        owner = _subsystem_of(draft, clock)
+        clock.module = module_of.get(struck[clock.owner][0] if clock.kind == records.SHOCK else owner, NONE)
         if number in draft.failures:
             failures[clock.module].append(records.Failure(number, owner))
-        elif clock.kind in (records.WORK, records.TEST, records.DELIVERY, records.TRANSITION):
+        elif clock.kind in _WAITS:
             waits[clock.module].append(number)
     for module in range(max(module_of.values()) + 1):
         outages = [outage(draft, failure.clock) for failure in failures[module]]

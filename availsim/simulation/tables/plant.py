@@ -8,77 +8,93 @@ from dataclasses import fields
 
 import numpy as np
 
+from availsim.model.blocks import Block
 from availsim.model.plant import Plant
-from availsim.model.quantities import Cause
-from availsim.model.subsystems import Stages, States, Subsystem, Units
+from availsim.model.subsystems import Units
 from availsim.model.timing import Timing
 from availsim.simulation import records
 from availsim.simulation.memory import TABLES, packed
-from availsim.simulation.tables import blocks, modules, subsystems
-from availsim.simulation.tables.draft import Draft
-from availsim.simulation.tables.expressions import add_expression
-from availsim.simulation.tables.subsystems import causes_by_mode, number_of
+from availsim.simulation.tables import blocks, causes, flows, logistics, modules, states, subsystems, sums, unit_clocks
+from availsim.simulation.tables.draft import Draft, number_of
+from availsim.simulation.tables.sums import Sums
 from availsim.simulation.tables.timings import add_timing
 from availsim.solvers.distributions import TimeDistribution
 
-SPLITS = {"": records.NOT_SPLIT, "subsystem": records.BY_SUBSYSTEM, "mode": records.BY_MODE, "state": records.BY_STATE}
-_DISCIPLINES = {"preemptive": records.PREEMPTIVE, "nonpreemptive": records.NONPREEMPTIVE, "fifo": records.FIFO}
+# These are long, so they are kept as plain numbers and not as records.
+_OF_NUMBERS = ("knots", "steps")
 
 
 class Tables:
     """`contents` is as Memory takes it, but for what belongs to one task. `causes` names the rows of the losses.
 
-    `measures` are the file's own that are to be followed. Losses are split `by` one of SPLITS. `run_ins` has, by a
-    subsystem's id, how long its units have run when a history begins.
+    `run_ins` has, by a subsystem's id, how long its units have run when a history begins.
     """
 
     def __init__(
         self,
         plant: Plant,
-        measures: list[str],
-        by: str,
+        wanted: Sums,
         distribution_of: Callable[[Timing], TimeDistribution],
         run_ins: Mapping[str, float],
     ) -> None:
         self.draft = draft = Draft(plant, distribution_of)
-        rows, sizes = draft.rows, draft.sizes
-        # Dates of one instant are taken in the order of their clocks.
-        ends = [draft.clock("", records.SHUTDOWN_END, number) for number in range(len(plant.shutdowns))]
-        subsystems.add_subsystems(draft)
-        _add_shutdowns(draft, ends)
-        _add_crews(draft)
-        for number in range(len(plant.subsystems)):
-            subsystems.add_clocks(draft, number)
+        self.sums, rows, sizes = wanted, draft.rows, draft.sizes
+        queued = _add_dates(draft)
+        sums.add_demand(draft)
+        for number, subsystem in enumerate(plant.subsystems):
+            if isinstance(subsystem.form, Units):
+                unit_clocks.add_unit_clocks(draft, number, subsystem.form)
+            else:
+                states.add_states(draft, number, subsystem.form)
+        logistics.add_stores(draft)
         _add_shocks(draft)
+        logistics.add_journeys(draft)
         blocks.add_blocks(draft)
         _add_readers(draft)
+        sums.add_sums(draft, wanted)
+        flows.add_flows(draft)
         modules.add_modules(draft)
-        rows["measures"] = [add_expression(draft, plant.measures[name]) for name in measures]
         for number, unit in enumerate(rows["units"]):
             if time := run_ins.get(plant.subsystems[unit.subsystem].id):
                 draft.add("run_ins", records.RunIn(time, number))
-        self.causes = _add_causes(draft, by)
+        self.causes = causes.add_causes(draft, wanted.by)
+        rows["votes"] = [0] * len(draft.graph.nodes) * any(mode.safe for mode in rows["modes"])
         for size in (field.name for field in fields(sizes) if field.name in TABLES):
             setattr(sizes, size, draft.count(size))
         sizes.causes, sizes.has_pause = len(self.causes), "pause" in plant.while_down
-        sizes.always_operates = plant.while_down == {"continue"} and all(
+        sizes.always_operates = plant.while_down <= {"continue", "flow"} and all(
             shock.strikes_while_down for shock in plant.shocks
         )
-        sizes.has_ties |= plant.has_calendar or bool(rows["buffers"])
-        rows["sizes"], rows["path"] = [sizes], [records.Path()]
-        self.contents: dict[str, bytes | int] = {name: packed(name, rows[name]) for name in TABLES if name != "knots"}
-        self.contents["knots"] = np.array(rows["knots"]).tobytes()
-        self.contents |= _room(draft)
+        sizes.has_ties |= plant.has_calendar or any(rows[name] for name in ("buffers", "tanks", "restarts", "profiles"))
+        rows["sizes"], rows["path"] = [sizes], [draft.path]
+        self.contents: dict[str, bytes | int] = {
+            name: np.array(rows[name]).tobytes() if name in _OF_NUMBERS else packed(name, rows[name]) for name in TABLES
+        }
+        self.contents |= _room(draft) | {"queued": queued}
 
     @property
     def is_random(self) -> bool:
         """Whether any two histories can differ."""
         rows = self.draft.rows
-        chances = [subsystem.start_failure for subsystem in rows["subsystems"]]
+        chances = [subsystem.start_failure for subsystem in rows["subsystems"]] + rows["coverages"]
         chances += [maintenance.success for maintenance in rows["maintenances"]]
-        chances += [target.chance for target in rows["targets"]]
+        chances += [target.chance for target in rows["targets"]] + [looks.finds for looks in rows["monitorings"]]
         is_timed = all(timing.form in (records.NEVER, records.FIXED) for timing in rows["timings"])
-        return not is_timed or any(0 < chance < 1 for chance in chances)
+        is_sampled = any(measure.drifts and measure.is_summed for measure in rows["measures"])
+        return not is_timed or is_sampled or any(0 < chance < 1 for chance in chances)
+
+
+def _add_dates(draft: Draft) -> int:
+    """Dates of one instant are taken in the order of their clocks. Returns how many places the queues have."""
+    ends = [draft.clock("", records.SHUTDOWN_END, number) for number in range(len(draft.plant.shutdowns))]
+    subsystems.add_subsystems(draft)
+    subsystems.add_bypasses(draft)
+    _add_shutdowns(draft, ends)
+    subsystems.add_rotations_and_inspections(draft)
+    for number in draft.graph.from_the_top:
+        if isinstance(rule := draft.graph.nodes[number].rule, Block) and rule.rotate:
+            subsystems.add_rotation(draft, records.TRAIN_ROTATION, number, rule.rotate)
+    return logistics.add_crews(draft)
 
 
 def _room(draft: Draft) -> dict[str, int]:
@@ -86,16 +102,22 @@ def _room(draft: Draft) -> dict[str, int]:
     sizes, links = draft.sizes, draft.count("links")
     of_subsystems = ("due_subsystems", "pausable", "touched_subsystems", "changed_subsystems")
     return {
-        **dict.fromkeys(("queues", "touched_units", "new_jobs", "duties"), sizes.units),
+        **dict.fromkeys(("touched_units", "duties"), sizes.units),
         **dict.fromkeys(of_subsystems, sizes.subsystems),
         **dict.fromkeys(("pending_nodes", "causes"), sizes.nodes),
+        **dict.fromkeys(("debts", "owing"), sizes.causes),
+        "new_jobs": sizes.jobs,
+        "deferred_jobs": sizes.jobs * any(mode.any_stop or mode.opportunities for mode in draft.rows["modes"]),
         "boosts": sizes.clocks,
         "heap_sizes": 2,
         "heaps": 2 * sizes.clocks + 1,
-        "changed_crews": sizes.crews,
+        "changed_queues": sizes.queues,
+        "touched_stores": sizes.stores,
+        "touched_tanks": sizes.tanks,
+        "touched_restarts": sizes.restarts,
+        "pending_flows": sizes.flows,
         "stack": 2 * links + draft.count("junctions") + 128,
         "ranges": max((expression.count for expression in draft.rows["expressions"]), default=0),
-        "losses": records.LOSS_COLUMNS * sizes.causes,
     }
 
 
@@ -111,38 +133,6 @@ def _add_shutdowns(draft: Draft, ends: list[int]) -> None:
         ]
 
 
-def _add_crews(draft: Draft) -> None:
-    served: dict[str | int, list[int]] = defaultdict(list)
-    for number, (subsystem, record) in enumerate(zip(draft.plant.subsystems, draft.rows["subsystems"], strict=True)):
-        if isinstance(subsystem.crews, str):
-            served[subsystem.crews].append(number)
-        elif subsystem.crews or record.one_repair:
-            served[number].append(number)
-    first = 0
-    for name, numbers in served.items():
-        members = [draft.rows["subsystems"][number] for number in numbers]
-        crew = records.Crew(first=first, plain=not any(member.one_repair for member in members))
-        crew.is_shared = len(members) > 1
-        if isinstance(name, str):
-            shared = draft.plant.crews[name]
-            crew.size, crew.discipline = shared.size, _DISCIPLINES[shared.discipline]
-            if hours := shared.hours:
-                crew.week, crew.first_shift, crew.shifts, crew.plain = (
-                    hours.week,
-                    draft.count("shifts"),
-                    len(hours.shifts),
-                    False,
-                )
-                crew.clock = draft.clock("", records.SHIFT, draft.count("crews"))
-                draft.rows["shifts"] += [records.Shift(*shift) for shift in hours.shifts]
-        else:
-            crew.size = int(draft.plant.subsystems[name].crews or 1)
-        for member in members:
-            member.crew = draft.count("crews")
-            first += member.units
-        draft.add("crews", crew)
-
-
 def _add_shocks(draft: Draft) -> None:
     for number, shock in enumerate(draft.plant.shocks):
         first, waits = draft.count("hits"), []
@@ -155,41 +145,28 @@ def _add_shocks(draft: Draft) -> None:
                 owner += unit.number
                 waits = [unit.modes[mode].repair]
         clock = draft.clock(f"shock {shock.name}", records.SHOCK, number, add_timing(draft, shock.rate))
-        base = records.CALENDAR if shock.strikes_while_down else records.OPERATING
-        draft.add("shocks", records.Shock(first, draft.count("hits") - first, clock, base))
+        base = records.CALENDAR if shock.strikes_while_down or shock.rate.profiles else records.OPERATING
+        spares = base == records.CALENDAR and not shock.strikes_while_down
+        draft.add("shocks", records.Shock(first, draft.count("hits") - first, clock, base, spares))
         draft.failures[clock] = shock.rate, waits, 0.0
 
 
 def _add_readers(draft: Draft) -> None:
-    """Whoever reads a block is told of each subsystem in it. All readers are told of the plant and the buffers."""
-    graph, readers = draft.graph, defaultdict(set)
+    """Whoever reads a block is told of each subsystem in it, and of every change in the plant's capacity.
+
+    Those whose rates read only the calendar are told when the plant stops or starts, if that stops them too.
+    """
+    graph, readers, others = draft.graph, defaultdict(set), []
     for number, subsystem in enumerate(draft.plant.subsystems):
-        if draft.rows["subsystems"][number].follows_plant:
+        names = {read[0] for read in subsystem.reads if isinstance(read, tuple)}
+        if names:
             draft.add("followers", number)
-        for name in {read[0] for read in subsystem.reads if isinstance(read, tuple)} - {"plant"}:
-            for node in graph.within([graph.numbers[name]]):
-                readers[node].add(number)
+        elif subsystem.reads - {"age"} and subsystem.while_down in ("pause", "repair"):
+            others.append(number)
+        for node in graph.within(graph.numbers[name] for name in names - {"plant"}):
+            readers[node].add(number)
+    draft.sizes.state_readers = draft.count("followers")
+    draft.rows["followers"] += others
     for number, record in enumerate(draft.rows["subsystems"]):
         record.first_reader, record.readers = draft.count("readers"), len(readers[number])
         draft.rows["readers"] += sorted(readers[number])
-
-
-def _add_causes(draft: Draft, by: str) -> list[Cause]:
-    causes: list[Cause] = []
-    for subsystem, record in zip(draft.plant.subsystems, draft.rows["subsystems"], strict=True):
-        record.first_cause = len(causes)
-        details = _state_words(subsystem) if by == "state" else causes_by_mode(subsystem) if by == "mode" else [""]
-        causes += [Cause(subsystem.id, detail) for detail in details]
-    return [*causes, *(Cause(shutdown.name, is_shutdown=True) for shutdown in draft.plant.shutdowns), Cause("")]
-
-
-def _state_words(subsystem: Subsystem) -> list[str]:
-    """For each state or number of failed units: without a unit in maintenance, and with one."""
-    form = subsystem.form
-    if isinstance(form, States):
-        states = [state.name for state in form.states]
-    elif isinstance(form, Stages):
-        states = ["", *(f"stage {stage}" for stage in range(1, len(form.stages))), "failed"]
-    else:
-        states = ["", *(f"{failed} failed" if form.total > 1 else "failed" for failed in range(1, form.total + 1))]
-    return [words for state in states for words in (state or "working", f"{state}, in maintenance".removeprefix(", "))]

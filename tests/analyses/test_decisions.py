@@ -1,7 +1,7 @@
 import pytest
 
 import availsim
-from availsim.analyses import search
+from availsim.analyses.optimizing import search
 from tests import plants
 from tests.support import CASES, call, case, figures, plant_of
 
@@ -36,7 +36,7 @@ def test_a_large_grid_is_searched_and_says_that_it_proves_nothing(monkeypatch):
     best = availsim.optimize(plant, CHOICES, maximize="profit").to_records()
     monkeypatch.setattr(search, "EXHAUSTIVE", 10)
     found = availsim.optimize(plant, CHOICES, maximize="profit", seed=3)
-    assert found.to_records() == best and not found.to_dict()["proven"] and "evolution" in found.method
+    assert found.to_records() == best and not found.to_dict()["proven"] and "search" in found.method
 
 
 @pytest.mark.parametrize(

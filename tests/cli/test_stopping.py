@@ -1,5 +1,6 @@
-"""Ctrl-C ends a command with status 130 and no word, wherever it strikes."""
+"""Ctrl-C ends a command with status 130 and no message, wherever it strikes."""
 
+import json
 import os
 import signal
 import subprocess
@@ -101,3 +102,33 @@ def test_a_worker_that_is_still_starting_leaves_it_to_the_command(tmp_path):
     env = os.environ | {"PYTHONPATH": str(ROOT)}
     done = subprocess.run([sys.executable, tmp_path / "script.py"], env=env, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("1 2\n", "")
+
+
+IN_A_SEARCH = """
+import signal, time
+from availsim.analyses import points
+from availsim.cli import results
+
+def evaluate(*args, calls=[], solve=points.evaluate):
+    calls.append(args)
+    if len(calls) == 3:
+        signal.raise_signal(signal.SIGINT)
+    return solve(*args)
+
+def slowly(*args, render=results.rendered):
+    time.sleep(0.2)
+    return render(*args)
+
+points.evaluate, results.rendered = evaluate, slowly
+"""
+
+
+@pytest.mark.parametrize("condition", ["availability > 0", "availability > 1"])
+def test_a_search_gives_the_best_so_far_if_it_has_one(condition):
+    words = ["optimize", CASES / "urea.yaml", "--vary", "beta2=0.01:1:0.01", "--maximize", "availability"]
+    words = [sys.executable, "-c", IN_A_SEARCH + START, *words, "--subject-to", condition, "--format", "json"]
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr, bool(done.stdout)) == (130, "", condition.endswith("0"))
+    if done.stdout:
+        found = json.loads(done.stdout)
+        assert not found["proven"] and "stopped" in found["why_not_proven"] and found["rows"][0]["beta2"] < 1

@@ -31,13 +31,20 @@ from availsim.cli import options, results
 def command(path: str, settings: tuple[str], scenario: str | None, form: str, output: str, **asked: Any) -> None:
     """The best number of units, crews or spares, or the best interval.
 
-    A small grid is searched in full, which proves the optimum. If nothing is feasible, the exit status is 1.
+    The optimum is proved for a small grid, and for a large one where the plant is parts in series. The result says
+    whether it is. Ctrl-C gives the best so far. If nothing is feasible, the exit status is 1.
 
     \b
     availsim optimize plant.yaml --vary pumps.units=2:6:1 --maximize profit \\
         --subject-to 'availability >= 0.999'
     """
-    from availsim.analyses.optimize import optimize
+    from availsim.analyses.optimize import Interrupted, optimize
 
     asked["vary"] = options.assignments("--vary", asked["vary"])
-    results.deliver(lambda: optimize(options.load(path, settings, scenario), **asked), [path], form, output)
+    try:
+        results.deliver(lambda: optimize(options.load(path, settings, scenario), **asked), [path], form, output)
+    except Interrupted as stopped:
+        # While the interrupt is being handled, only a second Ctrl-C breaks in.
+        best = stopped.table
+        results.deliver(lambda: best, [path], form, output)
+        raise

@@ -1,0 +1,1 @@
+"""The ways in which `optimize` looks for the best choice."""

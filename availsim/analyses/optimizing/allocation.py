@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availsim.analyses.optimizing.slopes import Range, combined, constant, excesses, range_in, slopes, value_at
+from availsim.analyses.optimizing.relaxation import may_hold, planes_for, promise_at
+from availsim.analyses.optimizing.slopes import combined, constant, slopes, value_at
 from availsim.base import progress
 from availsim.expressions.syntax import Tree
 
@@ -20,10 +21,9 @@ WANTED = 6
 # Each pass carries at most so many partial choices, and seeks so many whole ones. What it finds bounds the next.
 QUICK_PASSES = ((100, WANTED), (100, WANTED), (1000, WANTED))
 PASSES = (*QUICK_PASSES, (5000, WANTED), (20_000, 1))
-# Bounds are loosened by this share, for rounding.
-_SLACK = 1e-11
 _AT_ONCE, _BLOCK = 200_000, 256
-_CUTS = np.unique(np.append(np.geomspace(1e-15, 1, 400), np.linspace(0, 1, 101)))
+# With more sums than this, few choices are as good as another in all, and only those close in order are compared.
+_FEW_SUMS = 4
 
 
 class Allocation(NamedTuple):
@@ -34,13 +34,6 @@ class Allocation(NamedTuple):
 
     choices: np.ndarray
     is_complete: bool
-
-
-class _Planes(NamedTuple):
-    """Linear conditions on the sums: weights @ sums <= limits."""
-
-    weights: np.ndarray
-    limits: np.ndarray
 
 
 def allocate(
@@ -90,18 +83,12 @@ class _Problem:
 
     def one_pass(self, width: int, wanted: int, worst: float, best: np.ndarray | None) -> tuple[np.ndarray, bool]:
         """Whole choices whose goal may be no more than `worst`, and whether the width left none of those out."""
-        needs = [*self.conditions, *([combined(self.goal, "<=", constant(worst))] if worst < np.inf else [])]
-        box = _narrowed(self.box, needs)
-        limited = [excess for condition in self.conditions for excess in excesses(condition)]
-        over = combined(self.goal, "-", constant(worst if worst < np.inf else 0.0))
-        planes = _planes(limited, box)
-        if worst < np.inf:
-            aim = _planes([over], box)
-            planes = _Planes(*map(np.concatenate, zip(planes, aim, self._priced(aim, planes), strict=True)))
+        has_aim = worst < np.inf
+        aim = combined(self.goal, "<=", constant(worst if has_aim else 0.0))
+        needs = [aim] * has_aim + self.conditions
+        planes = planes_for(self.tables, self.box, needs, has_aim)
         # Where there is no room for all, those are kept that promise most by the slopes at the best choice so far.
-        centre = (self.ideal, self.ideal) if best is None else (best, best)
-        promise = self._priced(_planes([over], centre), _planes(limited, centre)).weights.sum(axis=0)
-
+        promise = promise_at(self.tables, self.ideal if best is None else best, [aim, *self.conditions])
         on_planes = np.array([(table @ planes.weights.T).min(axis=0) for table in self.tables])
         sums, paths, is_complete = np.zeros((1, len(promise))), np.zeros((1, 0), int), True
         for group, table in enumerate(self.tables):
@@ -117,7 +104,7 @@ class _Problem:
                 new = np.arange(start, min(start + _AT_ONCE, len(sums) * len(options)))
                 longer = sums[new // len(options)] + table[options[new % len(options)]]
                 fits = (longer @ planes.weights.T <= room).all(axis=1)
-                fits[fits] = _may_hold(needs, ((longer[fits] + least).T, (longer[fits] + most).T))
+                fits[fits] = may_hold(needs, ((longer[fits] + least).T, (longer[fits] + most).T))
                 pairs = np.append(pairs, new[fits])
                 if len(pairs) > 4 * width:
                     scores = (sums @ promise)[pairs // len(options)] + (table @ promise)[options[pairs % len(options)]]
@@ -132,83 +119,18 @@ class _Problem:
             sums, paths = sums[kept], np.column_stack([paths[earlier[kept]], taken[kept]])
         return paths, is_complete
 
-    def _priced(self, aim: _Planes, others: _Planes) -> _Planes:
-        """The aim plus a multiple of each other plane. Any multiples of 0 or more give a true condition.
-
-        The sharpest are the shadow prices of the linear programme in which a group may blend its options.
-        """
-        if not (len(aim.limits) and len(others.limits)):
-            return aim
-        from scipy.optimize import linprog
-        from scipy.sparse import block_diag
-
-        weights, limits = np.vstack([aim.weights, others.weights]), np.append(aim.limits, others.limits)
-        terms = [table @ weights.T for table in self.tables]
-        above_least = np.vstack([term - term.min(axis=0) for term in terms])
-        room = limits - np.sum([term.min(axis=0) for term in terms], axis=0)
-        scales = np.where(room > 0, room, above_least.max(axis=0))
-        scales[scales < 1e-100] = 1
-        scaled = np.minimum(above_least / scales, 1e6)
-        one_each = block_diag([np.ones((1, len(table))) for table in self.tables])
-        blend = linprog(scaled[:, 0], scaled[:, 1:].T, room[1:] / scales[1:], one_each, np.ones(len(self.tables)))
-        if not blend.success:
-            return aim
-        prices = np.append(1, np.maximum(-blend.ineqlin.marginals, 0) * scales[0] / scales[1:])[None]
-        return _Planes(prices @ weights, prices @ limits)
-
-
-def _may_hold(needs: Sequence[Tree], box: Range) -> np.ndarray:
-    """For boxes by (sum, box)."""
-    loose = box[0] - _SLACK * np.abs(box[0]), box[1] + _SLACK * np.abs(box[1])
-    may_hold = np.ones(box[0].shape[1], bool)
-    for need in needs:
-        low, high = range_in(need, loose)
-        if need.op == "compare":
-            # Within rounding two sides count as equal, which ranges that are just apart don't show.
-            for left, right in (excess.args for excess in excesses(need)):
-                low, high = range_in(left, loose)[0], range_in(right, loose)[1]
-                may_hold &= ~(low - _SLACK * np.abs(low) > high + _SLACK * np.abs(high))
-        else:
-            may_hold &= (low != 0) | (high != 0)
-    return may_hold
-
-
-def _narrowed(box: Range, needs: Sequence[Tree]) -> Range:
-    """The box without the slices at its ends in which the needs can't hold."""
-    ends = np.array(box)
-    for key in range(ends.shape[1]):
-        for side in (0, 1):
-            slices = np.repeat(ends[:, :, None], len(_CUTS), axis=2)
-            cuts = slices[1 - side, key] = ends[1 - side, key] + _CUTS * (ends[side, key] - ends[1 - side, key])
-            if len(empty := np.flatnonzero(~_may_hold(needs, (slices[0], slices[1])))):
-                ends[side, key] = cuts[empty[0]]
-    return ends[0], ends[1]
-
-
-def _planes(excess: Sequence[Tree], box: Range) -> _Planes:
-    """What follows from each f(x) <= 0, since within the box f(x) >= f(corner) + least slopes · (x − corner)."""
-    weights, limits = [], []
-    for tree in excess:
-        least, corner = slopes(tree, box)[0], box[0]
-        left, right = (float(value_at(side, corner)) for side in tree.args)
-        if np.isfinite([*least, left, right]).all():
-            size = abs(left) + abs(right) + np.abs(least) @ np.abs(box).max(axis=0)
-            weights.append(least)
-            limits.append(least @ corner - left + right + _SLACK * size)
-    return _Planes(np.array(weights).reshape(len(limits), len(box[0])), np.array(limits))
-
 
 def _undominated(harms: np.ndarray, wanted: int) -> np.ndarray:
-    """The rows for which fewer than `wanted` others are as good in every column. Of equals, the first are kept."""
+    """All rows but some for which `wanted` others are as good in every column. Of equals, the first are kept."""
     if not harms.shape[1]:
         return np.arange(min(wanted, len(harms)))
     order = np.lexsort(harms.T)
     kept = order[:0]
     for start in range(0, len(order), _BLOCK):
         block = order[start : start + _BLOCK]
-        rivals = np.append(kept, block)
+        rivals = np.append(kept if harms.shape[1] <= _FEW_SUMS else kept[-_BLOCK:], block)
         is_as_good = np.ones((len(block), len(rivals)), bool)
-        is_as_good[:, len(kept) :] = np.tri(len(block), k=-1, dtype=bool)
+        is_as_good[:, -len(block) :] = np.tri(len(block), k=-1, dtype=bool)
         # The order sees to the last column.
         for column in harms.T[:-1]:
             is_as_good &= column[rivals] <= column[block, None]

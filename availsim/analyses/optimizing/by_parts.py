@@ -100,6 +100,7 @@ class ByParts:
             axes = [number for number in group_of if group_of[number] == group]
             self.groups.append(_Group(axes, [part for part in self.parts if part.axes and part.axes[0] in axes]))
 
+        self._effort: Effort | None = None
         expressions = Expressions(dependence)
         self._goal, self._conditions = (
             expressions.measure(*trials.goal),
@@ -130,6 +131,16 @@ class ByParts:
         in_step = "fixed times may keep parts of the plant in step" if sum(cycling) > 1 else ""
         return next((figures.doubt for figures in self._figures if figures.doubt), in_step)
 
+    def work_like(self, effort: Effort | None) -> bool:
+        """Whether that is new. Parts that were simulated are then solved again as they are needed."""
+        if effort == self._effort:
+            return False
+        self._effort = effort
+        for part in self.parts:
+            for point in [point for point, one in part.solved.items() if not getattr(one, "is_exact", True)]:
+                del part.solved[point]
+        return True
+
     def _written(self, tree: Tree, as_solved: bool = True) -> Tree:
         """With its measures as expressions of sums."""
         equations = self._equations
@@ -149,7 +160,11 @@ class ByParts:
 
     def _solve(self, wanted: Sequence[tuple[_Part, Point]]) -> None:
         trials = self.trials
-        settings = replace(trials.question.settings, precision=trials.precisions[CLOSER])
+        # A part that is simulated does the work that the whole plant does, and then their sum is as precise as that.
+        settings, like = trials.question.settings, {trials.goal[1]: self._effort}
+        settings = replace(settings, precision=trials.precisions[CLOSER])
+        if not all(like.get(key.time) for key in self._sums):
+            settings = replace(settings, max_events=max(settings.max_events // _SIMULATED_PARTS, 1))
         if trials.workers.jobs > 1 or trials.workers.scheduler:
             settings = replace(settings, jobs=1)
         new, tasks = [(part, point) for part, point in wanted if point not in part.solved], []
@@ -160,8 +175,6 @@ class ByParts:
                 value = axis.values[0]
                 text = value if isinstance(value, str) else points.written(value, axis.power, trials.plant.time_unit)
                 edits.append(option(axis.name, text, "--vary"))
-            # A simulation does as the first one of its part did, and so sees the same failures.
-            like = next((one.efforts for one in part.solved.values() if isinstance(one, Figures)), {})
             shares = {name: getattr(part.plant, name) for name in _OF_THE_WHOLE}
             tasks.append(_Task(part.origin.edited(edits), shares, self._equations.pauses, self._sums, settings, like))
         solved = trials.workers.map(_solve, tasks, f"Solving {len(tasks):,} parts")

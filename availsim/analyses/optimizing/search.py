@@ -13,7 +13,7 @@ from availsim.analyses.optimizing.allocation import WANTED
 from availsim.analyses.optimizing.by_parts import ByParts
 from availsim.analyses.optimizing.dependence import Dependence, Inseparable
 from availsim.analyses.optimizing.stepping import FIRST_STEP, Stepping
-from availsim.analyses.optimizing.trials import CLOSER, HUGE, ROUGH, Point, Score, Trials
+from availsim.analyses.optimizing.trials import CLOSER, HUGE, LAST, ROUGH, Point, Score, Trials
 from availsim.base.diagnostics import PlantError
 from availsim.base.names import identifier
 from availsim.model.measures import COMPLEMENTS
@@ -23,6 +23,8 @@ EXHAUSTIVE, _SCANNED, _SIMULATED = 2000, 600, 100
 # Up to so many axes, a population covers the choices well.
 _FEW_AXES = 5
 _DRAWN_STARTS = 30
+# Once an earlier stage has pointed the way, long steps are of no use.
+_SHORT_STEP = FIRST_STEP / 4
 _POLISHED = 3
 _HAIR = 1e-8
 
@@ -98,6 +100,7 @@ class Search:
         trials = self.trials
         try:
             self.by_parts = model = ByParts(trials, self._dependence)
+            model.work_like(trials.effort_at(self._best, ROUGH))
             choices, is_complete = model.allocate(self._best, *most_solves)
         except Inseparable as why:
             self.why_not = str(why)
@@ -138,7 +141,9 @@ class Search:
         was_allocated = bool(self.methods)
         if not was_allocated and self.trials.plant.crews:
             with suppress(Inseparable):
-                self.trials.scores(ByParts(self.trials, self._dependence, own_crews=True).allocate(self._best).choices)
+                guide = ByParts(self.trials, self._dependence, own_crews=True)
+                guide.work_like(self.trials.effort_at(self._best, ROUGH))
+                self.trials.scores(guide.allocate(self._best).choices)
                 self.methods.append("dynamic programming as if no crew were shared")
         if not self.by_parts:
             return False
@@ -150,18 +155,24 @@ class Search:
         return bool(trial and (trial.score.feasible or not trial.is_known) and not self.by_parts.doubt)
 
     def _step_by_parts(self, model: ByParts) -> Point:
+        trials, groups = self.trials, self._dependence.alike()
+
         def judge(rows: np.ndarray) -> list[Score]:
-            if stepping.scores and not self.trials.is_approximate:
+            if stepping.scores:
                 # So that Ctrl-C finds the best so far solved.
-                self.trials.scores(np.array(stepping.best_first()[:1]))
+                trials.scores(np.array(stepping.best_first()[:1]))
             return model.scores(rows)
 
-        self.methods.append("local search over the parts")
-        stepping = Stepping(self.trials, self._dependence.alike(), judge)
-        stepping.climb(self._best)
-        if model.is_exact and not (model.doubt or self.is_complete):
+        stepping = Stepping(trials, groups, judge)
+        best = stepping.climb(self._best, _SHORT_STEP if self.methods else FIRST_STEP)
+        if model.is_exact and not (model.doubt or self.methods):
             stepping.climb_afresh(self.seed)
-        self.trials.scores(np.array(stepping.best_first()[:WANTED]))
+        self.methods.append("local search over the parts")
+        for look in (CLOSER, LAST):
+            if not (model.is_exact or model.doubt) and model.work_like(trials.effort_at(best, look)):
+                stepping = Stepping(trials, groups, judge)
+                best = stepping.climb(best, _SHORT_STEP)
+        trials.scores(np.array(stepping.best_first()[:WANTED]))
         return stepping.best_first()[0]
 
     def _search_whole(self) -> None:
@@ -171,8 +182,7 @@ class Search:
             self._evolve(self.seed)
             if trials.free.all():
                 return
-        # After the parts have pointed the way, long steps are of no use.
-        self._step_whole(FIRST_STEP / 4 if self.methods else FIRST_STEP)
+        self._step_whole(_SHORT_STEP if self.methods else FIRST_STEP)
 
     def _step_whole(self, share: float) -> None:
         self.methods.append("local search")
@@ -180,8 +190,8 @@ class Search:
         stepping = Stepping(self.trials, groups, partial(self._adding_up, ROUGH))
         best = stepping.climb(self._best, share)
         if self.trials.is_approximate:
-            Stepping(self.trials, groups, partial(self._adding_up, CLOSER)).climb(best, min(share, FIRST_STEP / 4))
-        else:
+            Stepping(self.trials, groups, partial(self._adding_up, CLOSER)).climb(best, min(share, _SHORT_STEP))
+        elif len(self.methods) == 1:
             stepping.climb_afresh(self.seed)
 
     def _adding_up(self, look: int, rows: np.ndarray) -> list[Score]:

@@ -60,7 +60,6 @@ class Figures(NamedTuple):
 
     terms: dict[Sum, float]
     levels: dict[float, float]
-    efforts: dict[float | None, Effort | None]
     is_exact: bool
     doubt: str
     may_keep_step: bool
@@ -171,8 +170,7 @@ def figures_of(
         doubt = _doubt_of_pausing(part, solved[None], chains)
     # It may keep step with another part if it may with a copy of itself.
     may_keep_step = None in solved and part.ages and may_stay_in_step(replace(part, subsystems=part.subsystems * 2))
-    efforts = {time: results.effort for time, results in solved.items()}
-    return Figures(terms, levels, efforts, is_exact, doubt, may_keep_step)
+    return Figures(terms, levels, is_exact, doubt, may_keep_step)
 
 
 def _term(kind: str, results: Results, pauses: bool) -> float:

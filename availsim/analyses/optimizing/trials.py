@@ -120,14 +120,22 @@ class Trials:
         fractions = np.where(rows < _AT_AN_END, 0, np.where(rows > 1 - _AT_AN_END, 1, rows))
         chosen = list(map(tuple, np.where(self.free, fractions, np.round(rows) + 0.0).tolist()))
         new = [point for point in dict.fromkeys(chosen) if self._lacks(point, look)]
+        # To find which of many axes shape the chain takes a reading for each, which a few choices don't repay.
+        is_alone = len(new) < len(self.axes) and self.workers.jobs == 1 and not self.workers.scheduler
         done = 0
         while done < len(new):
-            size = 1 if look not in self._efforts else max(self._fewest_at_once, len(new) // _STEPS)
+            size = 1 if is_alone or look not in self._efforts else max(self._fewest_at_once, len(new) // _STEPS)
             with progress.listening(None) if self.tried else nullcontext():
                 self._try_valid(new[done : done + size], look, self._efforts.get(look))
             done += size
             progress.tell(f"Tried {len(self.tried):,} choices", done / len(new) if len(new) > size else None)
         return [self.tried[point].score if point in self.tried else self._no_plant for point in chosen]
+
+    def effort_at(self, point: Point, look: int) -> Effort | None:
+        """What the simulations of this look do. If it is the first of them, this point sets that."""
+        if look not in self._efforts:
+            self.scores(np.array([point]), look)
+        return self._efforts.get(look)
 
     def _lacks(self, point: Point, look: int) -> bool:
         trial = self.tried.get(point)

@@ -13,7 +13,7 @@ from availsim.analyses.optimizing.allocation import WANTED
 from availsim.analyses.optimizing.by_parts import ByParts
 from availsim.analyses.optimizing.dependence import Dependence, Inseparable
 from availsim.analyses.optimizing.stepping import FIRST_STEP, Stepping
-from availsim.analyses.optimizing.trials import CLOSER, HUGE, LAST, ROUGH, Point, Score, Trials
+from availsim.analyses.optimizing.trials import CLOSER, HUGE, ROUGH, Point, Score, Trials
 from availsim.base.diagnostics import PlantError
 from availsim.base.names import identifier
 from availsim.model.measures import COMPLEMENTS
@@ -117,7 +117,10 @@ class Search:
         self.why_not = next((why for why, applies in reasons.items() if applies), "")
         self.is_complete = not self.why_not
         if self.is_complete and not len(choices):
-            self._step_by_parts(model)
+            # The message names the nearest choice.
+            with suppress(Inseparable):
+                self._step_by_parts(model)
+            self.is_complete = self._bears_out(model, choices, scores)
         return self.is_complete
 
     def _bears_out(self, model: ByParts, choices: np.ndarray, scores: Sequence[Score]) -> bool:
@@ -168,10 +171,9 @@ class Search:
         if model.is_exact and not (model.doubt or self.methods):
             stepping.climb_afresh(self.seed)
         self.methods.append("local search over the parts")
-        for look in (CLOSER, LAST):
-            if not (model.is_exact or model.doubt) and model.work_like(trials.effort_at(best, look)):
-                stepping = Stepping(trials, groups, judge)
-                best = stepping.climb(best, _SHORT_STEP)
+        if not (model.is_exact or model.doubt) and model.work_like(trials.effort_at(best, CLOSER)):
+            stepping = Stepping(trials, groups, judge)
+            stepping.climb(best, _SHORT_STEP)
         trials.scores(np.array(stepping.best_first()[:WANTED]))
         return stepping.best_first()[0]
 

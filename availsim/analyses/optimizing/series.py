@@ -39,10 +39,11 @@ _UP, _SURVIVAL = ("availability", "unavailability"), ("reliability", "unreliabil
 CHANCES = (*_UP, *_SURVIVAL)
 # Each sum, and the measures that a part needs for its term.
 _NEEDS = {"down": _UP, "failed": _SURVIVAL, "failing": (*_UP, "failure_frequency"), "spending": _UP, "below": _UP}
+_ADDING_UP = ("revenue", "downtime_cost", "fixed_cost")
 _ONE = constant(1.0)
 _DOWN_GOING_ON = Curve(lambda total: -np.expm1(-total), lambda total: np.exp(-total))
 _DOWN_PAUSING = Curve(lambda total: total / (1 + total), lambda total: (1 + total) ** -2.0)
-# A chance of 0 counts as this, so that its logarithm can be added.
+# A chance of 0 counts as this, so that it has a logarithm and an inverse.
 _NIL = 1e-100
 
 
@@ -102,7 +103,7 @@ class Equations(NamedTuple):
             case "failure_frequency", None:
                 return combined(up, "*", failing)
             case "mtbf", None:
-                return combined(_ONE, "/", failing)
+                return combined(_ONE, "/", combined(failing, "+", constant(_NIL)))
             case "cost" | "profit", None:
                 return self._profit(True) if name == "profit" else negative(self._profit(False))
         raise Inseparable(f"{name}{'' if time is None else ' at a time'} does not follow from sums over the parts")
@@ -125,9 +126,6 @@ class Equations(NamedTuple):
             spending = variable(Total(Sum("spending")))
             (while_up if self.pauses else always).append(negative(spending) if self.pauses else spending)
         return combined(combined(self.of(("availability", None)), "*", added(while_up)), "-", added(always))
-
-
-_ADDING_UP = ("revenue", "downtime_cost", "fixed_cost")
 
 
 def _reaching(level: float) -> Tree:

@@ -13,6 +13,7 @@ from availsim.analyses import points
 from availsim.analyses.requirement_results import Reading, reach, roughly
 from availsim.base import progress
 from availsim.base.diagnostics import PlantError
+from availsim.base.words import plural
 from availsim.base.workers import Workers
 from availsim.methods import estimates
 from availsim.methods.estimates import Estimate
@@ -128,7 +129,7 @@ class Trials:
             with progress.listening(None) if self.tried else nullcontext():
                 self._try_valid(new[done : done + size], look, self._efforts.get(look))
             done += size
-            progress.tell(f"Tried {len(self.tried):,} choices", done / len(new) if len(new) > size else None)
+            progress.tell(f"Tried {plural(len(self.tried), 'choice')}", done / len(new) if len(new) > size else None)
         return [self.tried[point].score if point in self.tried else self._no_plant for point in chosen]
 
     def effort_at(self, point: Point, look: int) -> Effort | None:

@@ -56,6 +56,14 @@ def test_several_continuous_choices_under_a_budget():
     assert [found[name][0] for name in names] == pytest.approx([10, 20, 30, 40], rel=1e-3)
 
 
+def test_continuous_choices_at_their_ends_are_exact_and_named():
+    vary = {"u0.failure_rate": "0.001..0.01", "u0.repair_rate": "0.3..0.7"}
+    found = availsim.optimize(plant_of(plants.units([(0.005, 0.5)])), vary, maximize="availability")
+    assert [found[name][0] for name in vary] == [0.001, 0.7]
+    assert "top of its range: u0.repair_rate." in found.remarks[-2]
+    assert "bottom of its range: u0.failure_rate." in found.remarks[-1]
+
+
 def test_choices_that_all_round_to_an_availability_of_1():
     plant = plant_of({"subsystems": {"a": {"units": 2, "needed": 1, "failure_rate": 1e-5, "repair_rate": 1}}})
     assert availsim.optimize(plant, {"a.units": "2:8:1"}, maximize="availability")["a.units"][0] == 8

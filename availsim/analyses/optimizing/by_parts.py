@@ -25,6 +25,7 @@ from availsim.expressions.evaluate import evaluate
 from availsim.expressions.syntax import Tree
 from availsim.methods.method import Effort
 from availsim.methods.settings import Settings
+from availsim.model.features import Rules, without_rule
 from availsim.model.measures import ECONOMICS
 from availsim.model.plant import Plant
 from availsim.reader.loading import Origin, option
@@ -101,6 +102,8 @@ class ByParts:
             self.groups.append(_Group(axes, [part for part in self.parts if part.axes and part.axes[0] in axes]))
 
         self._effort: Effort | None = None
+        if any(price.reads for price in plant.economics.values()):
+            raise Inseparable("a price is not constant")
         expressions = Expressions(dependence)
         self._goal, self._conditions = (
             expressions.measure(*trials.goal),
@@ -279,7 +282,7 @@ def _sums_in(trees: Sequence[Tree]) -> list[Sum]:
 
 
 def _tied(plant: Plant) -> str:
+    if features := without_rule(plant, Rules.PARTS):
+        return f"the plant has {features}"
     cause = parts.what_couples(plant)
-    return (
-        f"the choices are tied together by {cause}" if cause else "the plant does not split into parts that are small"
-    )
+    return f"the choices are tied together by {cause}" if cause else "too many choices lie in one part of the plant"

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from availsim.analyses.optimizing.slopes import constant, variable
-from availsim.base.diagnostics import Place
+from availsim.base.diagnostics import Place, PlantError
 from availsim.base.names import identifier, keyword
 from availsim.expressions.evaluate import evaluate
 from availsim.expressions.syntax import Tree
@@ -190,4 +190,8 @@ class Expressions:
                 return constant(float(evaluate(tree._replace(args=args), float)))
             return tree._replace(args=args)
 
-        return written_out(self._scope.parse(node, calls))
+        try:
+            return written_out(self._scope.parse(node, calls))
+        except PlantError:
+            # If it is wrong, solving the whole plant says so.
+            raise Inseparable(f"'{text}' reads more than parameters and measures") from None

@@ -56,7 +56,7 @@ class Search:
         self._begin()
         if size <= (_SIMULATED if trials.is_approximate else _SCANNED if ranges else EXHAUSTIVE):
             # Parts are worth their while only if they are far fewer than the choices.
-            if ranges or size <= _SIMULATED or not self._allocate(size // 4):
+            if ranges or size <= _SIMULATED or not self._allocate(size // 4 + len(trials.plant.subsystems)):
                 self._scan(steps)
         elif (ranges and len(trials.axes) <= _FEW_AXES and not trials.is_approximate) or not self._search_by_parts():
             self._search_whole()
@@ -141,13 +141,9 @@ class Search:
         """Whether it leaves nothing for a search of the whole plant to find."""
         if self._allocate():
             return True
-        was_allocated = bool(self.methods)
-        if not was_allocated and self.trials.plant.crews:
+        if not self.methods and self.trials.plant.crews:
             with suppress(Inseparable):
-                guide = ByParts(self.trials, self._dependence, own_crews=True)
-                guide.work_like(self.trials.effort_at(self._best, ROUGH))
-                self.trials.scores(guide.allocate(self._best).choices)
-                self.methods.append("dynamic programming as if no crew were shared")
+                self._as_if_no_crew_were_shared()
         if not self.by_parts:
             return False
         try:
@@ -156,6 +152,18 @@ class Search:
             return False
         trial = self.trials.tried.get(best)
         return bool(trial and (trial.score.feasible or not trial.is_known) and not self.by_parts.doubt)
+
+    def _as_if_no_crew_were_shared(self) -> None:
+        """The parts are then small, and their best is a good start."""
+        guide = ByParts(self.trials, self._dependence, own_crews=True)
+        if self.by_parts and len(guide.parts) == len(self.by_parts.parts):
+            return
+        guide.work_like(self.trials.effort_at(self._best, ROUGH))
+        try:
+            self.trials.scores(guide.allocate(self._best).choices)
+        except Inseparable:
+            self._step_by_parts(guide)
+        self.methods = ["a search as if no crew were shared"]
 
     def _step_by_parts(self, model: ByParts) -> Point:
         trials, groups = self.trials, self._dependence.alike()

@@ -82,7 +82,14 @@ def test_nothing_feasible_is_said_plainly():
 
 
 @pytest.mark.parametrize(
-    "options", ["", "--maximize profit --minimize mdt", "--maximize all", "--maximize mttf --subject-to x"]
+    "options",
+    [
+        "",
+        "--maximize profit --minimize mdt",
+        "--maximize all",
+        "--maximize mttf --subject-to x",
+        "--maximize mttf --subject-to 'reliability(beta2) > 0.5'",
+    ],
 )
 def test_wrong_calls_of_optimize(options):
     assert call(*case(f"optimize urea.yaml --vary beta2=0.1,0.2 {options}")).exit_code == 2

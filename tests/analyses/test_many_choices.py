@@ -40,8 +40,8 @@ def design(makes, while_down):
     parameters, subsystems = {}, {}
     for i, its_makes in enumerate(makes):
         parameters |= {f"n{i}": 2, f"k{i}": 1}
-        for letter, numbers in zip("fcw", zip(*its_makes)):
-            parameters[f"{letter}{i}"] = " + ".join(f"{x} * (k{i} == {k})" for k, x in zip(MAKES, numbers))
+        for letter, numbers in zip("fcw", zip(*its_makes, strict=True), strict=True):
+            parameters[f"{letter}{i}"] = " + ".join(f"{x} * (k{i} == {k})" for k, x in zip(MAKES, numbers, strict=True))
         subsystems[f"s{i}"] = {"units": f"n{i}", "needed": 1, "failure_rate": f"f{i}", "repair_rate": 1}
     for name, letter in (("price", "c"), ("weight", "w")):
         parameters[name] = " + ".join(f"n{i} * {letter}{i}" for i in range(len(makes)))
@@ -274,7 +274,8 @@ def test_allocation_beside_brute_force(seed):
     names = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt}
     every = {}
     for choice in itertools.product(range(4), repeat=5):
-        sums = dict(zip("abc", sum(table[option] for table, option in zip(tables, choice)).tolist()))
+        a, b, c = np.array(tables)[range(5), choice].sum(axis=0).tolist()
+        sums = {"a": a, "b": b, "c": c}
         if all(eval(condition, names, sums) for condition in conditions):
             every[choice] = eval(goal, names, sums)
     # The narrow passes leave the last one bounds to work with.

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from availsim.analyses.optimizing.slopes import constant, variable
-from availsim.base.diagnostics import Place, PlantError
+from availsim.base.diagnostics import Place, PlantError, UsageError
 from availsim.base.names import identifier, keyword
 from availsim.expressions.evaluate import evaluate
 from availsim.expressions.syntax import Tree
@@ -134,6 +134,7 @@ class Expressions:
     def __init__(self, dependence: Dependence) -> None:
         self.plant = plant = dependence.plant
         self._measures = {identifier(n): n for n in measures_of(plant.measures, plant.parameters, plant.formulas)}
+        self._choices = dependence.axes
         self._axes: dict[str, int] = {}
         self._paths: dict[str, str] = {}
         for number, (axis, (key, name)) in enumerate(zip(dependence.axes, dependence.targets, strict=True)):
@@ -174,6 +175,8 @@ class Expressions:
                 raise Inseparable("the expressions are too long with their parameters written out")
             if tree.op == "call":
                 when = written_out(tree.args[0])
+                if any(len(self._choices[node.value].values) > 1 for node in when.walk() if node.op == "variable"):
+                    raise UsageError(f"--subject-to {text}: the time of a measure must be the same for every choice")
                 if when.op != "constant":
                     raise Inseparable("the time of a measure is among the choices")
                 return self.measure(self._measures[tree.value], float(when.value))

@@ -11,7 +11,7 @@ import numpy as np
 
 from availsim.analyses.optimizing.allocation import WANTED
 from availsim.analyses.optimizing.by_parts import ByParts
-from availsim.analyses.optimizing.dependence import Dependence, Inseparable
+from availsim.analyses.optimizing.dependence import Dependence, Expressions, Inseparable
 from availsim.analyses.optimizing.stepping import FIRST_STEP, Stepping
 from availsim.analyses.optimizing.trials import CLOSER, HUGE, ROUGH, Point, Score, Trials
 from availsim.base.diagnostics import PlantError
@@ -54,6 +54,10 @@ class Search:
         steps = 17 if ranges == 1 else 7
         size = self.combinations * steps**ranges
         self._begin()
+        for condition in trials.conditions:
+            # To write it out shows whether it reads a measure at a time that is itself a choice.
+            with suppress(Inseparable):
+                Expressions(self._dependence).condition(condition)
         if size <= (_SIMULATED if trials.is_approximate else _SCANNED if ranges else EXHAUSTIVE):
             # Parts are worth their while only if they are far fewer than the choices.
             if ranges or size <= _SIMULATED or not self._allocate(size // 4 + len(trials.plant.subsystems)):

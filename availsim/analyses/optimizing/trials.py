@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -28,6 +29,7 @@ Point = tuple[float, ...]
 # The looks that are taken at a choice, each finer than the one before; and how many choices get the finer ones.
 ROUGH, CLOSER, LAST = range(3)
 _MOST_CONTENDERS = {CLOSER: 24, LAST: 8}
+_FEW_CONTENDERS = 3
 # What has been solved is kept at least this often, for Ctrl-C.
 _STEPS, _FEWEST_EXACT = 20, 16
 _AT_AN_END = 1e-9
@@ -96,6 +98,7 @@ class Trials:
         # All simulations of one look do the same work, and so see the same failures wherever the designs are alike.
         self._efforts: dict[int, Effort | None] = {}
         self._finished: set[Point] = set()
+        self._passed_over: set[Point] = set()
         # Near 1 a chance has no digits left to choose by, so it is judged by its odds.
         self._asked = question._replace(names=[*question.names, *filter(None, map(COMPLEMENTS.get, question.names))])
         self._no_plant = Score(HUGE, False, np.full(len(conditions), -HUGE))
@@ -121,6 +124,8 @@ class Trials:
         fractions = np.where(rows < _AT_AN_END, 0, np.where(rows > 1 - _AT_AN_END, 1, rows))
         chosen = list(map(tuple, np.where(self.free, fractions, np.round(rows) + 0.0).tolist()))
         new = [point for point in dict.fromkeys(chosen) if self._lacks(point, look)]
+        if new and look == CLOSER and CLOSER not in self._efforts:
+            self._plan_closer_look(new[0])
         # To find which of many axes shape the chain takes a reading for each, which a few choices don't repay.
         is_alone = len(new) < len(self.axes) and self.workers.jobs == 1 and not self.workers.scheduler
         done = 0
@@ -131,6 +136,17 @@ class Trials:
             done += size
             progress.tell(f"Tried {plural(len(self.tried), 'choice')}", done / len(new) if len(new) > size else None)
         return [self.tried[point].score if point in self.tried else self._no_plant for point in chosen]
+
+    def _plan_closer_look(self, point: Point) -> None:
+        """It does a share of the last look's work, since a short run says too little of the work that it needs."""
+        before = self.tried.get(point)
+        self._try_valid([point], LAST, None)
+        if last := self._efforts.get(LAST):
+            share = (self.precisions[LAST] / self.precisions[CLOSER]) ** 2
+            self._efforts[CLOSER] = last._replace(histories=math.ceil(share * last.histories))
+            # The point must be set beside the others on their histories.
+            self._finished.discard(point)
+            self.tried[point] = before or self.tried[point]._replace(look=ROUGH)
 
     def effort_at(self, point: Point, look: int) -> Effort | None:
         """What the simulations of this look do. If it is the first of them, this point sets that."""
@@ -153,11 +169,10 @@ class Trials:
             return
         for look, most in _MOST_CONTENDERS.items():
             open_ones = self.best_first()[:1] + self._contenders(most)
-            if not any(self._needs_more(point, self.precisions[look], look) for point in open_ones):
-                continue
-            self.scores(np.array(open_ones), look)
-            while self._lacks(best := self.best_first()[0], look):
-                self.scores(np.array([best]), look)
+            is_worth_it = look == LAST or len(set(open_ones)) > _FEW_CONTENDERS
+            if is_worth_it and any(self._needs_more(point, self.precisions[look], look) for point in open_ones):
+                self.scores(np.array(open_ones), look)
+                self._keep_lead(look)
         # The work that served one choice may fall short for another.
         while short := [
             point
@@ -165,6 +180,18 @@ class Trials:
             if point not in self._finished and self._needs_more(point, 1.1 * self.precisions[LAST], LAST)
         ]:
             self._try(short[:1], LAST, None)
+
+    def _keep_lead(self, look: int) -> None:
+        """Of many rough answers some are lucky. One of them displaces a finer answer only if it is clearly better."""
+        while self._lacks(first := self._in_order()[0], look):
+            finer = (self.tried[point] for point in self._in_order() if not self._lacks(point, look))
+            rival = next((trial for trial in finer if trial.score.feasible), None)
+            gap = rival and estimates.difference(self.tried[first].goal, rival.goal)
+            if gap and gap.low.item() <= 0 <= gap.high.item() and first not in self._passed_over:
+                self._passed_over.add(first)
+            else:
+                self._passed_over.discard(first)
+                self.scores(np.array([first]), look)
 
     def _needs_more(self, point: Point, precision: float, look: int) -> bool:
         trial = self.tried[point]
@@ -192,7 +219,11 @@ class Trials:
         return [point for point, worse in zip(chosen, is_worse[:, 0], strict=True) if not worse]
 
     def _in_order(self) -> list[Point]:
-        return sorted(self.tried, key=lambda point: (self.tried[point].score.rank, point))
+        def place(point: Point) -> tuple[object, ...]:
+            *unmet, cost = self.tried[point].score.rank
+            return *unmet, point in self._passed_over, cost, point
+
+        return sorted(self.tried, key=place)
 
     def best_first(self) -> list[Point]:
         """The best point for each combination of the choices from a grid; ties keep the order of the grid."""

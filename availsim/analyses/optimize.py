@@ -104,7 +104,7 @@ def _answer(search: Search, is_stopped: bool = False) -> Table:
     remarks += _at_an_end(trials, ranked[0])
     name, time = trials.goal
     title = f"{'Least' if trials.sign > 0 else 'Greatest'} {measuring.declared(plant, name).label.lower()}"
-    title += "" if time is None else f" at t = {time:g}"
+    title = measuring.title(plant, title, time) if plant.life or time is not None else title
     # The states and the method are those of the best choice, and the error is the largest met on the way.
     best = trials.tried[ranked[0]].results
     if not (trials.is_approximate or is_stopped):
@@ -199,7 +199,8 @@ def _rows(trials: Trials, chosen: list[Point]) -> list[Column]:
         if position and time is not None:
             column = column._replace(name=requirement_results.label(reading), label=f"{column.label} at t = {time:g}")
         elif position and name == trials.question.names[0]:
-            column = column._replace(name=f"{name}(long run)", label=f"{column.label}, long run")
+            span = "life" if plant.life else "long run"
+            column = column._replace(name=f"{name}({span})", label=f"{column.label}, {span}")
         fields += tabulating.with_limits(column, estimate)
     return fields
 

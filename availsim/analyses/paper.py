@@ -25,7 +25,7 @@ from availsim.methods.measuring import Question
 from availsim.methods.settings import Family, Settings
 from availsim.reader import grids
 from availsim.reader.grids import Grid
-from availsim.reader.loading import LoadedPlant
+from availsim.reader.loading import LoadedPlant, in_long_run
 from availsim.statespace.explore import TooLarge
 
 # The most states whose list and equations a paper prints; and the most subsystems that each get a diagram or a matrix.
@@ -62,7 +62,7 @@ class Paper:
 def paper(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Paper:
     """Without `times`, the table over time ends when the plant has most likely failed."""
     at = None if times is None else np.unique(grids.read_times(times, plant))
-    found = Paper(replace(plant, names_time_unit=True))
+    found = Paper(replace(in_long_run(plant), names_time_unit=True))
     _chains(found, settings)
     with found.part("closed forms"):
         forms = closed_forms(plant, None)

@@ -132,7 +132,7 @@ def _result(
 ) -> RequirementResult:
     read = {reading: estimates[reading] for reading in condition.reads}
     holds = np.broadcast_to(_truth(condition.tree, read), (points, 1))[:, 0]
-    margin = np.broadcast_to(_margin(condition.tree, lambda reading: read[reading].value), (points, 1))[:, 0]
+    margin = np.broadcast_to(margin_of(condition.tree, lambda reading: read[reading].value), (points, 1))[:, 0]
     why = [reasons[reading] for reading in read if reading in reasons]
     for reading, estimate in read.items():
         if estimate.margin.any():
@@ -160,11 +160,11 @@ def _truth(tree: Tree, estimates: Mapping[Reading, Estimate]) -> Any:
     return np.where(is_sharp, at_value, np.where(low == high, np.abs(np.sign(low)), np.nan))
 
 
-def _margin(tree: Tree, lookup: Callable[[Any], Any]) -> Any:
+def margin_of(tree: Tree, lookup: Callable[[Any], Any]) -> Any:
     if tree.op in ("and", "or"):
-        return reduce(np.minimum if tree.op == "and" else np.maximum, (_margin(arg, lookup) for arg in tree.args))
+        return reduce(np.minimum if tree.op == "and" else np.maximum, (margin_of(arg, lookup) for arg in tree.args))
     if tree.op == "not":
-        return -_margin(tree.args[0], lookup)
+        return -margin_of(tree.args[0], lookup)
     if tree.op != "compare":
         return np.where(evaluate(tree, lookup) != 0, 1.0, -1.0)
     sides = [np.clip(evaluate(arg, lookup), -1e300, 1e300) for arg in tree.args]

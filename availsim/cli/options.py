@@ -235,7 +235,11 @@ def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlan
     context = click.get_current_context()
     context.meta[LOADED] = plant
     files.require_writable([context.params.get("output"), context.params.get("plot")], lists_of(plant))
-    console.diagnostics(plant.warnings)
+    # A parameter that the file leaves unused may be there for a condition to read.
+    named = {f"'{word}'" for text in context.params.get("subject_to", ()) for word in re.findall(r"\w+", text)}
+    console.diagnostics(
+        w for w in plant.warnings if w.code != "unused-parameter" or named.isdisjoint(w.message.split())
+    )
     return plant
 
 

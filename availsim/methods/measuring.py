@@ -201,4 +201,5 @@ def in_a_row(results: Sequence[Results]) -> Results:
         first.states if all(result.states == first.states for result in results) else None,
         {},
         tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
+        first.effort,
     )

@@ -107,6 +107,13 @@ def real(folder):
     for name, options in [("steady", "--measure unavailability,failure_frequency"), ("rank", "--by cut")]:
         (mine,) = timed(ours(name, path, options))
         row(f"`{name} {options}`, a ring of 1,000 that fails with two neighbours", mine, family(mine))
+    makes = enumerate((4, 3, 4, 3, 3, 4, 3, 3, 4, 3, 3, 4, 3, 4), 1)
+    vary = " ".join(f"--vary n{number}=1:8:1 --vary k{number}=1:{count}:1" for number, count in makes)
+    (mine,) = timed(
+        ours("optimize", "fyffe", f"{vary} --maximize availability --subject-to 'price<=130 and weight<=191'")
+    )
+    assert mine.answer["proven"] and abs(mine.last["availability"] - 0.986399) < 1e-6, mine
+    row("`optimize fyffe`, a make and a count for each of 14 subsystems, proved", mine, "exact")
     page = Path(folder) / "study.html"
     (mine,) = timed([sys.executable, "-m", "availsim", "report", PLANTS / "offshore-gas.yaml", "-o", page])
     row("`report offshore-gas`", mine, "simulation")

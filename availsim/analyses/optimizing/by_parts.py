@@ -214,7 +214,7 @@ class ByParts:
         holds, margins = costs < HUGE, np.zeros((len(conditions), len(rows)))
         for position, condition in enumerate(conditions):
             holds &= np.abs(evaluate(condition, lookup)) > 0
-            margins[position] = requirement_results._margin(condition, lookup)
+            margins[position] = requirement_results.margin_of(condition, lookup)
         margins = np.where(is_valid, self.trials.scaled(margins), -HUGE)
         return [Score(float(cost), bool(holds[row]), margins[:, row]) for row, cost in enumerate(costs)]
 

@@ -21,7 +21,7 @@ from availsim.reader.nodes import Entry, Mapping, Node, Scalar
 # A top-level key, and a name under it or "".
 Item = tuple[str, str]
 # These act only where they are named.
-_BY_NAME = ("parameters", "types", "crews")
+_BY_NAME = ("parameters", "types", "crews", "stores", "profiles")
 _BY_SUBSYSTEM = ("subsystems", "initial")
 # These change nothing that happens in the plant.
 _ASIDE = ("name", "description", "source", "economics", "measures", "require", "uncertain", "scenarios")

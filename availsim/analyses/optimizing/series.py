@@ -184,13 +184,18 @@ def _term(kind: str, results: Results, pauses: bool) -> float:
 
 
 def _doubt(part: Plant, pauses: bool, sums: Collection[Sum]) -> str:
-    if getattr(part, "life", None):
+    if part.life:
         return "a mean over the life does not follow from the parts' own means"
     if features := without_rule(part, Rules.PARTS | Rules.PRODUCTS):
         return f"the plant has {features}"
     if part.while_down != {"pause" if pauses else "continue"}:
         return "the subsystems neither all pause nor all continue while the plant is down"
-    reads = {read for subsystem in part.subsystems for read in subsystem.reads if read[0] == "plant"}
+    reads = {
+        read
+        for subsystem in part.subsystems
+        for read in subsystem.reads
+        if isinstance(read, tuple) and read[0] == "plant"
+    }
     if reads - ({("plant", "up")} if pauses else set()):
         return "a rate reads the plant's state"
     kinds = {key.kind for key in sums}

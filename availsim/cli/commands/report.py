@@ -17,6 +17,7 @@ from availsim.cli import console, files, options, results
     metavar="GRID",
     help="The times of the curves, such as 0:1yr:7d.  [default: until the plant has most likely failed]",
 )
+@options.long_run
 @options.digits
 @options.plant
 @options.solving()

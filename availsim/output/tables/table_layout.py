@@ -14,6 +14,8 @@ from availsim.analyses.table import Column, Role, Table
 from availsim.output.columns import Series, covers_period, ranked_by, series_of
 from availsim.output.tables import numbers
 
+_MOST_CHOICES_ACROSS = 6
+
 
 class Cells(NamedTuple):
     """One column. A `key` is repeated when a layout is split, and one that `follows` stays with the one before.
@@ -76,6 +78,8 @@ def layouts(table: Table) -> list[TableLayout]:
         shown = list(table.fields)
     keys = [column for column in shown if column.key]
     measures = series_of(column for column in shown if not column.key)
+    if table.question == "optimize" and len(keys) > _MOST_CHOICES_ACROSS:
+        return [_choices_down(table)]
     if table.question in ("steady", "life"):
         laid_out = [_listed(table, measures)]
     elif table.question == "states over time":
@@ -153,6 +157,21 @@ def _listed(table: Table, measures: list[Series]) -> TableLayout:
     if any(series.value.unit for series in measures):
         columns.append(Cells("Unit", [series.value.unit for series in measures], left=True, follows=True))
     return TableLayout("", columns)
+
+
+def _choices_down(table: Table) -> TableLayout:
+    """A row for each varied name and each measure, and a column for the best and for each runner-up."""
+    best, others = (_cells_of(series_of(one.fields)) for one in (table, table.details["runners_up"]))
+    if len(others) < len(best) or any(mine.header != theirs.header for mine, theirs in zip(best, others, strict=False)):
+        # Only some of them were simulated, so there are no limits to set side by side.
+        best, others = ([cells for cells in one if not cells.follows] for one in (best, others))
+    rows = []
+    for mine, theirs in zip_longest(best, others, fillvalue=Cells("", [""])):
+        rows.append([mine.words[0], *("" if mine.key and word == mine.words[0] else word for word in theirs.words)])
+    columns = [Cells("", [cells.header for cells in others], left=True, key=True)]
+    for place, words in enumerate(zip(*rows, strict=True), 1):
+        columns.append(Cells("Best" if place == 1 else f"No. {place}", list(words)))
+    return TableLayout("A runner-up shows a choice only where it differs from the best" * (len(columns) > 2), columns)
 
 
 def _states_over_time(table: Table) -> list[TableLayout]:

@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from availsim.base.time_units import TIME_UNITS
 from availsim.model import time_scales
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Subsystem
@@ -18,26 +17,24 @@ _SHARE_OF_EVENTS = 0.01
 _FEWEST_RUNS, _MOST_RUNS = 200, 10_000
 
 
-def year(plant: Plant) -> float:
-    """In the plant's time unit."""
-    return TIME_UNITS["year"] / TIME_UNITS[plant.time_unit]
-
-
 def times(plant: Plant, mttf: float) -> np.ndarray:
     """From 0 to a round time by which the plant has most likely failed. `mttf` is NaN if it is not known.
 
-    With a calendar, they take in its longest period twice, and each shutdown at least once.
+    With a calendar, they take in its longest period twice, and each shutdown at least once. A life is taken whole.
     """
     life = min(max(_typical_times(subsystem), default=math.inf) for subsystem in plant.subsystems)
     wanted = min(3 * mttf, 30 * life) if 0 < mttf < math.inf else 3 * life
     ends = [shutdown.first + shutdown.duration for shutdown in plant.shutdowns]
     calendar = 2 * max([*plant.periods, *ends], default=0.0)
     wanted = max(min(wanted, 3 * calendar), calendar) if calendar else wanted
-    wanted = min(wanted, _MOST_YEARS * year(plant))
-    end = _round(wanted / year(plant)) * year(plant) if wanted > 1.5 * year(plant) else _round(wanted)
+    end = plant.life or rounded(plant, min(wanted, _MOST_YEARS * plant.year))
     # Availability settles within a few repair times, so the first step is cut finer.
     steps = [0, 0.1, 0.25, 0.5, *range(1, _STEPS + 1)]
     return np.array([float(f"{end * step / _STEPS:.12g}") for step in steps])
+
+
+def rounded(plant: Plant, time: float) -> float:
+    return _round(time / plant.year) * plant.year if time > 1.5 * plant.year else _round(time)
 
 
 def affordable_runs(plant: Plant, at: np.ndarray, max_events: int) -> int | None:

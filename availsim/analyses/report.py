@@ -10,30 +10,39 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from availsim.analyses import dates, horizon, report_losses, tabulating
+from availsim.analyses import dates, horizon, life, report_losses, report_operation, tabulating
 from availsim.analyses.check import Findings, check
 from availsim.analyses.rank import rank
 from availsim.analyses.report_losses import Losses
+from availsim.analyses.report_operation import Operation
 from availsim.analyses.table import Table
+from availsim.analyses.trace import History
 from availsim.analyses.uncertainty import uncertainty
 from availsim.base import progress
 from availsim.base.diagnostics import PlantError, SolveError
 from availsim.methods import measuring
 from availsim.methods.estimates import Estimate
 from availsim.methods.measuring import Question, Results
+from availsim.methods.method import Effort
 from availsim.methods.settings import Family, Settings
-from availsim.model.blocks import Block
+from availsim.model import time_scales
+from availsim.model.blocks import Block, Restart
 from availsim.model.measures import COMPLEMENTS
-from availsim.model.quantities import LEVELS, PERCENTILES, Quantity
+from availsim.model.quantities import LEVELS, PERCENTILES, Loss, Quantity
 from availsim.reader import grids
 from availsim.reader.grids import Grid
 from availsim.reader.loading import LoadedPlant, with_scenario
 from availsim.structure.graph import graph_of
 
-_YEARS, _MOST_YEARS = 10, 30
+_YEARS, _MOST_YEARS, _MOST_YEARS_OF_LIFE = 10, 30, 100
+# Of --max-events: the histories of a life are drawn again for the years, the waits and each scenario.
+_LIFE_SHARE, _OPERATION_SHARE = 0.1, 0.05
+# A sample history is cut short where it would have more events.
+_EVENTS_OF_A_SAMPLE = 1500
 _CUTS = 10
 # Each takes a simulation of the long run, so a report draws fewer than `uncertainty` does.
 _SIMULATED_SAMPLES = 40
+_TWICE_OVER_A_LIFE = ("mean_availability", "mean_production", "mean_unavailability", "uptime", "unreliability")
 # A chance that stays this close to 1 is shown by its opposite.
 _FLAT = 1e-3
 
@@ -44,14 +53,15 @@ class Averages(NamedTuple):
     production: Estimate
     down: Estimate
     profit: Estimate | None = None
+    npv: Estimate | None = None
 
 
 @dataclass
 class Report:
     """A part with no answer is None, and `missing` says why, by its title. `methods` has a Table for each other.
 
-    The `averages` and `cases` are over the long run. For a plant that has none, they are over [0, `period`], and
-    the `losses` are those at that time.
+    The `averages`, `losses` and `cases` are over the plant's life or its long run. For a plant that has neither, they
+    are over [0, `period`]. `systems` has each one's loss in each of the `years`, which end at the `year_ends`.
     """
 
     plant: LoadedPlant
@@ -61,6 +71,10 @@ class Report:
     long_run: Results | None = None
     losses: Losses | None = None
     years: Averages | None = None
+    year_ends: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    systems: dict[str, Estimate] = field(default_factory=dict)
+    operation: Operation = field(default_factory=Operation)
+    history: History | None = None
     percentiles: Estimate | None = None
     cases: dict[str, Averages] = field(default_factory=dict)
     uncertainty: Table | None = None
@@ -82,6 +96,11 @@ class Report:
     @property
     def is_simulated(self) -> bool:
         return self.averages is not None and self.averages.down.replicates is not None
+
+    @property
+    def effort(self) -> Effort | None:
+        """Of the simulation behind its main figures, if any."""
+        return self.long_run.effort if self.long_run and self.is_simulated else None
 
     @property
     def warnings(self) -> list[str]:
@@ -109,23 +128,35 @@ def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report
     # From here on, times are numbers in the plant's time unit, whether or not the file names it.
     plant = replace(plant, names_time_unit=True)
     gathered = Report(plant, check(plant, settings))
-    _long_run(gathered, settings)
-    years = _YEARS
-    if at is not None and at[-1] >= 2 * horizon.year(plant):
-        years = int(at[-1] / horizon.year(plant) + 1e-9)
+    _long_run(gathered, _share_of(settings, _LIFE_SHARE) if plant.life else settings)
+    end = plant.life or _YEARS * plant.year
+    if at is not None and at[-1] >= 2 * plant.year and not plant.life:
+        end = int(at[-1] / plant.year + 1e-9) * plant.year
     if at is None:
-        at = horizon.times(plant, gathered.long_run.values["mttf"].item() if gathered.long_run else math.nan)
-    if gathered.long_run is None and at[-1] > 0:
+        at = horizon.times(
+            plant, gathered.long_run.values["mttf"].item() if gathered.long_run and not plant.life else math.nan
+        )
+    if gathered.long_run is None and at[-1] > 0 and not plant.life:
         _over_a_period(gathered, float(at[-1]), settings)
-    _years(gathered, min(years, _MOST_YEARS), settings)
+    _years(
+        gathered,
+        life.years(plant, min(end, (_MOST_YEARS_OF_LIFE if plant.life else _MOST_YEARS) * plant.year)),
+        settings,
+    )
+    if gathered.long_run and not gathered.is_protective and report_operation.is_of_interest(plant):
+        _operation(gathered, settings)
     if gathered.averages and plant.scenarios and not plant.origin.scenario:
         _scenarios(gathered, gathered.averages, settings)
     if gathered.averages and plant.uncertain:
         _uncertainty(gathered, settings)
-    if gathered.long_run and _has_redundant_blocks(plant):
+    if gathered.long_run and _has_redundant_blocks(plant) and not graph_of(plant).sections:
         _cuts(gathered, settings)
     _curves(gathered, at, settings)
     return gathered
+
+
+def _share_of(settings: Settings, share: float) -> Settings:
+    return replace(settings, max_events=max(int(share * settings.max_events), 1))
 
 
 def _required(results: Results, quantities: Sequence[Quantity]) -> Results:
@@ -138,10 +169,14 @@ def _required(results: Results, quantities: Sequence[Quantity]) -> Results:
 def _long_run(gathered: Report, settings: Settings) -> None:
     """One question gives all, so that a simulation's figures come from the same histories and add up."""
     plant = gathered.plant
-    with gathered.part("The long run") as noted:
-        names = measuring.choose(plant, None, over_time=False)
-        question = Question(names, None, settings, named=False, also=[LEVELS, report_losses.quantity(plant)])
-        results = noted(_required(measuring.measure(plant, question), ["production", "unavailability"]))
+    with gathered.part("The life" if plant.life else "The long run") as noted:
+        names = [
+            name for name in measuring.choose(plant, None, False) if not (plant.life and name in _TWICE_OVER_A_LIFE)
+        ]
+        levels = [] if plant.life or graph_of(plant).sections else [LEVELS]
+        question = Question(names, None, settings, named=False, also=[*levels, report_losses.quantity(plant)])
+        results = _required(measuring.measure(plant, question), ["production", "unavailability"])
+        results = noted(_without_advice(results) if plant.life else results)
         gathered.long_run, gathered.averages = results, _long_run_averages(plant, results)
         _losses(gathered, question, results)
         if LEVELS in results.missing:
@@ -150,7 +185,33 @@ def _long_run(gathered: Report, settings: Settings) -> None:
 
 def _long_run_averages(plant: LoadedPlant, results: Results) -> Averages:
     profit = results.estimates["profit"] if "revenue" in plant.economics else None
-    return Averages(results.estimates["production"], results.estimates["unavailability"], profit)
+    npv = (
+        results.estimates.get("npv")
+        if life.has_money(plant) and measuring.declared(plant, "npv").unit == "sum"
+        else None
+    )
+    return Averages(results.estimates["production"], results.estimates["unavailability"], profit, npv)
+
+
+def _without_advice(results: Results) -> Results:
+    """A simulation that has only a share of the events would name the wrong number. Its intervals tell the rest."""
+    return results._replace(warnings=tuple(warning for warning in results.warnings if "--max-events" not in warning))
+
+
+def _operation(gathered: Report, settings: Settings) -> None:
+    plant, title = gathered.plant, "Waits, stops, crews, stores and tanks"
+    with gathered.part(title) as noted:
+        if Family.SIMULATION not in settings.families:
+            raise SolveError("they take a simulation, which --method rules out")
+        simulated = replace(_share_of(settings, _OPERATION_SHARE), method=Family.SIMULATION.value)
+        question = Question([], None, simulated, like=gathered.effort if plant.life else None)
+        gathered.operation, results = report_operation.operation(plant, question)
+        noted(_without_advice(results))
+        if plant.life:
+            shown = min(plant.life, _EVENTS_OF_A_SAMPLE / (time_scales.event_rate(plant) or 1e-300))
+            gathered.history = History(
+                plant, horizon.rounded(plant, shown) if shown < plant.life else shown, settings.seed, 1, ()
+            )
 
 
 def _losses(gathered: Report, question: Question, results: Results) -> None:
@@ -159,13 +220,15 @@ def _losses(gathered: Report, question: Question, results: Results) -> None:
         gathered.losses = report_losses.losses(gathered.plant, question, results)
 
 
-def _means(plant: LoadedPlant, ends: np.ndarray, settings: Settings, *also: Quantity) -> tuple[Averages, Results]:
+def _means(
+    plant: LoadedPlant, ends: np.ndarray, settings: Settings, *also: Quantity, like: Effort | None = None
+) -> tuple[Averages, Results]:
     """Over each period, from time 0 or the end of the one before. A file's own measures may hide the built-in means."""
-    question = Question([], ends, settings, named=False, per_period=True, also=["output", "downtime", *also])
+    question = Question([], ends, settings, named=False, per_period=True, also=["output", "downtime", *also], like=like)
     results = _required(measuring.measure(plant, question), ["output", "downtime"])
     lengths = np.diff(ends, prepend=0)
-    production, down = (results.quantities[name].scaled(1 / lengths).clipped(0, 1) for name in ("output", "downtime"))
-    return Averages(production, down), results
+    production, down = (results.quantities[name].scaled(1 / lengths) for name in ("output", "downtime"))
+    return Averages(production.clipped(0, np.inf if plant.catch_up else 1), down.clipped(0, 1)), results
 
 
 def _with_runs(gathered: Report, at: np.ndarray, settings: Settings) -> Settings:
@@ -183,18 +246,24 @@ def _over_a_period(gathered: Report, period: float, settings: Settings) -> None:
         gathered.averages, results = _means(plant, ends, _with_runs(gathered, ends, settings))
         gathered.period = period
         noted(results)
-        question = Question([], ends, _with_runs(gathered, ends, settings), also=[report_losses.quantity(plant)])
+        also = [report_losses.quantity(plant)]
+        question = Question([], ends, _with_runs(gathered, ends, settings), also=also, averages=True)
         _losses(gathered, question, measuring.measure(plant, question))
 
 
-def _years(gathered: Report, count: int, settings: Settings) -> None:
-    plant = gathered.plant
-    ends = horizon.year(plant) * np.arange(1, count + 1)
+def _years(gathered: Report, ends: np.ndarray, settings: Settings) -> None:
+    """Over a life they come from the histories of the main figures, and so add up to those."""
+    plant, by_subsystem = gathered.plant, Loss("production", "subsystem", summed=True)
     with gathered.part("Year by year") as noted:
         # The percentiles always take a simulation, and say nothing where nine years in ten lose nothing.
-        also = [] if gathered.is_protective else [PERCENTILES]
-        gathered.years, results = _means(plant, ends, _with_runs(gathered, ends, settings), *also)
-        gathered.percentiles = noted(results).quantities.get(PERCENTILES)
+        also: list[Quantity] = [] if gathered.is_protective else [PERCENTILES, *[by_subsystem] * bool(plant.life)]
+        like = gathered.effort if plant.life else None
+        gathered.years, results = _means(
+            plant, ends, settings if like else _with_runs(gathered, ends, settings), *also, like=like
+        )
+        gathered.year_ends, gathered.percentiles = ends, noted(results).quantities.get(PERCENTILES)
+        if lost := results.quantities.get(by_subsystem):
+            gathered.systems = report_losses.by_system(plant, lost.scaled(1 / np.diff(ends, prepend=0)))
         if PERCENTILES in results.missing:
             gathered.missing["P10, P50 and P90"] = "they take a simulation, which --method or --max-events rules out"
 
@@ -211,9 +280,10 @@ def _scenarios(gathered: Report, base: Averages, settings: Settings) -> None:
                 case = with_scenario(plant, name)
             except PlantError as error:
                 raise SolveError(f"it is not a valid plant: {error.diagnostics[0].message}") from None
-            length = horizon.year(case) / horizon.year(plant)
+            length = case.year / plant.year
             if gathered.period is None:
-                question = Question(["production", "unavailability", "profit"], None, settings, named=False)
+                names, like = ["production", "unavailability", "profit"], gathered.effort if plant.life else None
+                question = Question([*names, "npv"] if case.life else names, None, settings, named=False, like=like)
                 results = _required(measuring.measure(case, question), ["production", "unavailability"])
                 averages = _long_run_averages(case, results)
                 cases[name] = averages._replace(profit=averages.profit and averages.profit.scaled(length))
@@ -249,7 +319,7 @@ def _uncertainty(gathered: Report, settings: Settings) -> None:
 def _has_redundant_blocks(plant: LoadedPlant) -> bool:
     """In a plain series each subsystem is a cut set by itself, which the causes of loss have told already."""
     rules = [node.rule for node in graph_of(plant).nodes if node.members]
-    return any(not isinstance(rule, Block) or rule.parallel for rule in rules)
+    return any(not isinstance(rule, Block | Restart) or (isinstance(rule, Block) and rule.parallel) for rule in rules)
 
 
 def _cuts(gathered: Report, settings: Settings) -> None:

@@ -14,11 +14,14 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.measuring import Question, Results
 from availsim.methods.ranking import gains
 from availsim.methods.settings import Family
+from availsim.model.blocks import Tank
 from availsim.model.plant import Plant
-from availsim.model.quantities import Cause, Gain, Loss
+from availsim.model.quantities import DESIGN, Cause, Gain, Loss
+from availsim.model.waits import possible_waits
+from availsim.structure.graph import graph_of
 
-# This many causes have a row each, and the others share one.
-_ROWS = 9
+# This many causes have a row each, and this many systems a column. The others share one.
+_ROWS, _SYSTEMS = 9, 5
 # A plant of so few subsystems has room for a row for each failure mode.
 _FEW_SUBSYSTEMS = 4
 # Gains that take simulations of their own get this share of --max-events.
@@ -47,7 +50,7 @@ class Losses(NamedTuple):
 
 def quantity(plant: Plant) -> Loss:
     """Only the split by mode tells a subsystem's maintenance from its failures."""
-    has_maintenance = any(subsystem.maintenance for subsystem in plant.subsystems)
+    has_maintenance = not {"maintenance", "test"}.isdisjoint(possible_waits(plant))
     return Loss("production", "mode" if has_maintenance or _shows_modes(plant) else "subsystem")
 
 
@@ -73,7 +76,7 @@ def losses(plant: Plant, question: Question, results: Results) -> Losses | None:
     shares = dict.fromkeys((subsystem.id for subsystem in plant.subsystems), 0.0)
     for position, cause in enumerate(amounts.labels):
         if sizes[position] > 0:
-            shown = cause if _is_planned(cause) or _shows_modes(plant) else cause._replace(detail="")
+            shown = cause if _is_planned(cause) or cause == DESIGN or _shows_modes(plant) else cause._replace(detail="")
             causes.setdefault(shown, []).append(position)
         if cause.name and not cause.is_shutdown:
             shares[cause.name] += sizes[position] / sizes.sum()
@@ -97,12 +100,14 @@ def losses(plant: Plant, question: Question, results: Results) -> Losses | None:
 
 
 def _is_planned(cause: Cause) -> bool:
-    return cause.is_shutdown or cause.detail == "maintenance"
+    return cause.is_shutdown or cause.detail in ("maintenance", "test")
 
 
 def _name(plant: Plant, cause: Cause) -> str:
     if cause.is_shutdown:
         return cause.name
+    if cause == DESIGN:
+        return "too small for the demand"
     name = next((subsystem.name for subsystem in plant.subsystems if subsystem.id == cause.name), "no one subsystem")
     return f"{name}: {cause.detail}" if cause.detail else name
 
@@ -127,3 +132,25 @@ def _gains(plant: Plant, causes: Sequence[Cause], question: Question, results: R
         for row, cause in enumerate(gain.labels)
         if np.isfinite(gain.value[row]).all()
     }
+
+
+def by_system(plant: Plant, lost: Estimate) -> dict[str, Estimate]:
+    """From losses by subsystem, those of the outermost named blocks and of what is in none. The greatest come first."""
+    graph = graph_of(plant)
+    system_of: dict[str, str] = {}
+    for name, named in plant.blocks.items():
+        if not isinstance(named.block, Tank) and len(inside := graph.subsystems_within(graph.numbers[name])) < len(
+            plant.subsystems
+        ):
+            system_of |= dict.fromkeys(inside, named.name)
+    rows: dict[str, list[int]] = {}
+    for row, cause in enumerate(lost.labels):
+        if lost.value[row].any():
+            name = _name(plant, cause) if cause.is_shutdown or cause.name not in system_of else system_of[cause.name]
+            rows.setdefault(name, []).append(row)
+    ranked = sorted(rows, key=lambda name: -lost.value[rows[name]].sum())
+    count = len(ranked) if len(ranked) == _SYSTEMS + 1 else _SYSTEMS
+    groups = {name: rows[name] for name in ranked[:count]}
+    if others := [row for name in ranked[count:] for row in rows[name]]:
+        groups[f"{len(ranked) - count:,} others"] = others
+    return {name: estimates.sums(lost, [group]) for name, group in groups.items()}

@@ -14,6 +14,7 @@ from availsim.base.diagnostics import UsageError
 from availsim.methods import estimates, measuring
 from availsim.methods.measuring import Names, Question, Results
 from availsim.methods.settings import Family, Settings
+from availsim.model.measures import MEASURES
 from availsim.model.plant import Plant
 from availsim.model.quantities import PERCENTILES, Quantity, Stops
 from availsim.reader import grids
@@ -88,7 +89,13 @@ def _percentiles(results: Results, times: np.ndarray) -> list[Column]:
     estimate = results.quantities[PERCENTILES]
     order = np.unique(times, return_inverse=True)[1]
     return [
-        Column(f"mean_production_p{percent}", f"Mean production, P{percent}", values, kind="probability", margin=margin)
+        Column(
+            f"mean_production_p{percent}",
+            MEASURES[f"mean_production_p{percent}"].label,
+            values,
+            kind="probability",
+            margin=margin,
+        )
         for percent, values, margin in zip(
             estimate.labels, estimate.value[:, order], estimate.margin[:, order], strict=True
         )

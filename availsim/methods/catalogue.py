@@ -117,7 +117,11 @@ METHODS: list[Method] = [
     _independent("independent.constant_rates.over_time", over_time=_OVER_TIME),
     _independent("independent.constant_rates.spent", over_time={"spent"}),
     _independent(
-        "independent.constant_rates.losses", long_run=_BY_SUBSYSTEM, over_time=_BY_SUBSYSTEM, takes_batches=False
+        "independent.constant_rates.losses",
+        that.asks_one_time,
+        long_run=_BY_SUBSYSTEM,
+        over_time=_BY_SUBSYSTEM,
+        takes_batches=False,
     ),
     _renewal("renewal.long_run.solve", that.has_no_chain, that.drifts_out_of_step, long_run=_LONG_RUN | LOSSES),
     _renewal("renewal.survival.mttf", that.starts_new_in_blocks, long_run={MTTF}),

@@ -46,6 +46,10 @@ def has_calendar(context: Context) -> str:
     return _unless(context.plant.has_calendar, "the plant has no calendar")
 
 
+def asks_one_time(context: Context) -> str:
+    return _unless(context.query.times is None or len(context.times) == 1, "it splits the losses at one time only")
+
+
 def has_demand(context: Context) -> str:
     return _unless(context.plant.demand, "the plant has no demand")
 

@@ -207,7 +207,7 @@ MEASURES = {
     **{
         f"mean_production_p{percent}": _newer(
             _chance(
-                f"Mean production, P{percent}",
+                f"Mean production, {('low', 'median', 'high')[row]} (P{percent})",
                 f"The `mean_production` that {percent}% of histories fall short of. It is simulated.",
                 PERCENTILES,
                 False,

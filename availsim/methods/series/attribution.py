@@ -13,9 +13,12 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable, by_parts
 from availsim.methods.series import paused
 from availsim.methods.series.decomposition import parts_of
+from availsim.model.blocks import Condition
 from availsim.model.plant import Plant
 from availsim.model.quantities import Cause, Loss, Quantity
 from availsim.solvers.accuracy import Accuracy
+
+_MOST_CELLS = 5_000_000
 
 
 def _distribution(process: Process, times: np.ndarray | None) -> tuple[np.ndarray, Accuracy]:
@@ -36,7 +39,8 @@ def answers_from(totals: loss_shares.Totals, context: Context, accuracy: Accurac
     answers: dict[Quantity, Estimate] = {}
     for loss, amounts in totals.items():
         labels = causes_of(loss, context.plant, amounts)
-        values = np.array([[max(float(np.sum(amounts.get(cause, 0.0))), 0.0)] for cause in labels])
+        nothing = np.zeros(1 if context.query.times is None else len(context.times))
+        values = np.array([np.maximum(nothing + amounts.get(cause, 0.0), 0.0) for cause in labels])
         answers[loss] = replace(Estimate.within(values, accuracy), labels=labels)
     return answers
 
@@ -48,6 +52,8 @@ def losses_among(wanted: list[Quantity]) -> list[Loss]:
 def of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     times = context.query.times
     process = context.chains.process(context.plant, over_time=times is not None)
+    if times is not None and len(times) > 1:
+        return _at_many_times(context, [process], wanted)
     chances, accuracy = _distribution(process, times)
     return answers_from(loss_shares.of_chain(process.chain, chances, losses_among(wanted)), context, accuracy)
 
@@ -59,6 +65,8 @@ def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
         raise NotApplicable("the parts are not independent")
     processes = [context.chains.process(part, over_time=times is not None) for part in parts_of(context, True)]
     paused.require_own_planned_stops(processes)
+    if times is not None and len(times) > 1:
+        return _at_many_times(context, processes, wanted)
     chains = [process.chain for process in processes]
     chances, accuracies = zip(*(_distribution(process, times) for process in processes), strict=True)
     total = 1.0
@@ -70,3 +78,18 @@ def by_parts_in_series(context: Context, wanted: list[Quantity]) -> Answers:
     totals = series.totals([rewards @ chance[:, None] for rewards, chance in zip(series.rewards, chances, strict=True)])
     totals = {loss: {cause: lost / total for cause, lost in amounts.items()} for loss, amounts in totals.items()}
     return answers_from(totals, context, by_parts(accuracies, 2))
+
+
+def _at_many_times(context: Context, processes: list[Process], wanted: list[Quantity]) -> Answers:
+    """Of independent parts in series. Only the means that the split needs are kept, and not each state's chance."""
+    if isinstance(context.plant.structure, Condition):
+        raise NotApplicable("the losses of an 'up' condition are split at one time only")
+    series = loss_shares.InSeries([process.chain for process in processes], losses_among(wanted), False)
+    if sum(matrix.shape[0] * (matrix.shape[1] + len(context.times)) for matrix in series.rewards) > _MOST_CELLS:
+        raise NotApplicable("the parts have too many states and causes")
+    solved = [
+        process.transient(rewards.T.toarray()[None], context.times)
+        for process, rewards in zip(processes, series.rewards, strict=True)
+    ]
+    totals = series.totals([values[0].T for values, _, _ in solved])
+    return answers_from(totals, context, by_parts([accuracy for _, _, accuracy in solved], 2))

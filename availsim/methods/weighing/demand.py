@@ -27,7 +27,7 @@ from availsim.structure.capacities import ROUNDING
 _OF_DEMAND = ("full", "reduced", "short", *VOLUMES)
 # Beyond these, a simulation is quicker: levels of demand times subsystems, and steps of the demand.
 _MOST_SOLVED, _MOST_STEPS = 2500, 20_000
-_FEW_LEVELS = 4
+_FEW_LEVELS, _WORK_OF_QUADRATURE = 4, 10
 
 
 def solve(context: Context, wanted: list[Quantity]) -> Answers:
@@ -91,7 +91,9 @@ def _level_by_level(asking: Asking, wanted: list[Quantity]) -> Answers:
             edges = figures.with_times([demand.starts_until(times[-1])], times)
         levels = demand.at(np.append(edges[:-1], [] if all(map(quantities.is_summed, wanted)) and times[-1] else times))
     levels = np.unique(levels)
-    if len(levels) > _FEW_LEVELS and len(levels) * (len(plant.subsystems) + 5) > _MOST_SOLVED:
+    takes_quadrature = isinstance(wanted[0], Loss) and wanted[0].summed
+    work = len(levels) * (len(plant.subsystems) + 5) * (_WORK_OF_QUADRATURE if takes_quadrature else 1)
+    if len(levels) > _FEW_LEVELS and work > _MOST_SOLVED:
         raise NotApplicable("the demand has too many levels")
     sums: dict[Quantity, dict[Cause | None, np.ndarray]] = {name: {} for name in wanted}
     for done, level in enumerate(levels.tolist()):
@@ -108,7 +110,8 @@ def _level_by_level(asking: Asking, wanted: list[Quantity]) -> Answers:
             total = total / np.where(np.greater(demanded, 0), demanded, np.inf)
             if quantities.integrand_of(name) == "production":
                 total[0] += np.equal(demanded, 0) * (context.query.spans if quantities.is_summed(name) else 1.0)
-        answers[name] = asking.estimate(total, tuple(by_label) if isinstance(name, Loss) else ())
+        scale = context.times[-1] if quantities.is_summed(name) else 1.0
+        answers[name] = asking.estimate(total, tuple(by_label) if isinstance(name, Loss) else (), scale)
     return answers
 
 

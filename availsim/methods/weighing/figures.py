@@ -24,11 +24,11 @@ _TARGETS = (MEASURES["unavailability"], MEASURES["production"])
 class Asking:
     """Figures are arrays by (value or error, row, time), so that a sum with positive weights keeps its error.
 
-    It remembers how all its answers were found.
+    It remembers how all its answers were found, and whether its user `integrates` them by quadrature.
     """
 
     def __init__(self, context: Context) -> None:
-        self.context, self.kind = context, ErrorKind.ROUNDING
+        self.context, self.integrates = context, False
         self.labels: dict[Quantity, tuple[Any, ...]] = {}
         self._sources: list[Estimate] = []
 
@@ -54,16 +54,20 @@ class Asking:
             self._sources.append(answer.mapped(lambda numbers: numbers[..., :0]))
         return figures
 
-    def estimate(self, figures: np.ndarray, labels: tuple[Any, ...] = ()) -> Estimate:
+    def estimate(self, figures: np.ndarray, labels: tuple[Any, ...] = (), scale: Any = 1.0) -> Estimate:
+        """`scale` is how large the figures could be, which turns their errors into those of a probability."""
         (value, error), sources = figures, self._sources
+        shows_limits = any(source.shows_limits for source in sources)
+        by_quadrature = ["Gauss quadrature"] if self.integrates else []
+        own_error = 0.0 if shows_limits else float(np.max(error / np.maximum(scale, 1e-300)))
         return Estimate(
             value,
             value - error,
             value + error,
-            max([self.kind, *(source.kind for source in sources)]),
-            tuple(dict.fromkeys(method for source in sources for method in source.methods)),
-            max((source.error for source in sources), default=0.0),
-            any(source.shows_limits for source in sources),
+            max([ErrorKind.ESTIMATE if self.integrates else ErrorKind.ROUNDING, *(source.kind for source in sources)]),
+            tuple(dict.fromkeys([*(method for source in sources for method in source.methods), *by_quadrature])),
+            max([own_error, *(source.error for source in sources)]),
+            shows_limits,
             labels=labels,
         )
 

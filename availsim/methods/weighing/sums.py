@@ -12,7 +12,6 @@ from availsim.methods.weighing.figures import Asking
 from availsim.model import dates, time_scales
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, Loss, Money, Quantity, integrand_of
-from availsim.solvers.accuracy import ErrorKind
 
 _MOST_STEPS = 20_000
 _PRICED = {
@@ -37,7 +36,7 @@ def money_in_long_run(context: Context, wanted: list[Money]) -> dict[Money, Esti
         total = np.zeros((2, 1, 1))
         for name, found in asking.figures(plant, None, list(prices)).items():
             total += figures.weighted(found, prices[str(name)].mean * (context.demanded if name == "lacking" else 1))
-        answers[money] = asking.estimate(total)
+        answers[money] = asking.estimate(total, scale=np.inf)
     return answers
 
 
@@ -60,7 +59,7 @@ def money_over_time(context: Context, wanted: list[Money]) -> Answers:
     at_edges[..., 0] = 0
     pieces = {False: figures.between(at_edges)}
     if decay and end and prices and any(money.discounted for money in wanted):
-        asking.kind = ErrorKind.ESTIMATE
+        asking.integrates = True
         kinks = [dates.until(plant, end, quadrature.MOST_PANELS // 8, rarest=True), _steps_of_demand(plant, end)]
         yearly = np.arange(0, end, max(1 / decay, end / 100))
         panels = quadrature.graded(figures.with_times([*kinks, yearly], edges), np.zeros(1), _shortest(plant))
@@ -74,7 +73,7 @@ def money_over_time(context: Context, wanted: list[Money]) -> Answers:
         for name, price in _prices(plant, money).items():
             row = pieces.get(money.discounted, pieces[False])[:, [list(prices).index(name)]]
             total += figures.weighted(row, price.at(edges[:-1]))
-        answers[money] = asking.estimate(figures.over_spans(total, edges, context.query))
+        answers[money] = asking.estimate(figures.over_spans(total, edges, context.query), scale=np.inf)
     return asking.if_precise(answers)
 
 
@@ -91,7 +90,7 @@ def _shortest(plant: Plant) -> float:
 def by_quadrature(context: Context, wanted: list[Quantity]) -> Answers:
     """The integrand may jump at each date of the calendar, and is smooth between them."""
     plant, asking, end = context.plant, Asking(context), context.times[-1]
-    asking.kind = ErrorKind.ESTIMATE
+    asking.integrates = True
     edges, jumps = np.union1d(context.times, 0.0), dates.until(plant, end, quadrature.MOST_PANELS // 4)
     after = figures.with_times([jumps], np.array([end]))[:-1]
     panels = quadrature.graded(figures.with_times([jumps], edges), after, _shortest(plant))
@@ -112,5 +111,6 @@ def by_quadrature(context: Context, wanted: list[Quantity]) -> Answers:
     answers = {}
     for name in wanted:
         own = {label: row for (of, label), row in rows.items() if of == integrand_of(name)}
-        answers[name] = asking.estimate(totals[:, list(own.values())], tuple(own) if isinstance(name, Loss) else ())
+        labels, scale = (tuple(own), end) if isinstance(name, Loss) else ((), np.inf)
+        answers[name] = asking.estimate(totals[:, list(own.values())], labels, scale)
     return asking.if_precise(answers)

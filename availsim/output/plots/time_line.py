@@ -61,10 +61,12 @@ _LOOKS = {
 }
 
 
-def draw(history: History, typed: str, caption: str = "") -> Figure:
+def draw(
+    history: History, typed: str, caption: str = "", most_lanes: int = MOST_LANES, has_caption: bool = True
+) -> Figure:
     """`typed` is the text of --t."""
     line = time_line(history)
-    lanes = _shown(line.lanes)
+    lanes = _shown(line.lanes, most_lanes)
     hours = history.until * TIME_UNITS[history.plant.time_unit]
     unit = (presentation.units_named(typed) or [history.plant.time_unit])[-1]
     edges = np.linspace(0, hours / TIME_UNITS[unit], SLOTS + 1)
@@ -92,7 +94,8 @@ def draw(history: History, typed: str, caption: str = "") -> Figure:
                 f"{len(line.lanes) - len(lanes):,} of {len(line.lanes):,} lanes are left out. Shown are the subsystems "
                 "whose outages coincide most with lost output, and then those that were out longest."
             )
-        plots.caption(figure, replace(history.head, caption=caption), notes)
+        if has_caption:
+            plots.caption(figure, replace(history.head, caption=caption), notes)
     return figure
 
 
@@ -114,13 +117,13 @@ def _levels(axes: Axes, line: TimeLine, names: list[str], edges: np.ndarray) -> 
     _legend(axes, keys[:12])
 
 
-def _shown(lanes: list[Lane]) -> list[Lane]:
+def _shown(lanes: list[Lane], most: int) -> list[Lane]:
     """Whole subsystems, in the order of the file. One that is too large for the picture is cut."""
     groups = [list(group) for _, group in groupby(lanes, lambda lane: lane.subject.subsystem)]
     chosen: set[Lane] = set()
     for group in sorted(groups, key=_importance, reverse=True):
-        if len(chosen) + len(group) <= MOST_LANES or len(group) > MOST_LANES:
-            chosen.update(sorted(group, key=lambda lane: -lane.blame)[: MOST_LANES - len(chosen)])
+        if len(chosen) + len(group) <= most or len(group) > most:
+            chosen.update(sorted(group, key=lambda lane: -lane.blame)[: most - len(chosen)])
     return [lane for lane in lanes if lane in chosen]
 
 

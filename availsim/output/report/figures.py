@@ -36,11 +36,13 @@ def _reach(value: float, low: float, high: float, margin: float) -> str:
     return "±" + numbers.brief(max(high - value, value - low), margin, 1)
 
 
-def amount(estimate: Estimate, factor: float = 1.0, at: tuple[int, int] = (0, 0), signed: bool = False) -> Figure:
+def amount(
+    estimate: Estimate, factor: float = 1.0, at: tuple[int, int] = (0, 0), signed: bool = False, digits: int = 3
+) -> Figure:
     """Of the estimate times `factor`, at one (row, time)."""
     value, low, high, margin = _numbers(estimate, at, factor)
     # Beside an interval, a figure goes on to the digit that is in doubt.
-    digits = 5 if estimate.shows_limits and margin > 0 else 3
+    digits = 5 if estimate.shows_limits and margin > 0 else digits
     text = numbers.brief(value, margin, 0, digits)
     if signed and value > 0 and text[0].isdigit():
         text = f"+{text}"
@@ -62,6 +64,8 @@ def percent(estimate: Estimate, at: tuple[int, int] = (0, 0), places: int = 2, i
     is_open = estimate.shows_limits and margin > 0
     if not is_open and (value == 0 or (value == 100 and not is_short)):
         return Figure(f"{value:.0f}%")
+    if low > 100:
+        return Figure(f"{value:.{places}f}%")
     gap = 100 - (low if value >= 100 else value)
     if gap < 10**-_MOST_PLACES:
         return Figure(f"> 99.{'9' * _MOST_PLACES}%")

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from availsim.analyses import horizon
+import numpy as np
+
 from availsim.analyses.report import Report
 from availsim.analyses.report_losses import Losses, Row
+from availsim.analyses.tabulating import volume_unit
 from availsim.base.time_units import TIME_UNITS
-from availsim.base.words import plural
+from availsim.base.words import percent, plural
 from availsim.methods.estimates import Estimate
 from availsim.output.report import figures
 from availsim.output.report.figures import Figure
@@ -38,27 +40,41 @@ def _cards(report: Report) -> Iterator[str]:
     """All are averages over time, since one instant may fall just before a test, or between two shutdowns."""
     if report.averages is None:
         return
-    plant, (production, down, profit) = report.plant, report.averages
+    plant, (production, down, profit, npv) = report.plant, report.averages
     when = "in the long run" if report.period is None else f"over the first {time_in_words(report.period, plant)}"
+    when = f"over a life of {time_in_words(plant.life, plant)}" if plant.life else when
     if report.is_protective:
         yield _card("Unavailability", figures.amount(down), f"average {when}: PFDavg, for a safety function")
     else:
         figure = figures.percent(production, is_short=bool(down.value.any()))
-        yield _card("Production availability", figure, f"of full output, {when}")
+        yield _card("Production availability", figure, f"of {'the demand' if plant.demand else 'full output'}, {when}")
+    if plant.life and plant.demand and report.long_run and (delivered := report.long_run.estimates.get("delivered")):
+        factor, unit = in_millions(delivered, volume_unit(plant))
+        yield _card("Delivered", figures.amount(delivered, factor), unit)
     yield _card("Downtime", figures.amount(down, HOURS_A_YEAR), "hours a year")
     if report.long_run and math.isfinite((failures := report.long_run.estimates["failure_frequency"]).value.item()):
         if report.is_protective:
             yield _card("Failure frequency", figures.amount(failures, 1 / TIME_UNITS[plant.time_unit]), "per hour: PFH")
         else:
-            yield _card("Unplanned stops", figures.amount(failures, horizon.year(plant)), _each_lasts(report))
-    if profit and math.isfinite(profit.value.item()):
+            yield _card("Unplanned stops", figures.amount(failures, plant.year), _each_lasts(report))
+    if npv and math.isfinite(npv.value.item()):
+        factor, unit = in_millions(npv, "")
+        rate = plant.economics.get("discount_rate")
+        discounted = f"discounted at {percent(rate.number)} a year" if rate else "not discounted"
+        yield _card("Net present value", figures.amount(npv, factor), ", ".join(filter(None, [unit, discounted])))
+    elif profit and math.isfinite(profit.value.item()):
         factor, unit = money_unit(report, profit)
         yield _card("Profit", figures.amount(profit, factor), unit)
 
 
+def in_millions(amounts: Estimate, unit: str) -> tuple[float, str]:
+    """The factor that makes large amounts easy to read, and the words for the result."""
+    return (1e-6, f"million {unit}".strip()) if np.abs(amounts.value).max() >= 1e7 else (1.0, unit)
+
+
 def money_unit(report: Report, profit: Estimate) -> tuple[float, str]:
     """The factor from an amount per time unit, and the words for the result."""
-    year = horizon.year(report.plant)
+    year = report.plant.year
     return (year / 1e6, "million a year") if abs(profit.value.item()) * year >= 1e7 else (year, "a year")
 
 
@@ -96,13 +112,9 @@ def pareto(report: Report) -> Iterator[str]:
     losses = report.losses
     if losses is None:
         return
-    # The chance of a loss at one instant says nothing about the hours lost in a year.
-    in_hours = report.period is None
     has_gains = any(row.gain for row in losses.rows)
     yield holding("p", _summary(report, losses), "lead")
-    headers = ["Cause", "", "Share", "Running total"]
-    if in_hours:
-        headers.insert(2, "Hours a year")
+    headers = ["Cause", "", "Hours a year", "Share", "Running total"]
     if has_gains:
         headers.append("Hours gained if it never failed")
     longest = max(row.lost.value.item() for row in losses.rows if not row.is_several)
@@ -113,14 +125,17 @@ def pareto(report: Report) -> Iterator[str]:
         # A bar for all the lesser causes together would dwarf those that are named.
         length = row.lost.value.item() / longest
         cells = [name, "" if row.is_several else bar(length, "planned" if row.is_planned else "")]
-        if in_hours:
-            cells.append(figures.amount(row.lost, HOURS_A_YEAR).html)
+        cells.append(figures.amount(row.lost, HOURS_A_YEAR).html)
         cells += [escape(_share(row)), escape(_running_total(running_total, row is losses.rows[-1]))]
         if has_gains:
             cells.append(figures.amount(row.gain, HOURS_A_YEAR).html if row.gain else "")
         rows.append(cells)
     yield table(headers, rows, "pareto")
-    if in_hours and not report.is_protective:
+    if report.plant.demand:
+        yield element(
+            "p", "Hours are of the mean demand: two hours in which half of that is lost count as one.", "note"
+        )
+    elif not report.is_protective:
         yield element("p", "Hours are of full output: two hours at half output count as one.", "note")
 
 
@@ -134,10 +149,10 @@ def _share(row: Row) -> str:
 
 def _summary(report: Report, losses: Losses) -> Iterator[str]:
     if report.period is not None:
-        yield escape(f"At the instant t = {time_in_words(report.period, report.plant)}, since there is no long run. ")
+        yield escape(f"Over the first {time_in_words(report.period, report.plant)}, since there is no long run. ")
     kinds = [kind for kind in (losses.unplanned, losses.planned) if kind.lost.value.any()]
     for kind in kinds:
-        facts = [f"{figures.amount(kind.lost, HOURS_A_YEAR).text} hours a year"] if report.period is None else []
+        facts = [f"{figures.amount(kind.lost, HOURS_A_YEAR).text} hours a year lost"]
         facts.append(f"{_share(kind) if len(kinds) > 1 else 'all'} of the loss")
         key = element("span", "", "key planned" if kind.is_planned else "key")
         yield holding("span", [key, element("b", kind.name), escape(f": {', '.join(facts)} ")], "kind")

@@ -73,9 +73,15 @@ def figures_table(figures: Table) -> str:
 
 
 def picture(figures: Table, description: str) -> str:
-    """An image of its own, since the styles and ids of an inline SVG would reach into the page."""
-    data = base64.b64encode(plots.render(figures, "svg", captions=False)).decode()
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{data}">'
+    return image(plots.render(figures, "svg", captions=False), description)
+
+
+def image(svg: bytes, description: str, kind: str = "") -> str:
+    """One of its own, since the styles and ids of an inline SVG would reach into the page."""
+    attribute = f' class="{kind}"' if kind else ""
+    return (
+        f'<img{attribute} alt="{escape(description)}" src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
+    )
 
 
 def time_in_words(time: float, plant: Plant) -> str:

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from availsim import __version__
 from availsim.analyses.report import Report
-from availsim.output.report import block_diagram, first_screen, sections, style
+from availsim.output.report import block_diagram, first_screen, life, operation, sections, style
 from availsim.output.report.assumptions import assumptions
 from availsim.output.report.html import code_block, element, holding, words_table
 from availsim.output.tables import numbers
@@ -34,18 +34,23 @@ def page(report: Report, settings: Sequence[str] = (), times: str | None = None)
     plant = report.plant
     changes = [f"the scenario '{plant.origin.scenario}'"] if plant.origin.scenario else []
     changes += [f"--set {setting}" for setting in settings]
+    lost = "Where the downtime comes from" if report.is_protective else "Where production is lost"
     bodies = {
-        "Where the downtime comes from" if report.is_protective else "Where production is lost": first_screen.pareto(
-            report
-        ),
+        "Volumes against the demand": life.volumes(report),
+        lost: first_screen.pareto(report),
+        "Losses by system and year": life.systems(report),
+        "What the losses were waiting for": operation.waits(report),
         "Year by year": sections.years(report),
         "Scenarios": sections.scenarios(report),
+        "How long the stops last": operation.stops(report),
+        operation.resources_title(report): operation.resources(report),
+        "One sample history": operation.history(report),
         "Requirements": sections.requirements(report),
         "Uncertain inputs": sections.uncertainty(report),
         "Cut sets": sections.cuts(report),
         "Block diagram": block_diagram.diagram(plant, report.losses.shares if report.losses else {}),
         "Over time": sections.over_time(report, times),
-        "In the long run": sections.long_run(report),
+        "Over the life" if plant.life else "In the long run": sections.long_run(report),
         "Warnings": _warnings(report),
         "Assumptions": assumptions(plant),
         "Methods": _methods(report),
@@ -95,7 +100,10 @@ def _methods(report: Report) -> Iterator[str]:
         by_reason.setdefault(reason, []).append(title)
     for reason, titles in by_reason.items():
         yield element("p", f"Not given. {'; '.join(titles)}: {reason}.", "absent")
-    remarks = [*report.warnings, *(f"the plant is {remark}" for remark in report.findings.remarks)]
+    remarks = [
+        *report.warnings,
+        *(f"the plant is {note}" if note.startswith("too ") else note for note in report.findings.remarks),
+    ]
     yield from (element("p", f"Note: {remark}.", "note") for remark in remarks)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from availsim.analyses import dates, tabulating
+from availsim.analyses.compare import verdict
 from availsim.analyses.report import Averages, Report
 from availsim.analyses.table import Table
 from availsim.methods import estimates
@@ -16,7 +17,7 @@ from availsim.model.quantities import LEVELS
 from availsim.output import presentation
 from availsim.output.columns import series_of
 from availsim.output.report import figures
-from availsim.output.report.first_screen import HOURS_A_YEAR, money_unit
+from availsim.output.report.first_screen import HOURS_A_YEAR, in_millions, money_unit
 from availsim.output.report.html import bar, element, escape, figures_table, holding, picture, table, words_table
 from availsim.output.tables import numbers
 from availsim.output.uncertainty import for_reading
@@ -55,7 +56,7 @@ def years(report: Report) -> Iterator[str]:
     if spread and (spread.value < 1).any():
         told += " Actual years vary: one in ten has less production than P10, half have less than P50, and one in ten"
         told += " has more than P90."
-        headers += ["P10", "P50", "P90", ""]
+        headers += ["Poor year (P10)", "Median (P50)", "Good year (P90)", ""]
     elif spread:
         told += " Nine years in ten or more lose nothing, so P10, P50 and P90 are all 100%."
         spread = None
@@ -78,12 +79,17 @@ def scenarios(report: Report) -> Iterator[str]:
     if not report.cases:
         return
     base = next(iter(report.cases.values()))
-    has_profit = all(case.profit for case in report.cases.values())
+    values = [case.npv for case in report.cases.values() if case.npv]
+    has_npv = len(values) == len(report.cases)
+    has_profit = all(case.profit for case in report.cases.values()) and not has_npv
     headers = ["Case", _main_figure(report, base)[0], "Hours down a year"]
     headers.append("Hours a year gained" if report.is_protective else "Full-output hours a year gained")
     factor, unit = money_unit(report, base.profit) if base.profit else (1.0, "")
     if has_profit:
         headers.append(f"Change in profit ({unit})")
+    if has_npv:
+        factor, unit = in_millions(estimates.stacked(values), "")
+        headers += [f"Net present value ({unit})".removesuffix(" ()"), "Change"]
 
     def change(later: Estimate | None, earlier: Estimate | None, factor: float) -> str:
         assert later and earlier
@@ -100,7 +106,11 @@ def scenarios(report: Report) -> Iterator[str]:
         row.append(change(*gain, HOURS_A_YEAR))
         if has_profit:
             row.append(change(case.profit, base.profit, factor))
+        if has_npv and case.npv:
+            row += [figures.amount(case.npv, factor, digits=5).html, change(case.npv, base.npv, factor)]
         rows.append(row)
+    if has_npv:
+        yield element("p", " ".join(verdict(list(report.cases), estimates.stacked(values))), "finding")
     yield element(
         "p",
         "Each gain is over the first row. One that is smaller than its ± may be chance alone."
@@ -172,7 +182,9 @@ def long_run(report: Report) -> Iterator[str]:
         return
     fields = tabulating.of_results(report.plant, results, named=False)
     measures = tabulating.table(report.plant, "steady", "Long run", results, fields)
-    if report.plant.has_calendar:
+    if report.plant.life:
+        yield element("p", "A chance or a rate is its average over the life, and a sum is of the whole.", "lead")
+    elif report.plant.has_calendar:
         yield element("p", "These are averages over the whole calendar.", "lead")
     yield figures_table(measures)
     yield from _notes(measures)

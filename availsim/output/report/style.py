@@ -35,6 +35,14 @@ td.figure { white-space: nowrap }
 .key { display: inline-block; width: 1.3em; margin-right: .35em }
 .planned { background: repeating-linear-gradient(135deg, #d55e00 0 3px, #f2b680 3px 6px) }
 .light { background: #9db4cf }
+.lost, .system1 { background: #e08214 }
+.system2 { background: #5aa9d6 }
+.system3 { background: #1b7f5c }
+.system4 { background: #c46aa3 }
+.system5 { background: #aaa }
+.wide table { width: 100% }
+.wide .bars { width: 40% }
+img.wide { max-width: none }
 .range { display: flex }
 .kind { display: inline-block; margin-right: 1.2em }
 .pareto table, .assumptions table { width: 100% }
@@ -56,7 +64,8 @@ pre span::before { content: counter(line); position: absolute; left: 0; width: 3
   /* The last column has these in full. */
   .assumptions tr > :nth-last-child(2), .assumptions tr > :nth-last-child(3) { display: none }
   /* The cause, its bar and its first two figures are what matters. */
-  .pareto tr > :nth-child(n + 5), .sheet:not(.pareto) .bars, .of-bars { display: none }
+  .pareto tr > :nth-child(n + 5), .sheet:not(.pareto, .wide) .bars, .stacked .figure, .of-bars { display: none }
+  .stacked .bars { width: 88% }
 }
 @media print {
   html { font-size: 9.5pt }

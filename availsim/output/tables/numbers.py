@@ -45,6 +45,9 @@ def column(
         words = _amounts(numbers, finite, "+" if kind == "change" else "")
     if margin is not None:
         words = [_supported(*cell, kind, outward) for cell in zip(words, numbers, margin.tolist(), strict=True)]
+        # Beside a 1 that is rounded, one that is certain needs no places.
+        if "~1" in words:
+            words = ["1" if word.rstrip("0") == "1." else word for word in words]
     return [word if math.isfinite(n) else _not_finite(n) for n, word in zip(numbers, words, strict=True)]
 
 

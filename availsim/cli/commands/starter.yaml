@@ -38,6 +38,7 @@ subsystems:              # in series, unless `structure` says otherwise
 
 # While the plant is down nothing fails, and all repairs go on. Or: continue (failures too), pause.
 while_down: repair
+modes_overlap: true      # a unit with a hidden or partial failure can still fail in other ways
 
 # crews:                 # shared by the subsystems that name them
 #   fitters: {size: 1, discipline: fifo}    # or preemptive, nonpreemptive

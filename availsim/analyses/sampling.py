@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,6 +13,7 @@ from availsim.reader.read_uncertain import UncertainInput
 
 _MOST_IN_REGRESSION = 20_000
 _SAMPLES_A_TERM = 8
+_SLICES = 20_000
 
 
 class Drawn(NamedTuple):
@@ -25,7 +26,12 @@ class Drawn(NamedTuple):
 
 def quantiles(distribution: Distribution) -> Callable[[np.ndarray], np.ndarray]:
     """The inverse of its distribution function."""
-    family, given = distribution.standard_form()
+    return _quantiles(*distribution.standard_form())
+
+
+def _quantiles(family: str, given: dict[str, Any]) -> Callable[[np.ndarray], np.ndarray]:
+    if family == "mixture":
+        return _of_mixture(given["parts"])
     if family == "lognormal":
         return lambda p: np.exp(given["mu"] + given["sigma"] * special.ndtri(p))
     if family == "weibull":
@@ -39,6 +45,19 @@ def quantiles(distribution: Distribution) -> Callable[[np.ndarray], np.ndarray]:
         return lambda p: low + (high - low) * p
     peak = (given["mode"] - low) / (high - low)
     return lambda p: low + (high - low) * np.where(p < peak, np.sqrt(p * peak), 1 - np.sqrt((1 - p) * (1 - peak)))
+
+
+def _of_mixture(parts: list[tuple[float, str, dict[str, float]]]) -> Callable[[np.ndarray], np.ndarray]:
+    """Each random part is cut into thin slices, and the slices of all parts are put in order."""
+    edges = special.ndtr(np.linspace(-7, 7, _SLICES + 1))
+    values, chances = [], []
+    for share, family, given in parts:
+        cuts = np.array([0.0, 1.0]) if family == "fixed" else edges
+        values.append(_quantiles(family, given)((cuts[:-1] + cuts[1:]) / 2))
+        chances.append(share * np.diff(cuts))
+    order = np.argsort(np.concatenate(values))
+    rising, up_to = np.concatenate(values)[order], np.cumsum(np.concatenate(chances)[order])
+    return lambda p: rising[np.searchsorted(up_to[:-1], p)]
 
 
 def draw(uncertain: UncertainInput, samples: int, rng: np.random.Generator) -> Drawn:

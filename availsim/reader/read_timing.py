@@ -6,13 +6,15 @@ import math
 
 import numpy as np
 
+from availsim.base import limits
 from availsim.base.diagnostics import already_reported, problem
-from availsim.base.names import Word, keyword
+from availsim.base.names import Word
+from availsim.expressions.kinds import DURATION
 from availsim.expressions.values import ShapesChain, Value
-from availsim.model.timing import Distribution, Timing, mean_time
-from availsim.reader.fields import Fields
+from availsim.model.timing import Distribution, Timing, fixed_values, mean_time
+from availsim.reader.fields import Fields, items, number
 from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS, SECTIONS
-from availsim.reader.nodes import Mapping
+from availsim.reader.nodes import Mapping, Scalar
 
 
 def read_timing(fields: Fields, name: str | None, zero_allowed: bool = False) -> Timing | None:
@@ -27,7 +29,9 @@ def read_timing(fields: Fields, name: str | None, zero_allowed: bool = False) ->
     if isinstance(node, Mapping) and name != "rate":
         with fields.problems:
             owner = fields.entries[name].key
-            timing = _distribution(Fields(node, "distribution", owner, f"{fields.path}.{name}", fields.reading))
+            inner = Fields(node, "distribution", owner, f"{fields.path}.{name}", fields.reading)
+            # A schedule always has a clock: the oldest unit that is due goes first.
+            timing = _distribution(inner, with_clock=name == "every")
             return _one_point_at_a_time(timing)
         return None
     value = fields.value(name)
@@ -66,14 +70,17 @@ def _one_point_at_a_time(timing: Timing) -> Timing:
     return timing
 
 
-def _distribution(fields: Fields) -> Timing:
+def _distribution(fields: Fields, with_clock: bool) -> Timing:
+    """An exponential distribution is read as its rate, unless it is wanted `with_clock`."""
     family = fields.one_of(tuple(SECTIONS["distribution"]))
-    if not fields.entries:
+    if family is None:
         fields.finish()
         hint = "give one of " + ", ".join(SECTIONS["distribution"])
         raise problem("missing", f"{fields.owner.text} needs a distribution", fields.owner.place, hint)
-    assert family is not None
+    if family in ("mixture", "empirical"):
+        return _of_parts(fields, family)
     values: dict[str, Value | None] = {}
+    place = fields.place(family)
     if family == "fixed":
         values["value"] = fields.value("fixed")
     else:
@@ -88,8 +95,7 @@ def _distribution(fields: Fields) -> Timing:
     given = {name: value for name, value in values.items() if value is not None}
     if len(given) < len(values):
         raise already_reported()
-    if family == "exponential" and keyword(fields.owner.text) == "every":
-        # A schedule always has a clock: the oldest unit that is due goes first.
+    if family == "exponential" and with_clock:
         given, family = {"shape": given["mean"].replaced(1.0), **given}, "gamma"
     if family == "exponential":
         return given["mean"].inverse()
@@ -103,7 +109,42 @@ def _distribution(fields: Fields) -> Timing:
         raise problem("range", "high must be above low", given["high"].place, "for one value write {fixed: value}")
     if family == "weibull" and not np.all((given["shape"].number >= 0.05) & (given["shape"].number <= 1000)):
         raise problem("range", "a Weibull shape must be from 0.05 to 1,000", given["shape"].place)
-    return Distribution(Word(family), given, next(iter(fields.entries.values())).key.place)
+    return Distribution(Word(family), given, place)
+
+
+def _of_parts(fields: Fields, family: str) -> Distribution:
+    nodes = items(fields[family], family, "times" if family == "empirical" else "distributions, each with its share")
+    place = fields.place(family)
+    if not nodes:
+        raise problem("empty-value", f"the list of '{family}' is empty", place)
+    if len(nodes) > limits.PARTS_OF_A_TIME:
+        raise problem("limit", f"the list passes the limit of {limits.PARTS_OF_A_TIME:,} items", place)
+    parts: list[tuple[float, Distribution]] = []
+    for position, node in enumerate(nodes):
+        with fields.problems:
+            if family == "empirical":
+                value = number(node, DURATION, "each time", fields.reading)
+                share, part = 1 / len(nodes), Distribution(Word("fixed"), {"value": value}, node.place)
+            else:
+                owner, path = Scalar("a part of the mixture", node.place), f"{fields.path}.mixture.{position}"
+                share, part = _part(Fields(node, "part", owner, path, fields.reading))
+            _one_point_at_a_time(part)
+            parts.append((share, part))
+    fields.finish()
+    total = math.fsum(share for share, _ in parts)
+    if abs(total - 1) > 1e-9:
+        hint = "for a third write 1/3, and for what is left 1 - p, with p under 'parameters'"
+        raise problem("range", f"the shares sum to {total:.10g}; they must sum to 1", place, hint)
+    whole = Distribution(Word(family), {}, place, tuple((share / total, part) for share, part in parts if share))
+    if len(whole.parts) == 1 or (family == "empirical" and len(set(fixed_values(whole))) == 1):
+        return whole.parts[0][1]
+    return whole
+
+
+def _part(fields: Fields) -> tuple[float, Distribution]:
+    share, time = fields.value("share"), _distribution(fields, with_clock=True)
+    assert share is not None and isinstance(time, Distribution)
+    return share.number, time
 
 
 def _lognormal_keys(fields: Fields) -> list[str]:

@@ -41,7 +41,7 @@ class _InputScope(Scope):
 
     def value(self, node: Scalar, kind: Number, key: str, calls: tuple[str, ...] = ()) -> Value:
         if kind.power == 1:
-            is_bound = key in ("low", "mode", "high", "fixed")
+            is_bound = key in ("low", "mode", "high", "fixed", "each time")
             kind = self.kind._replace(above_low=False) if is_bound else self.kind._replace(low=0, above_low=True)
             dimension = self.resolve(self.parse(node), node).dimension
             if dimension.firm and dimension.power:

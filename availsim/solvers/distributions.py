@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -22,13 +22,21 @@ _LANDMARK_HAZARDS = SPENT * 2.0 ** -np.append(np.arange(0, 32, 0.5), np.arange(3
 
 
 class TimeDistribution(NamedTuple):
-    """`fixed` is the one value of a time that is not random, and has no density. At `corners` the hazard jumps."""
+    """`atoms` are the values that have a chance above 0, rising, each with that chance. `density` leaves them out.
+
+    At `corners` the hazard jumps. A mixture has `random_parts`: those of its parts that are not atoms.
+    """
 
     hazard_to: Curve
     age_at: Curve
     density: Curve
-    fixed: float | None = None
+    atoms: tuple[tuple[float, float], ...] = ()
     corners: tuple[float, ...] = ()
+    random_parts: tuple[TimeDistribution, ...] = ()
+
+    @property
+    def has_density(self) -> bool:
+        return bool(self.random_parts) or not self.atoms
 
     def survival(self, ages: np.ndarray) -> np.ndarray:
         return survival_of(self.hazard_to(ages))
@@ -38,14 +46,17 @@ class TimeDistribution(NamedTuple):
         return -np.expm1(-self.hazard_to(ages))
 
     def spread(self) -> float:
-        """About its standard deviation, from its 10th and 90th percentiles."""
+        """About its standard deviation, from its 10th and 90th percentiles. That of a mixture's sharpest part."""
+        if self.atoms or self.random_parts:
+            return 0.0 if self.atoms else min(part.spread() for part in self.random_parts)
         low, high = self.age_at(np.array([0.1, 2.3])).tolist()
         return (high - low) / 2.56 if math.isfinite(high) else math.inf
 
     def landmarks(self) -> np.ndarray:
         """Ages between which the survival is smooth."""
-        if self.fixed is not None:
-            return np.array([self.fixed])
+        if self.atoms or self.random_parts:
+            of_parts = [part.landmarks() for part in self.random_parts]
+            return np.unique(np.concatenate([[age for age, _ in self.atoms], *of_parts]))
         ages = self.age_at(_LANDMARK_HAZARDS)
         ages = np.append(np.where(np.isinf(ages), OLDEST, ages), self.corners)
         return np.unique(ages[ages > 0])
@@ -83,7 +94,7 @@ def _of(hazard_to: Curve, age_at: Curve, density: Curve, *corners: float) -> Tim
         _quietly(age_at),
         # Far out in the tail, a density's formula can come to ∞ × 0.
         _quietly(lambda age: np.nan_to_num(density(age), posinf=0)),
-        None,
+        (),
         corners,
     )
 
@@ -99,22 +110,25 @@ def remaining(whole: TimeDistribution, age: float) -> TimeDistribution:
     spent = float(whole.hazard_to(np.array([age]))[0])
     if spent > SPENT / 2:
         raise NotConverged("a unit is older at the start than its life allows")
-    if whole.fixed is not None:
-        return _fixed(whole.fixed - age)
 
     def hazard_to(more: np.ndarray) -> np.ndarray:
         hazard = whole.hazard_to(age + more)
         return np.where(hazard < SPENT, np.maximum(hazard - spent, 0), SPENT)
 
-    return _of(
+    rest = _of(
         hazard_to,
         lambda hazard: whole.age_at(np.minimum(hazard + spent, SPENT)) - age,
         lambda more: whole.density(age + more) * math.exp(spent),
         *(corner - age for corner in whole.corners if corner > age),
     )
+    lasting = [part for part in whole.random_parts if part.hazard_to(np.array([age]))[0] <= SPENT / 2]
+    return rest._replace(
+        atoms=tuple((value - age, chance * math.exp(spent)) for value, chance in whole.atoms if value > age),
+        random_parts=tuple(remaining(part, age) for part in lasting),
+    )
 
 
-def named(family: str, given: Mapping[str, float]) -> TimeDistribution:
+def named(family: str, given: Mapping[str, Any]) -> TimeDistribution:
     if family not in _FAMILIES:
         raise NotConverged(f"no exact method knows the {family} distribution")
     return _FAMILIES[family](**given)
@@ -122,7 +136,7 @@ def named(family: str, given: Mapping[str, float]) -> TimeDistribution:
 
 def _fixed(value: float) -> TimeDistribution:
     return TimeDistribution(
-        lambda age: np.where(age < value, 0, SPENT), lambda hazard: 0 * hazard + value, np.zeros_like, value
+        lambda age: np.where(age < value, 0, SPENT), lambda hazard: 0 * hazard + value, np.zeros_like, ((value, 1.0),)
     )
 
 
@@ -190,6 +204,46 @@ def _gamma(shape: float, scale: float) -> TimeDistribution:
     return _of(hazard_to, age_at, density)
 
 
+def _mixture(parts: list[tuple[float, str, Mapping[str, float]]]) -> TimeDistribution:
+    """F = Σ shareₖ Fₖ. Each percentile lies between the least and the greatest of the parts' own."""
+    random = [(share, named(family, given)) for share, family, given in parts if family != "fixed"]
+    fixed = np.array([(given["value"], share) for share, family, given in parts if family == "fixed"]).reshape(-1, 2)
+    values, positions = np.unique(fixed[:, 0], return_inverse=True)
+    chances = np.bincount(positions, fixed[:, 1], len(values))
+    up_to, beyond = np.append(0, np.cumsum(chances)), np.append(np.cumsum(chances[::-1])[::-1], 0)
+
+    def hazard_to(age: np.ndarray) -> np.ndarray:
+        passed, hazards = (
+            np.searchsorted(values, age, "right"),
+            [(share, part.hazard_to(age)) for share, part in random],
+        )
+        ended = up_to[passed] - sum(share * np.expm1(-hazard) for share, hazard in hazards)
+        surviving = beyond[passed] + sum(share * survival_of(hazard) for share, hazard in hazards)
+        return np.where(ended < 0.5, -np.log1p(-ended), -np.log(surviving))
+
+    def age_at(hazard: np.ndarray) -> np.ndarray:
+        bounds = [
+            *(part.age_at(hazard) for _, part in random),
+            *(0 * hazard + end for end in (*values[:1], *values[-1:])),
+        ]
+        low, high = np.maximum(np.min(bounds, axis=0) / 2, 1e-300), np.clip(np.max(bounds, axis=0), 1e-300, 1e300)
+        for _ in range(64):
+            middle = np.sqrt(low) * np.sqrt(high)
+            is_past = hazard_to(middle) >= hazard
+            low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
+        next_value = np.append(values, np.inf)[np.searchsorted(values, low)]
+        return np.minimum(next_value, high)
+
+    def density(age: np.ndarray) -> np.ndarray:
+        return sum((share * part.density(age) for share, part in random), 0 * age)
+
+    # Where a part has ended for good, the hazard jumps too.
+    corners = [age for _, part in random if part.corners for age in (*part.corners, part.landmarks()[-1])]
+    atoms = tuple(zip(values.tolist(), chances.tolist(), strict=True))
+    whole = _of(hazard_to, age_at, density, *corners, *values.tolist())
+    return whole._replace(atoms=atoms, random_parts=tuple(part for _, part in random))
+
+
 _FAMILIES: dict[str, Callable[..., TimeDistribution]] = {
     "fixed": _fixed,
     "uniform": _uniform,
@@ -197,6 +251,7 @@ _FAMILIES: dict[str, Callable[..., TimeDistribution]] = {
     "weibull": _weibull,
     "lognormal": _lognormal,
     "gamma": _gamma,
+    "mixture": _mixture,
 }
 
 

@@ -46,18 +46,31 @@ def in_scipy(family, first, second, mode=None):
     return stats.lognorm(second, scale=math.exp(first))
 
 
+def survival(distribution, age):
+    given = distribution.arguments
+    if distribution.family == "mixture":
+        return sum(share * survival(part, age) for share, part in zip(given["shares"], given["parts"], strict=True))
+    if distribution.family == "fixed":
+        return float(given["value"] > age)
+    return in_scipy(*standard_form(distribution)).sf(age) if age else 1.0
+
+
 def draw(dice, distribution, age):
     """The age at which an event falls due, given that it has not by `age`. Past the longest life it is due at once."""
     if distribution.family == "fixed":
         return distribution.arguments["value"]
+    if distribution.family == "mixture":
+        parts, shares = distribution.arguments["parts"], distribution.arguments["shares"]
+        weights = [share * survival(part, age) for share, part in zip(shares, parts, strict=True)]
+        return draw(dice, dice.choices(parts, weights)[0], age) if any(weights) else age
     family, *arguments = standard_form(distribution)
     for _ in range(30):
         due = getattr(dice, family)(*arguments)
         if due >= age:
             return due
     law = in_scipy(family, *arguments)
-    survival = law.sf(age)
-    return float(law.isf(survival * (1 - dice.random()))) if survival > 0 else age
+    left = law.sf(age)
+    return float(law.isf(left * (1 - dice.random()))) if left > 0 else age
 
 
 def time_to_gather(hazard, amount, limit):

@@ -110,7 +110,7 @@ def without_repair(form: Units) -> Capacities:
         def curve(times: np.ndarray) -> np.ndarray:
             # An event at exactly t has happened by t.
             just_after = times * (1 + distributions.SAME_INSTANT)
-            hazard = np.sum([life.hazard_to(just_after if life.fixed else times) for life in its_lives], axis=0)
+            hazard = np.sum([life.hazard_to(just_after if life.atoms else times) for life in its_lives], axis=0)
             surviving = distributions.survival_of(hazard)
             error = surviving * (QUADRATURE_ERROR * hazard + 100 * EPSILON * spent * (times > 0))
             return with_limits(np.array([surviving, -np.expm1(-hazard)]), error)
@@ -194,7 +194,8 @@ def panels(its_clocks: Sequence[TimeDistribution], times: np.ndarray, in_closed_
     earliest, octaves_apart = (1e-8, 0.2) if in_closed_form else (1e-4, 0.5)
     first, last = earliest * times[times > 0][0], times[-1]
     edges = [times, first * 2.0 ** np.arange(0, np.log2(last / first), octaves_apart)]
-    shapes = {(*clock.age_at(2.0 ** np.arange(-30, 6)).tolist(), *clock.corners): clock for clock in its_clocks}
+    whole_and_parts = [each for clock in its_clocks for each in (clock, *clock.random_parts)]
+    shapes = {(*clock.age_at(2.0 ** np.arange(-30, 6)).tolist(), *clock.corners): clock for clock in whole_and_parts}
     for ages, clock in shapes.items():
         # The ladder is fine enough, except where a clock is sharp or has a corner.
         marks = np.unique(np.minimum(ages[:36], distributions.OLDEST))

@@ -21,7 +21,7 @@ from availsim.methods.renewal import forms
 from availsim.model.blocks import Block
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Subsystem, Units
-from availsim.model.timing import Timing, has_clock, is_fixed
+from availsim.model.timing import Timing, has_clock, is_discrete
 from availsim.solvers.semi_markov import standby_pair
 
 
@@ -107,7 +107,7 @@ def _is_one_parallel(part: Plant) -> bool:
 def _balances(subsystem: Subsystem, form: Units) -> bool:
     """A time may age only where no unit waits for its turn: on standby for a life, or in a queue for a repair."""
     modes = list(form.modes)
-    if any(len(unit.modes) > 1 and any(is_fixed(mode.failure) for mode in unit.modes) for unit in form.units):
+    if any(len(unit.modes) > 1 and any(is_discrete(mode.failure) for mode in unit.modes) for unit in form.units):
         return False
     if form.spares or isinstance(subsystem.crews, str):
         return False

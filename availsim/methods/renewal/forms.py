@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from availsim.expressions.values import Value
 from availsim.methods.chain import clocks
 from availsim.model.blocks import Block
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Subsystem, Units
-from availsim.model.timing import has_clock, is_fixed
+from availsim.model.timing import SAME_INSTANT, fixed_values, has_clock, is_fixed
 from availsim.solvers import distributions
 from availsim.solvers.semi_markov.standby_pair import Pair
 
@@ -89,7 +91,7 @@ def standby_pair(subsystem: Subsystem, to_failure: bool = False) -> Pair | None:
     if not form or (form.total, form.running) != (2, 1) or form.spares or isinstance(subsystem.crews, str):
         return None
     mode = only_mode(form)
-    if not mode or mode.delay or form.units[0].standby != "cold" or (is_fixed(mode.failure) and is_fixed(mode.repair)):
+    if not mode or mode.delay or form.units[0].standby != "cold" or _may_tie(mode):
         return None
     life, repair = clocks.distribution_of(mode.failure), clocks.distribution_of(mode.repair)
     pair = Pair(life, repair, form.start_failure.number if form.start_failure else 0.0)
@@ -99,3 +101,10 @@ def standby_pair(subsystem: Subsystem, to_failure: bool = False) -> Pair | None:
         return None
     assert isinstance(mode.repair, Value)
     return pair._replace(either_repair=distributions.exponential(2 * mode.repair.number))
+
+
+def _may_tie(mode: Mode) -> bool:
+    """Whether a life and a repair that begin together could end together."""
+    lives, repairs = np.array(fixed_values(mode.failure)), np.unique(fixed_values(mode.repair))
+    below, above = (np.searchsorted(repairs, lives * (1 + side * 2 * SAME_INSTANT)) for side in (-1, 1))
+    return (is_fixed(mode.failure) and is_fixed(mode.repair)) or bool((below < above).any())

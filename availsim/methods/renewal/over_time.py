@@ -113,7 +113,7 @@ def _by_parts(context: Context, wanted: list[Quantity]) -> Answers:
 
 def _repeats_sharply(its_clocks: Sequence[TimeDistribution]) -> bool:
     """Whether a fixed time outlasts all that is random in a cycle. The curve then has narrow dips for long."""
-    longest_fixed = max((clock.fixed or 0.0 for clock in its_clocks), default=0.0)
+    longest_fixed = max((age for clock in its_clocks for age, _ in clock.atoms), default=0.0)
     return longest_fixed > max((clock.spread() for clock in its_clocks), default=0.0)
 
 

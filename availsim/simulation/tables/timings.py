@@ -49,6 +49,10 @@ def _of_distribution(draft: Draft, distribution: Distribution) -> records.Timing
         return records.Timing(records.WEIBULL, numbers["scale"], numbers["shape"])
     if family == "lognormal":
         return records.Timing(records.LOGNORMAL, math.exp(numbers["mu"]), numbers["sigma"])
+    if family == "mixture":
+        time = distributions.named(family, numbers)
+        draft.sizes.has_ties |= bool(time.atoms)
+        return _tabulated(draft, repr(numbers), time, 1.0)
     # Times that differ only in their scale share a table.
     scale = numbers["scale" if family == "gamma" else "high"]
     standard = {name: number if name == "shape" else number / scale for name, number in numbers.items()}
@@ -64,17 +68,27 @@ def _tabulated(draft: Draft, key: object, time: distributions.TimeDistribution, 
 
 
 def knots(time: distributions.TimeDistribution) -> tuple[np.ndarray, np.ndarray]:
-    """Ages from 0 and their cumulative hazards, close together in both, and at every corner of the hazard."""
+    """Ages from 0 and their cumulative hazards, close together in both, and at every corner of the hazard.
+
+    A value that has a chance above 0 has two knots, between which the cumulative hazard jumps.
+    """
+    values = np.array([age for age, _ in time.atoms])
+    ages = _ages_of_knots(time) if time.has_density else np.append(0.0, values)
+    hazards = np.append(0.0, time.hazard_to(ages[1:]))
+    at_values = np.searchsorted(ages, values)
+    hazards = np.maximum.accumulate(np.insert(hazards, at_values, time.hazard_to(np.nextafter(values, 0))))
+    if ages[-1] < distributions.OLDEST:
+        hazards[-1] = SPENT
+    return np.insert(ages, at_values, values), hazards
+
+
+def _ages_of_knots(time: distributions.TimeDistribution) -> np.ndarray:
     octaves = np.arange(_KNOTS_AN_OCTAVE * _OCTAVES) / _KNOTS_AN_OCTAVE
-    ages = np.concatenate([time.age_at(SPENT * 2.0**-octaves), time.corners])
+    ages = np.concatenate([*(each.age_at(SPENT * 2.0**-octaves) for each in (time, *time.random_parts)), time.corners])
     oldest = min(ages.max(), distributions.OLDEST)
     ages = ages[(ages > 0) & (ages < oldest)]
     ladder = oldest * 2.0 ** -np.arange(0, min(math.log2(oldest / ages.min(initial=oldest)), 120), 4 / _KNOTS_AN_OCTAVE)
-    ages = np.unique(np.concatenate([[0.0, oldest], ages, ladder]))
-    hazards = np.maximum.accumulate(np.append(0.0, time.hazard_to(ages[1:])))
-    if oldest < distributions.OLDEST:
-        hazards[-1] = SPENT
-    return ages, hazards
+    return np.unique(np.concatenate([[0.0, oldest], ages, ladder]))
 
 
 def expected_count(timing: Timing, age: float, horizon: float) -> float:

@@ -39,9 +39,8 @@ class Course(NamedTuple):
 def course(rates: np.ndarray, leaving: np.ndarray, time: TimeDistribution) -> Course:
     """`rates` is by (from, to), and `leaving` has each state's rate of breaking the activity off."""
     size = len(rates)
-    last = time.fixed if time.fixed is not None else float(time.age_at(np.array([_LAST_HAZARD]))[0])
+    typical, last = time.age_at(np.array([1, _LAST_HAZARD])).tolist()
     fastest = float((rates.sum(axis=1) + leaving).max())
-    typical = last if time.fixed is not None else float(time.age_at(np.ones(1))[0])
     if not 0 < typical <= last < distributions.OLDEST:
         raise NotConverged("a time that ages may never end")
     octaves = math.ceil(math.log2(last * max(2 * fastest, 4 / typical)))
@@ -69,8 +68,9 @@ def course(rates: np.ndarray, leaving: np.ndarray, time: TimeDistribution) -> Co
         add(2 + 2 * octave, at_nodes[16:32])
         at_nodes = at_nodes @ at_nodes
         at_nodes /= at_nodes.sum(axis=2, keepdims=True)
-    if time.fixed is not None:
-        totals[0] = at_nodes[-1, :size, :size]
+    if len(time.atoms) == 1 and not time.has_density:
+        # A fixed time ends at the last edge, where exp(Q·t) itself is known.
+        totals[0], totals[2] = at_nodes[-1, :size, :size], 0
     else:
         # The quadrature of the density shows its own error in its sum.
         totals[2] += np.abs(totals[0]) * abs(of_ends[:, 0].sum() - 1)
@@ -99,14 +99,18 @@ def _moments(time: TimeDistribution, edges: np.ndarray) -> tuple[np.ndarray, np.
     fine = fine[fine <= edges[-1]]
     nodes, weights = _GAUSS.nodes(fine[:-1], fine[1:]), _GAUSS.weights(fine[:-1], fine[1:])
     pieces = np.searchsorted(edges, fine[:-1], side="right") - 1
-    places = 2 * (nodes - edges[pieces, None]) / np.diff(edges)[pieces, None] - 1
-    polynomials = legendre.legvander(places, len(_GAUSS.x) - 1)
-    ending, lasting = 0 * weights, weights
-    if time.fixed is None:
-        ending, lasting = time.density(nodes) * weights, time.survival(nodes) * weights
-        # A density may be infinite at 0.
-        ending[0] = time.ended(fine[1:2]) * weights[0] / weights[0].sum()
     moments = np.zeros((2, len(edges) - 1, len(_GAUSS.x)))
-    for row, amounts in enumerate((ending, lasting)):
+
+    def add(row: int, pieces: np.ndarray, ages: np.ndarray, amounts: np.ndarray) -> None:
+        places = 2 * (ages - edges[pieces, None]) / np.diff(edges)[pieces, None] - 1
+        polynomials = legendre.legvander(places, len(_GAUSS.x) - 1)
         np.add.at(moments[row], pieces, np.einsum("pn,pnd->pd", amounts, polynomials))
+
+    ending = time.density(nodes) * weights
+    # A density may be infinite at 0.
+    ending[0] = time.ended(fine[1:2]) * weights[0] / weights[0].sum()
+    add(0, pieces, nodes, ending)
+    add(1, pieces, nodes, time.survival(nodes) * weights)
+    ages, chances = np.array([atom for atom in time.atoms if atom[0] <= edges[-1]]).reshape(-1, 2).T
+    add(0, np.searchsorted(edges, ages) - 1, ages[:, None], chances[:, None])
     return moments[0], moments[1]

@@ -11,14 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from availsim.solvers.distributions import OLDEST, TimeDistribution, survival_of
+from availsim.solvers.distributions import OLDEST, SAME_INSTANT, TimeDistribution, survival_of
 from availsim.solvers.semi_markov.sojourns import Risk, Sojourn
 
 
 def race(clocks: Sequence[TimeDistribution], leads: np.ndarray, counts: np.ndarray, rewards: np.ndarray) -> Sojourn:
     """A sojourn of one phase. Of fixed times that tie, the earlier in the list wins."""
-    fixed = [(clock.fixed, number) for number, clock in enumerate(clocks) if clock.fixed is not None]
-    first_fixed = min(fixed)[1] if fixed else -1
+    with_atoms = [number for number, clock in enumerate(clocks) if clock.atoms]
 
     def hazards(ages: np.ndarray) -> np.ndarray:
         return np.array([clock.hazard_to(ages) for clock in clocks], float).reshape(len(clocks), *ages.shape)
@@ -26,11 +25,11 @@ def race(clocks: Sequence[TimeDistribution], leads: np.ndarray, counts: np.ndarr
     def takes_effect(ages: np.ndarray) -> np.ndarray:
         of_clocks = hazards(ages)
         chances = np.zeros_like(of_clocks)
-        for number, clock in enumerate(clocks):
-            if clock.fixed is None:
-                chances[number] = survival_of(np.delete(of_clocks, number, axis=0).sum(axis=0))
-            elif number == first_fixed:
-                chances[number] = survival_of(np.delete(of_clocks, [other for _, other in fixed], axis=0).sum(axis=0))
+        for number in range(len(clocks)):
+            rivals = of_clocks.copy()
+            for other in with_atoms if number in with_atoms else ():
+                rivals[other] = clocks[other].hazard_to(ages * (1 + np.sign(number - other) * SAME_INSTANT))
+            chances[number] = survival_of(np.delete(rivals, number, axis=0).sum(axis=0))
         return chances
 
     return Sojourn(

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from availsim.solvers.accuracy import Accuracy, ErrorKind
-from availsim.solvers.distributions import SAME_INSTANT
+from availsim.solvers.distributions import SAME_INSTANT, TimeDistribution
 from availsim.solvers.generator import EPSILON, NotConverged, Transient
 from availsim.solvers.semi_markov import spectra
 from availsim.solvers.semi_markov.competing_risks import sojourns_of
@@ -60,7 +60,7 @@ def solve(risks: Sequence[Sequence[Risk]], rewards: np.ndarray, counted: int, ti
 def curves(sojourns: Sequence[Sojourn], times: np.ndarray) -> Curves:
     """At rising times, for a process that starts with the first sojourn."""
     values, errors = _after_atoms(sojourns, times)
-    is_random = any(clock.fixed is None for sojourn in sojourns for clock in sojourn.clocks)
+    is_random = any(clock.has_density for sojourn in sojourns for clock in sojourn.clocks)
     left = np.flatnonzero(times > 0) if is_random else np.zeros(0, int)
     while len(left):
         is_near = times[left] >= _WINDOW * times[left[-1]]
@@ -82,6 +82,8 @@ def _atoms(sojourns: Sequence[Sojourn], horizon: float) -> list[list[tuple[float
     for _ in range(_MOST_ATOMS):
         if not waiting:
             return entries
+        if len(waiting) > _MOST_ATOMS:
+            break
         time, state, chance = heapq.heappop(waiting)
         while waiting and waiting[0][1] == state and waiting[0][0] <= time * (1 + SAME_INSTANT):
             chance += heapq.heappop(waiting)[2]
@@ -210,16 +212,35 @@ def _hidden_ripple(
     band = slice(line.terms // 2, line.terms * 2 // 3)
     damping, frequency = line.s[0].real, line.s[band.start].imag
     clocks = [clock for sojourn in sojourns for clock in sojourn.clocks]
-    if min(clock.fixed or clock.spread() for clock in clocks) * frequency > 3:
+    if min(map(_finest, clocks)) * frequency > 3:
         return np.zeros(len(times))
     rates = 2.0 ** np.arange(0, 9, 0.25)[:, None] / line.horizon
     passed = np.zeros((len(rates), len(sojourns), len(sojourns)))
     for state, (sojourn, spectrum) in enumerate(zip(sojourns, transforms, strict=True)):
-        is_sharp = np.array([clock.spread() * frequency < 10 for clock in sojourn.clocks], bool)
-        moduli = np.abs(spectrum.densities[:, band] + spectrum.atoms[:, band]).max(axis=1, initial=0)
-        exponents = np.minimum((rates + damping) * np.where(is_sharp, spectrum.mean_ages, 0), 100)
-        passed[:, state] = moduli * np.exp(exponents) @ sojourn.leads
+        moduli = np.abs(spectrum.densities[:, band]).max(axis=1, initial=0)
+        ages = [
+            _carried(clock, mean, frequency) for clock, mean in zip(sojourn.clocks, spectrum.mean_ages, strict=True)
+        ]
+        shares = moduli * np.exp(np.minimum((rates + damping) * np.array(ages), 100))
+        for event, age, chance in sojourn.atoms:
+            if age <= spectra.REACH * line.horizon:
+                shares[:, event] += chance * np.exp(np.minimum(rates[:, 0] * age, 100))
+        passed[:, state] = shares @ sojourn.leads
     converges = np.abs(np.linalg.eigvals(passed)).max(axis=1) < 0.999_999
     paths = np.linalg.inv(np.eye(len(sojourns)) - passed[converges])[:, 0].sum(axis=1, keepdims=True)
     # A sharp clock may run past its mean, so paths count from 0.8 t on.
     return (np.abs(paths) * np.exp(-rates[converges] * 0.8 * times)).min(axis=0, initial=1.0)
+
+
+def _finest(clock: TimeDistribution) -> float:
+    """Its shortest fixed value, or the spread of its sharpest density if that is less."""
+    densities = clock.random_parts or ([clock] if clock.has_density else [])
+    return min([*(age for age, _ in clock.atoms[:1]), *(part.spread() for part in densities)])
+
+
+def _carried(clock: TimeDistribution, mean: float, frequency: float) -> float:
+    """How far in time its density, which has this mean, carries a wave. A mixture's sharp part may lie past the mean."""
+    if not clock.random_parts:
+        return mean if clock.spread() * frequency < 10 else 0.0
+    sharp = [part for part in clock.random_parts if part.spread() * frequency < 10]
+    return max((float(part.age_at(np.ones(1))[0]) for part in sharp), default=0.0)

@@ -52,8 +52,12 @@ class Sojourn:
     @cached_property
     def atoms(self) -> list[tuple[int, float, float]]:
         """Each event that can happen at a fixed age: its number, that age, and its chance."""
-        fixed = [(event, clock.fixed) for event, clock in enumerate(self.clocks) if clock.fixed is not None]
-        atoms = [(event, age, float(self.takes_effect(np.array([age]))[event, 0])) for event, age in fixed]
+        atoms = []
+        for event, clock in enumerate(self.clocks):
+            if clock.atoms:
+                ages, chances = np.array(clock.atoms).T
+                happens = chances * self.takes_effect(ages)[event]
+                atoms += [(event, age, chance) for age, chance in zip(ages.tolist(), happens.tolist(), strict=True)]
         return [(event, age, chance) for event, age, chance in atoms if chance > _NEGLIGIBLE]
 
     def densities(self, ages: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from availsim.solvers.quadrature import gauss
 from availsim.solvers.semi_markov.sojourns import Sojourn
 
 # The period, and the age up to which sojourns are followed, as multiples of the last time.
-_PERIOD, _REACH = 4.0, 1.25
+_PERIOD, REACH = 4.0, 1.25
 DAMPING = 34.0
 _TAYLOR_TERMS = 14
 
@@ -93,7 +93,7 @@ def _rest_of_series(whole: np.ndarray, half: np.ndarray, quarter: np.ndarray) ->
 class Spectrum(NamedTuple):
     """The transforms of a sojourn's densities and atoms, by (event, term), and of its occupancy, by (phase, term).
 
-    `mean_ages` has the mean age at each event. `leak` is how far the quadrature is from a total chance of 1.
+    `mean_ages` has the mean of each density. `leak` is how far the quadrature is from a total chance of 1.
     """
 
     densities: np.ndarray
@@ -106,7 +106,7 @@ class Spectrum(NamedTuple):
 def of_sojourn(sojourn: Sojourn, line: Line) -> Spectrum:
     """By Gauss's rule on panels that are no longer than the shortest wave."""
     lasting = sojourn.edges[: np.count_nonzero(sojourn.occupancy(sojourn.edges).sum(axis=0) > 1e-30) + 1]
-    end = min(lasting[-1], _REACH * line.horizon)
+    end = min(lasting[-1], REACH * line.horizon)
     edges = np.unique([*lasting[lasting < end], end])
     edges = np.union1d(edges, np.arange(0, end, line.period / line.terms))
     ages, weights = (array.ravel() for array in gauss(edges[:-1], edges[1:]))
@@ -114,11 +114,14 @@ def of_sojourn(sojourn: Sojourn, line: Line) -> Spectrum:
     transforms = _of_masses(ages, np.vstack([masses, sojourn.occupancy(ages) * weights]), line)
     chances, moments = masses.sum(axis=1), masses @ ages
     atoms = np.zeros((len(masses), line.terms), complex)
-    for event, age, chance in sojourn.atoms:
-        if age <= end:
-            atoms[event], chances[event], moments[event] = chance * np.exp(-line.s * age), chance, chance * age
-    total = chances @ sojourn.leads.sum(axis=1) + sojourn.occupancy(np.array([end])).sum()
     mean_ages = moments / np.maximum(chances, 1e-300)
+    reached = np.array([atom for atom in sojourn.atoms if atom[1] <= end]).reshape(-1, 3)
+    for event in np.unique(reached[:, 0]).astype(int):
+        _, at, weighs = reached[reached[:, 0] == event].T
+        is_few = len(at) <= _TAYLOR_TERMS
+        atoms[event] = weighs @ np.exp(-np.outer(at, line.s)) if is_few else _of_masses(at, weighs[None], line)[0]
+        chances[event] += weighs.sum()
+    total = chances @ sojourn.leads.sum(axis=1) + sojourn.occupancy(np.array([end])).sum()
     return Spectrum(transforms[: len(masses)], atoms, transforms[len(masses) :], mean_ages, abs(float(total) - 1))
 
 

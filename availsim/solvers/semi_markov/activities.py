@@ -112,5 +112,5 @@ def _moments(time: TimeDistribution, edges: np.ndarray) -> tuple[np.ndarray, np.
     add(0, pieces, nodes, ending)
     add(1, pieces, nodes, time.survival(nodes) * weights)
     ages, chances = np.array([atom for atom in time.atoms if atom[0] <= edges[-1]]).reshape(-1, 2).T
-    add(0, np.searchsorted(edges, ages) - 1, ages[:, None], chances[:, None])
+    add(0, np.atleast_1d(np.searchsorted(edges, ages)) - 1, ages[:, None], chances[:, None])
     return moments[0], moments[1]

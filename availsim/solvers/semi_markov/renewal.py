@@ -239,7 +239,7 @@ def _finest(clock: TimeDistribution) -> float:
 
 
 def _carried(clock: TimeDistribution, mean: float, frequency: float) -> float:
-    """How far in time its density, which has this mean, carries a wave. A mixture's sharp part may lie past the mean."""
+    """How far in time its density, of this mean, carries a wave. A mixture's sharp part may lie past the mean."""
     if not clock.random_parts:
         return mean if clock.spread() * frequency < 10 else 0.0
     sharp = [part for part in clock.random_parts if part.spread() * frequency < 10]

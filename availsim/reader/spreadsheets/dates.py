@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 ORDERS = ("day-first", "month-first")
@@ -20,6 +20,10 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2
 _DAY_THEN_NAME = re.compile(r"([0-9]{1,2})(?:st|nd|rd|th|\.)?[-/ ]?([a-z]+)[.,]?[-/ ]?([0-9]{4}|[0-9]{2})")
 _NAME_THEN_DAY = re.compile(r"([a-z]+)\.?[-/ ]([0-9]{1,2})(?:st|nd|rd|th)?,?[-/ ]([0-9]{4}|[0-9]{2})")
 _DAY = 86_400
+# Where a spreadsheet's count of days begins.
+EPOCH = datetime(1899, 12, 30)
+# The end of the last year that is taken for real, in seconds.
+LATEST = _DAY * date(2201, 1, 1).toordinal()
 
 
 class NotADate(ValueError):
@@ -30,13 +34,25 @@ class OrderUnknown(NotADate):
     """The day and the month could be swapped."""
 
 
+class DayNumber(NotADate):
+    """It may be a spreadsheet's count of days."""
+
+
+def of_day_number(text: str) -> str:
+    """A spreadsheet's count of days as a date, or its fraction of a day as a time. Any other text stays as it is."""
+    if not re.fullmatch(r"[0-9]{5}([.,][0-9]+)?|0([.,][0-9]+)?", text):
+        return text
+    moment = EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * _DAY))
+    return str(moment.time() if text[0] == "0" else moment)
+
+
 def parts(text: str) -> tuple[str, str]:
     """The date, and the time of day if there is one."""
     colon = text.find(":")
     if colon < 0:
         return text, ""
-    start = colon - 2 if text[colon - 2 : colon].isdecimal() else colon - 1
-    return text[: max(start, 0)].rstrip(" ,Tt"), text[max(start, 0) :]
+    start = colon - 2 if text[colon - 2 : colon].isdecimal() else colon and colon - 1
+    return text[:start].rstrip(" ,Tt"), text[start:]
 
 
 def orders_shown(days: Iterable[str]) -> dict[str, str]:
@@ -67,7 +83,7 @@ def day_number(text: str, order: str | None) -> int:
     elif (numbers := _NAME_THEN_DAY.fullmatch(words)) and numbers[1] in _MONTH_NUMBERS:
         month, day, year = _MONTH_NUMBERS[numbers[1]], int(numbers[2]), numbers[3]
     elif re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", words):
-        raise NotADate(f"'{text}' may be a spreadsheet's number for a date, in a column that has no date format")
+        raise DayNumber(f"'{text}' may be a spreadsheet's number for a date, in a column that has no date format")
     else:
         raise NotADate(f"'{text}' is not a date" if text else "this is a time of day with no date")
     # Two digits stand for 1969 to 2068, as in POSIX.

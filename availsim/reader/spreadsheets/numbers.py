@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from availsim.base.diagnostics import problem
-from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed
+from availsim.reader.spreadsheets.sheet import Labelled, Row, SheetTable, Typed
 
 # A number, and a unit after it if there is one.
 _NUMBER = re.compile(r"([-+]?)([0-9][0-9.,'’ ]{0,40}(?<=[0-9])|[.,][0-9]+)([eE][-+]?[0-9]+)?( *(?:[%/]|[^\W0-9]).*)?")
@@ -49,6 +49,13 @@ class Numbers:
                 whole = re.sub("[^0-9]", "", number[1]) or "0"
                 return sign + whole + (f".{number[3]}" if number[3] else "") + exponent, unit
         return None
+
+    def require_clear_unit(self, row: Row, column: int) -> None:
+        """For a time or a rate whose heading has no unit, and which would be taken as a bare number."""
+        if isinstance(cell := row.cell(column), Labelled):
+            message = f"this cell's format shows '{cell.label}', which is not a unit that can be read"
+            hint = "put the unit in the heading, as in (days) or (per year)"
+            raise problem("ambiguous", message, self.table.place(row, column), hint)
 
     def _decimal_mark(self, digits: str, row: Row, column: int) -> str:
         """For a number such as 1,250, whose mark could stand before decimals or between thousands."""

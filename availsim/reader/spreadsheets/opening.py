@@ -23,8 +23,10 @@ class Wanted(NamedTuple):
     how_to_name_sheet: str
 
 
-def open_table(path: str, sheet_name: str | None, wanted: Wanted, most_rows: int = limits.TABLE_ROWS) -> SheetTable:
-    """If no row of headings suffices, the likeliest is taken, so that the caller can say what it lacks.
+def open_table(
+    path: str, sheet_name: str | None, wanted: Wanted, most_rows: int = limits.TABLE_ROWS, or_else: Wanted | None = None
+) -> SheetTable:
+    """If no row of headings suffices, for `or_else` either, the likeliest is taken. The caller says what it lacks.
 
     A table with more than `most_rows` is refused as soon as that is sure, without reading the rest.
     """
@@ -43,7 +45,10 @@ def open_table(path: str, sheet_name: str | None, wanted: Wanted, most_rows: int
         sheet = delimited.read(data, file, lambda sheet: _header(sheet, wanted)[0], too_many)
     if not sheet.rows:
         raise problem("empty-file", f"the {'sheet' if sheet.name else 'file'} is empty", Place(file, sheet=sheet.name))
-    table = _table(sheet, _header(sheet, wanted)[1])
+    (suffices, *_), position = _header(sheet, wanted)
+    if or_else and not suffices:
+        return open_table(path, sheet_name, or_else, most_rows)
+    table = _table(sheet, position)
     if len(table.rows) > most_rows or len(sheet.rows) == too_many:
         raise problem("limit", f"the {wanted.noun} passes the limit of {most_rows:,} rows", table.header_place())
     return table
@@ -87,7 +92,7 @@ def _table(sheet: Sheet, position: int) -> SheetTable:
     if sheet.delimiter and width > len(header.cells):
         _refuse_shifted(sheet, header, rows)
     titles = [" ".join(header.cell(column).split()) for column in range(width)]
-    if rows and (units := _units_below(header, rows[0])):
+    if rows and (units := _units_below(header, rows[0])) is not None:
         for column, unit in units.items():
             if headings.split(titles[column]).unit != unit:
                 titles[column] += f" ({unit})"
@@ -97,11 +102,11 @@ def _table(sheet: Sheet, position: int) -> SheetTable:
     return SheetTable(sheet, Row(header.number, titles), rows)
 
 
-def _units_below(header: Row, row: Row) -> dict[int, str]:
-    """By column, if this row holds nothing but the units of the headings above it."""
+def _units_below(header: Row, row: Row) -> dict[int, str] | None:
+    """By column, if this row holds nothing but dashes and the units of the headings above it."""
     cells = {column: cell.strip("()[] ") for column, cell in enumerate(row.cells) if cell != header.cell(column)}
     units = {column: cell for column, cell in cells.items() if cell.strip("-–")}
-    return units if all(map(headings.is_unit, units.values())) else {}
+    return units if all(map(headings.is_unit, units.values())) else None
 
 
 def _refuse_shifted(sheet: Sheet, header: Row, rows: list[Row]) -> None:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from availsim.base.diagnostics import Place, PlantError, problem
-from availsim.base.names import identifier
+from availsim.base.names import identifier, keyword
 from availsim.reader import source
+from availsim.reader.spreadsheets import headings
 
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?( *[:(].*)?|(sum|summe|gesamt|average|mean):?", re.I)
@@ -16,6 +18,12 @@ _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?( *[:(].*)?|(sum|summe|gesamt|av
 
 class Typed(str):
     """A number or a date of a workbook. We wrote its text, so its point is a decimal point."""
+
+
+class Labelled(Typed):
+    """A number of a workbook whose format shows words with it, its `label`, that are no unit of ours."""
+
+    label: str
 
 
 class Unusable(str):
@@ -74,9 +82,31 @@ class SheetTable:
     header: Row
     rows: list[Row]
 
+    @staticmethod
+    def headed(titles: list[str]) -> SheetTable:
+        """One with no rows, for trying out a row of headings."""
+        return SheetTable(Sheet("", []), Row(0, titles), [])
+
     @property
     def headings(self) -> list[str]:
         return self.header.cells
+
+    def find(self, heading: str) -> int | None:
+        """The column with this heading, whose unit may be left out; or else the one with these capital letters."""
+        for words in self._words:
+            if keyword(heading) and keyword(heading) in words:
+                return words.index(keyword(heading))
+        letters = [column_letters(column) for column in range(len(self.headings) if self.rows else 0)]
+        return letters.index(heading) if heading in letters else None
+
+    @cached_property
+    def _words(self) -> tuple[list[str], list[str]]:
+        return list(map(keyword, self.headings)), [keyword(headings.split(title).name) for title in self.headings]
+
+    def name_of(self, column: int) -> str:
+        """What `find` finds it by: its heading, unless that is empty or comes twice."""
+        heading = self.headings[column]
+        return heading if self.find(heading) == column and "=" not in heading else column_letters(column)
 
     def heading_place(self, column: int) -> Place:
         return self.sheet.place(self.header.number, column, self.headings[column])
@@ -104,14 +134,14 @@ class SheetTable:
             if column not in read and any(row.cell(column) for row in self.rows)
         }
 
-    def refuse_total(self, row: Row, column: int) -> None:
+    def refuse_total(self, row: Row, column: int, hint: str = "delete the row") -> None:
         if is_total(row.cell(column)):
             message = "this is a row of totals, which would be counted as data"
-            raise problem("ambiguous", message, self.place(row, column), "delete the row")
+            raise problem("ambiguous", message, self.place(row, column), hint)
 
 
 def _without_value(text: str, place: Place) -> PlantError:
     if text.startswith("="):
-        hint = "open the workbook in a spreadsheet program and save it, or type the value"
+        hint = "open the workbook in a spreadsheet program, recalculate it and save it; or type the value"
         return problem("empty-value", "this formula has no saved value", place, hint)
     return problem("wrong-type", f"this cell holds the error {text}", place, "correct its formula, or type the value")

@@ -1,6 +1,6 @@
 """The sheets of an .xlsx workbook (Office Open XML).
 
-openpyxl tells what a number format means. The cells are streamed here, in one pass: openpyxl gives a cell's formula
+The cells are streamed here, in one pass: openpyxl gives a cell's formula
 or its saved value but never both, gives merged cells only with the whole book in memory, and is too slow for a log.
 """
 
@@ -12,23 +12,23 @@ import re
 import zipfile
 import zlib
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from datetime import datetime
 from functools import cache
 from itertools import chain, islice
 from typing import Any
+from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, problem
-from availsim.reader.spreadsheets.headings import is_unit
-from availsim.reader.spreadsheets.sheet import Row, Sheet, Typed, Unusable, plain
+from availsim.reader.spreadsheets.dates import EPOCH
+from availsim.reader.spreadsheets.formats import Format, number, read_formats
+from availsim.reader.spreadsheets.sheet import Row, Sheet, Unusable, plain
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, ElementTree.ParseError, EOFError, RuntimeError)
 _ESCAPE = re.compile("_x(00[01][0-9A-F])_")
-# Writes a cell's saved number as text.
-Format = Callable[[str], str]
 _PIECE_BYTES = 65_536
 
 
@@ -44,7 +44,7 @@ class Workbook:
 
     def sheet(self, name: str, most_rows: int) -> Sheet:
         """Its first rows. The rest of it is not even unzipped."""
-        cells = _Cells(self.file, self._strings, self._formats)
+        cells = _Cells(self.file, self._strings, self._formats, self._is_stale)
         try:
             cells.parse(self._pieces(self._paths[name]), most_rows)
         except (*_DAMAGE, LookupError, ValueError):
@@ -60,6 +60,12 @@ class Workbook:
         if sum(member.file_size for member in self._archive.infolist()) > limits.UNZIPPED_BYTES:
             message = f"unzipped, the workbook passes the limit of {limits.UNZIPPED_BYTES:,} bytes"
             raise problem("limit", message, Place(self.file), "save the one sheet as CSV")
+        # The names of parts ignore case, and some programs write them with backslashes.
+        self._members = {_part_name(member.filename): member for member in self._archive.infolist()}
+        if "mimetype" in self._members and "content.xml" in self._members:
+            raise problem(
+                "encoding", "this is an OpenDocument file, such as .ods", Place(self.file), "save it as .xlsx"
+            )
         main = next(path for kind, path in self._links("").values() if kind == "officeDocument")
         book, links = ElementTree.fromstring(self._part(main)), self._links(main)
         self._paths: dict[str, str] = {}
@@ -74,14 +80,15 @@ class Workbook:
         parts = dict(links.values())
         self._strings = _Strings(self._pieces(parts["sharedStrings"]) if "sharedStrings" in parts else iter(()))
         from_1904 = any(setting.get("date1904") in ("1", "true") for setting in book.iterfind("{*}workbookPr"))
-        epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
-        self._formats = _formats(self._part(parts["styles"]), epoch) if "styles" in parts else {}
+        epoch = datetime(1904, 1, 1) if from_1904 else EPOCH
+        self._formats = read_formats(self._part(parts["styles"]), epoch) if "styles" in parts else {}
+        self._is_stale = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in book.iterfind("{*}calcPr"))
 
     def _part(self, path: str) -> bytes:
         return b"".join(self._pieces(path))
 
     def _pieces(self, path: str) -> Iterator[bytes]:
-        with self._archive.open(path) as part:
+        with self._archive.open(self._members[_part_name(path)]) as part:
             last = b""
             while piece := part.read(_PIECE_BYTES):
                 if b"<!DOCTYPE" in last[-8:] + piece:
@@ -93,9 +100,13 @@ class Workbook:
         folder, name = posixpath.split(path)
         links = {}
         for link in ElementTree.fromstring(self._part(posixpath.join(folder, "_rels", f"{name}.rels"))):
-            target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
+            target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))).lstrip("/")
             links[link.attrib["Id"]] = (posixpath.basename(link.attrib["Type"]), target)
         return links
+
+
+def _part_name(path: str) -> str:
+    return unquote(path).replace("\\", "/").lstrip("/").lower()
 
 
 def _text(written: str) -> str:
@@ -132,54 +143,6 @@ def _run(element: ElementTree.Element) -> str:
     return element.text or "" if element.tag.endswith("}t") else element.findtext("{*}t", "")
 
 
-def _formats(data: bytes, epoch: datetime) -> dict[str, Format]:
-    """By the number of a cell's style."""
-    from openpyxl.styles.numbers import BUILTIN_FORMATS
-
-    styles = ElementTree.fromstring(data)
-    codes = dict(BUILTIN_FORMATS)
-    for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
-        codes[int(custom.attrib["numFmtId"])] = custom.attrib["formatCode"]
-    used = [codes.get(int(style.get("numFmtId", 0)), "General") for style in styles.iterfind("{*}cellXfs/{*}xf")]
-    return {str(number): _format(code, epoch) for number, code in enumerate(used)}
-
-
-def _format(code: str, epoch: datetime) -> Format:
-    from openpyxl.styles.numbers import is_date_format, is_timedelta_format
-
-    signs = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", code).lower()
-    if is_timedelta_format(code) or (is_date_format(code) and ":" in signs and not re.search("[dy]", signs)):
-        return lambda saved: _clock(float(saved), epoch, is_timedelta_format(code))
-    if is_date_format(code):
-        return lambda saved: _date(float(saved), epoch)
-    if "%" in signs:
-        return lambda saved: f"{100 * float(saved):.15g}%"
-    if re.fullmatch("00+", code):
-        return lambda saved: _number(saved).zfill(len(code))
-    if (unit := re.fullmatch(r'(?:General|[#0.,]+)[\\ ]*" *([^"]+?) *"', code)) and is_unit(unit[1]):
-        return lambda saved: f"{_number(saved)} {unit[1]}"
-    return _number
-
-
-def _number(saved: str) -> str:
-    """With the 15 digits that a spreadsheet shows."""
-    return saved if saved.isdecimal() else f"{float(saved):.15g}"
-
-
-def _date(days: float, epoch: datetime) -> str:
-    try:
-        return str(epoch + timedelta(seconds=round(days * 86400)))
-    except OverflowError:
-        return repr(days)
-
-
-def _clock(days: float, epoch: datetime, is_duration: bool) -> str:
-    if days > 366 and not is_duration:
-        return _date(days, epoch)
-    minutes, seconds = divmod(round(abs(days) * 86400), 60)
-    return f"{'-' if days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
 @cache
 def _column(letters: str) -> int:
     column = 0
@@ -191,10 +154,13 @@ def _column(letters: str) -> int:
 
 
 class _Cells:
-    """Gathers the rows of one sheet. `c` is a cell, `v` its saved value, `f` its formula and `t` text in place."""
+    """Gathers the rows of one sheet. `c` is a cell, `v` its saved value, `f` its formula and `t` text in place.
 
-    def __init__(self, file: str, strings: _Strings, formats: dict[str, Format]) -> None:
-        self.file, self.strings, self.formats = file, strings, formats
+    A workbook `is_stale` if it asks to be recalculated. The program that wrote it may have saved 0 for each formula.
+    """
+
+    def __init__(self, file: str, strings: _Strings, formats: dict[str, Format], is_stale: bool) -> None:
+        self.file, self.strings, self.formats, self.is_stale = file, strings, formats, is_stale
         self.rows: list[Row] = []
         self.merged: list[str] = []
         self.size = 0
@@ -203,12 +169,13 @@ class _Cells:
         beginning = next(data, b"")
         prefix = re.search(rb"<(\w+:)?worksheet\b", beginning[:5000])
         lead = prefix[1].decode() if prefix and prefix[1] else ""
-        cell_tag, value_tag, text_tag, formula_tag, row_tag, merge_tag = (
-            lead + tag for tag in ("c", "v", "t", "f", "row", "mergeCell")
+        cell_tag, value_tag, text_tag, formula_tag, row_tag, merge_tag, guide_tag = (
+            lead + tag for tag in ("c", "v", "t", "f", "row", "mergeCell", "rPh")
         )
         pieces: list[str] = []
         row, column, formula = Row(0, []), -1, ""
         value: str | None = None
+        runs: list[str] = []
         cell: dict[str, str] = {}
 
         def start(tag: str, attributes: dict[str, str]) -> None:
@@ -224,14 +191,22 @@ class _Cells:
 
         def end(tag: str) -> None:
             nonlocal value, formula
-            if tag in (value_tag, text_tag):
-                value = (value or "") + "".join(pieces)
+            if tag == value_tag:
+                value = "".join(pieces)
             elif tag == cell_tag:
+                if runs:
+                    # Text in place is what the cell shows, though a value may be saved beside it.
+                    value = "".join(runs)
+                    runs.clear()
                 if text := self._content(cell, value, formula):
                     if column == len(row.cells):
                         row.cells.append(text)
                     else:
                         _put(row.cells, column, text)
+            elif tag == text_tag:
+                runs.append("".join(pieces))
+            elif tag == guide_tag:
+                del runs[-1:]
             elif tag == formula_tag:
                 formula = "=" + "".join(pieces)
             elif tag == row_tag and row.cells:
@@ -255,10 +230,12 @@ class _Cells:
         if not value:
             is_empty_text = kind == "str" and value is not None
             return "" if is_empty_text else Unusable(formula)
+        if formula and self.is_stale and value in ("0", "0.0"):
+            return Unusable(formula)
         if kind == "s":
             return self.strings[int(value)]
         if kind == "n":
-            return Typed(self.formats.get(cell.get("s", "0"), _number)(value))
+            return self.formats.get(cell.get("s", "0"), number)(value)
         if kind == "b":
             return "true" if value == "1" else "false"
         return Unusable(value) if kind == "e" else _text(value)

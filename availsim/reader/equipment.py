@@ -6,30 +6,27 @@ import csv
 import io
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from availsim.base import limits
 from availsim.base.diagnostics import Place, PlantError, Problems, problem
 from availsim.base.names import keyword
 from availsim.base.time_units import time_unit
+from availsim.expressions.kinds import MONEY_RATE
 from availsim.reader import equipment_columns, overrides
-from availsim.reader.equipment_columns import Columns, KeyColumn
-from availsim.reader.fields import Fields, Reading, scalar
-from availsim.reader.keys import SECTIONS
+from availsim.reader.equipment_columns import Columns, Given, KeyColumn
+from availsim.reader.equipment_headings import goes_to_mode
+from availsim.reader.fields import Fields, Reading, is_empty, named, scalar
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, entry_of
+from availsim.reader.read_plant import read_plant
 from availsim.reader.scope import Scope
 from availsim.reader.source import TABLE_ENDINGS, EquipmentList
 from availsim.reader.spreadsheets.numbers import Numbers
-from availsim.reader.spreadsheets.opening import Wanted, open_table
+from availsim.reader.spreadsheets.opening import open_table
 from availsim.reader.spreadsheets.sheet import Row, SheetTable, Typed, normalised
 
 _NOT_GIVEN = ("", "-", "–", "—", "n/a", "N/A", "n.a.")
-_WANTED = Wanted(
-    "list",
-    equipment_columns.knows,
-    equipment_columns.suffices,
-    "name one, as in equipment: {file: list.xlsx, sheet: Pumps}, or with --set equipment.sheet=Pumps",
-)
 
 
 def plant_of_list(path: str) -> Mapping:
@@ -39,38 +36,71 @@ def plant_of_list(path: str) -> Mapping:
     return Mapping(tuple(Entry(Scalar(key, place), Scalar(text, place)) for key, text in values.items()), place)
 
 
-def add_rows(root: Mapping, named: Entry, folder: str) -> tuple[Mapping, EquipmentList]:
-    """The tree with the rows of the list that is `named`, after its own subsystems."""
+def add_rows(root: Mapping, listed: Entry, folder: str) -> tuple[Mapping, EquipmentList]:
+    """The tree with the rows of the list that the entry `listed` names, after its own subsystems."""
     problems = Problems()
     with problems:
-        path, sheet = _source(named, folder, problems)
-        table = open_table(path, sheet, _WANTED, limits.LIST_ROWS)
-        rows = _subsystems(table, entry_of(root, "types") is not None, problems)
+        path, sheet, given = _source(listed, folder, problems)
+        wanted = equipment_columns.wanted(given, loosely=False)
+        table = open_table(path, sheet, wanted, limits.LIST_ROWS, equipment_columns.wanted(given, loosely=True))
+        root = _with_rows(root, listed, table, given, _needed(root, listed, table, given), problems)
     if problems.failures:
         raise PlantError(problems.in_order())
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(row.cells for row in (table.header, *table.rows))
+    return root, EquipmentList(path, text.getvalue(), tuple(problems.in_order()))
+
+
+def _needed(root: Mapping, listed: Entry, table: SheetTable, given: Given) -> list[int]:
+    """The columns of later keys without which the plant would be refused: each that lessens its errors, in turn."""
+
+    def errors(columns: list[int]) -> int:
+        problems = Problems()
+        with suppress(PlantError), problems:
+            tree = _with_rows(root, listed, table, given, columns, problems)
+            read_plant(tree, tree, "", problems)
+        return problems.failures and 1 + problems.errors
+
+    needed: list[int] = []
+    later = equipment_columns.of_later_keys(table, given)
+    left = errors(needed) if later else 0
+    while left and later:
+        # Some keys are of use only together.
+        choices = [*([column] for column in later), later]
+        fewer, _, more = min((errors(needed + some), len(some), some) for some in choices)
+        if fewer >= left:
+            break
+        left, needed, later = fewer, needed + more, [column for column in later if column not in more]
+    return needed
+
+
+def _with_rows(
+    root: Mapping, listed: Entry, table: SheetTable, given: Given, needed: list[int], problems: Problems
+) -> Mapping:
+    columns = equipment_columns.read_columns(table, given, needed, entry_of(root, "types") is not None, problems)
+    rows = () if problems.failures else _subsystems(table, columns, problems)
     written = entry_of(root, "subsystems")
     if written is None:
-        subsystems = Entry(Scalar("subsystems", named.key.place), Mapping(rows, named.key.place))
+        subsystems = Entry(Scalar("subsystems", listed.key.place), Mapping(rows, listed.key.place))
     elif isinstance(written.value, Mapping):
         subsystems = written._replace(value=written.value._replace(entries=(*written.value.entries, *rows)))
     elif isinstance(written.value, Scalar) and not written.value.text:
         subsystems = written._replace(value=Mapping(rows, written.key.place))
     else:
         subsystems = written
-    root = root._replace(entries=(*(entry for entry in root.entries if entry is not written), subsystems))
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(row.cells for row in (table.header, *table.rows))
-    return root, EquipmentList(path, text.getvalue(), tuple(problems.in_order()))
+    return root._replace(entries=(*(entry for entry in root.entries if entry is not written), subsystems))
 
 
-def _source(named: Entry, folder: str, problems: Problems) -> tuple[str, str | None]:
-    node, sheet = named.value, None
+def _source(listed: Entry, folder: str, problems: Problems) -> tuple[str, str | None, Given]:
+    node, sheet, given = listed.value, None, {}
     if isinstance(node, Mapping):
-        if any(isinstance(entry.value, Mapping) for entry in node.entries):
+        if any(isinstance(value, Mapping) and keyword(key.text) != "columns" for key, value, _ in node.entries):
             hint = "write subsystems under 'subsystems'"
-            raise problem("wrong-type", "equipment names the file of a list", named.key.place, hint)
-        fields = Fields(node, "equipment", named.key, "equipment", Reading(Scope("hour"), problems))
+            raise problem("wrong-type", "equipment names the file of a list", listed.key.place, hint)
+        fields = Fields(node, "equipment", listed.key, "equipment", Reading(Scope("hour"), problems))
         sheet = fields.text("sheet") or None
+        for key, value, _ in named(fields["columns"], "columns", problems).values() if "columns" in fields else ():
+            given[key] = Scalar("", key.place) if is_empty(value) else scalar(value, key.text, "a heading")
         fields.finish()
         node = fields["file"]
     name = scalar(node, "equipment", "the name of a .csv, .tsv or .xlsx file")
@@ -82,7 +112,7 @@ def _source(named: Entry, folder: str, problems: Problems) -> tuple[str, str | N
         raise problem(
             "unreadable", f"there is no file {path}", name.place, "the path starts at the plant file's folder"
         )
-    return path, sheet
+    return path, sheet, given
 
 
 @dataclass
@@ -124,10 +154,7 @@ def _nested(values: dict[tuple[str, ...], Node]) -> tuple[Entry, ...]:
     return tuple(entries)
 
 
-def _subsystems(table: SheetTable, has_types: bool, problems: Problems) -> tuple[Entry, ...]:
-    columns = equipment_columns.read_columns(table, has_types, problems)
-    if problems.failures:
-        return ()
+def _subsystems(table: SheetTable, columns: Columns, problems: Problems) -> tuple[Entry, ...]:
     reader = _RowReader(table, columns)
     for row in table.rows:
         with problems:
@@ -199,7 +226,7 @@ class _RowReader:
             message = "this could be the capacity of a unit, or what is left of it in this mode"
             hint = "head the column 'Unit capacity' or 'Mode capacity'"
             raise problem("ambiguous", message, self.table.place(row, key.position), hint)
-        return key.path[0] in SECTIONS["mode"]
+        return goes_to_mode(key.path[0])
 
     def _value(self, row: Row, key: KeyColumn) -> Node:
         text, place = " ".join(row.cell(key.position).split()), self.table.place(row, key.position)
@@ -212,6 +239,8 @@ class _RowReader:
             return Scalar(text, place)
         if text.startswith("#"):
             raise problem("wrong-type", f"this cell holds the error {text}", place, "type the value")
+        if key.number.power and not key.unit and key.number.noun != MONEY_RATE.noun:
+            self.numbers.require_clear_unit(row, key.position)
         if parts := self.numbers.split(row, key.position):
             number, unit = parts
             return Scalar(number + (unit or (key.unit.suffix if key.unit else "")), place)

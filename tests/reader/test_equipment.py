@@ -104,7 +104,7 @@ def test_a_heading_carries_the_unit(heading, cell):
         ("name,mttf,mttr\na,9,1\na,8,1", "B3: error[conflict]: two cells disagree on 'mttf' of a"),
         ("name,units,mode,mttf,mttr\na,2,x,9,1\na,3,y,8,1", "B3: error[conflict]"),
         ("name,mttf,mttr,Capcity\na,9,1,50%", "D1: error[unknown-key]: unknown column 'Capcity' (did you mean 'cap"),
-        ("name,mttf,mttr,Qty\na,9,1,2", "did you mean 'units'"),
+        ("name,mttf,mttr,Count\na,9,1,2", "did you mean 'units'"),
         ("name,mttf,mttr,Lead time\na,9,1,2", "did you mean 'spares.lead_time'"),
         ("name,mttf,mttr,MTTR (d)\na,9,1,2", "D1: error[duplicate]"),
         ("name,mttf (km),mttr\na,9,1", "B1: error[dimension]"),

@@ -1,166 +1,237 @@
-"""Which columns of a file hold what `fit` needs."""
+"""Opens a file of records: which columns hold what `fit` needs, and which rows count."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from availsim.base.diagnostics import PlantError, UsageError, nearest, problem
+from availsim.base.diagnostics import UsageError, nearest, problem
 from availsim.base.names import keyword
-from availsim.fitting.samples import some_of
-from availsim.reader.spreadsheets import headings
+from availsim.fitting import guesses, selection
+from availsim.fitting.data_file import STATUSES, YES_OR_NO, DataFile, quoted, word
+from availsim.fitting.selection import Condition
 from availsim.reader.spreadsheets.opening import Wanted, open_table
-from availsim.reader.spreadsheets.sheet import SheetTable, is_total, normalised
+from availsim.reader.spreadsheets.sheet import SheetTable, is_total
 
 # The headings that stand for each role, in order of preference.
-_HEADINGS = {
+Headings = Mapping[str, tuple[str, ...]]
+HEADINGS: Headings = {
     "name": ("name", "tag", "subsystem", "equipment", "item"),
     "start": ("start",),
     "end": ("end",),
+    "duration": ("duration", "downtime"),
     "kind": ("kind",),
     "type": ("type",),
     "time": ("time",),
     "status": ("status",),
     "count": ("count",),
+    "entry": ("entry", "entryage", "entrytime", "ageatentry"),
+    "last_ok": ("lastok",),
+    "failures": ("failures",),
+    "exposure": ("exposure",),
 }
-OF_LOG, OF_LIFE_DATA = ("name", "start", "end", "kind", "type"), ("time", "status", "count", "name")
-_OTHER_WORDS = {
-    "count": ("n", "qty", "quantity", "frequency", "units", "numberinstate"),
-    "status": ("state", "censored", "censoring", "failed", "event", "suspended"),
-}
-STATUSES = {
-    **dict.fromkeys(("failed", "failure", "fail", "f", "1"), True),
-    **dict.fromkeys(("suspended", "suspension", "censored", "rightcensored", "running", "s", "0"), False),
-}
-# Whether the work follows a failure.
-KINDS = {
-    **dict.fromkeys(("corrective", "cm", "breakdown", "failure", "unplanned", "unscheduled", "forced"), True),
-    **dict.fromkeys(("preventive", "preventative", "pm", "planned", "scheduled"), False),
-    **{"correctivemaintenance": True, "preventivemaintenance": False},
-}
+# These give the status too, if their cells say yes or no.
+_OF_FLAGS = ("failed", "failure", "event", "censored", "suspended")
 
 
-@dataclass(frozen=True)
-class DataFile:
-    """By role, the columns that hold it: one, or a date's and its time's. The user has `declined` some roles."""
+class Form(NamedTuple):
+    """A kind of file, with the roles that it needs and those that it may have."""
 
-    table: SheetTable
-    columns: dict[str, list[int]]
-    declined: frozenset[str]
+    noun: str
+    needed: tuple[str, ...]
+    optional: tuple[str, ...]
 
     @property
-    def is_log(self) -> bool:
-        return "start" in self.columns
-
-    def cells(self, role: str) -> list[str]:
-        return self.table.column(self.columns[role][0])
-
-    def problem(self, code: str, message: str, role: str, position: int, hint: str = "") -> PlantError:
-        """At the role's cell in the row at this position."""
-        return problem(code, message, self.table.place(self.table.rows[position], self.columns[role][0]), hint)
-
-    def names(self, role: str, required: bool = True) -> list[str]:
-        """A name that is spelt in several ways takes the commonest."""
-        cells = self.cells(role)
-        if required and "" in cells:
-            raise self.problem("missing", f"this row has no {role}", role, cells.index(""), "give it one, or delete it")
-        first: dict[str, str] = {}
-        spelt = {}
-        for cell, _ in Counter(sorted(cells)).most_common():
-            spelt[cell] = first.setdefault(normalised(cell), " ".join(cell.split()))
-        return [spelt[cell] for cell in cells]
-
-    def flags(self, role: str, meanings: Mapping[str, bool], hint: str) -> list[bool]:
-        cells = self.cells(role)
-        for cell in dict.fromkeys(cells):
-            if _word(cell) not in meanings:
-                message = f"unknown {role} '{cell}'" if cell else f"this row has no {role}"
-                raise self.problem("unknown-name" if cell else "missing", message, role, cells.index(cell), hint)
-        by_cell = {cell: meanings[_word(cell)] for cell in set(cells)}
-        return [by_cell[cell] for cell in cells]
-
-    def unread(self) -> list[str]:
-        """A warning, if some columns are not read."""
-        titles = self.table.unread({column for columns in self.columns.values() for column in columns}).values()
-        return [f"not read: the column{'s' if len(titles) > 1 else ''} {some_of(list(titles))}"] if titles else []
+    def roles(self) -> tuple[str, ...]:
+        return self.needed + self.optional
 
 
-def _word(cell: str) -> str:
-    return "-1" if cell == "-1" else keyword(cell.removesuffix(".0").removesuffix(".00").rstrip("."))
+LOG = Form("a log", ("name", "start", "end"), ("duration", "kind", "type"))
+LIFE_DATA = Form("life data", ("time",), ("status", "count", "name", "entry", "last_ok"))
+COUNTS = Form("a table of counts", ("failures", "exposure"), ("name",))
 
 
-def open_data(path: str, sheet: str | None, mapped: Mapping[str, str]) -> DataFile:
-    """`mapped` is role → heading, as `--column` gives it. An empty heading says that the file has no such column."""
-    given = {}
+class Records(NamedTuple):
+    """`data` has the rows that count.
+
+    Of a log, `of_tags` has every row of the tags that count, and `whole` every row. The conditions `on_tags` choose
+    among tags, and those that are `left` name no column of this file.
+    """
+
+    form: Form
+    data: DataFile
+    of_tags: DataFile
+    whole: DataFile
+    on_tags: list[Condition]
+    left: list[Condition]
+
+
+def read_roles(mapped: Mapping[str, str], spellings: Mapping[str, str]) -> dict[str, str]:
+    """Role → heading, as `--column` gives it. An empty heading says that the file has no such column."""
+    known = {keyword(spelt): role for spelt, role in spellings.items()}
     for role, heading in mapped.items():
-        known = "name" if keyword(role) == "tag" else keyword(role)
-        if known not in _HEADINGS:
-            raise UsageError(f"--column {role}={heading}: no column is read as '{role}'; {nearest(role, _HEADINGS)}")
-        given[known] = heading.strip()
+        if keyword(role) not in known:
+            raise UsageError(f"--column {role}={heading}: no column is read as '{role}'; {nearest(role, spellings)}")
+    return {known[keyword(role)]: heading.strip() for role, heading in mapped.items()}
 
-    def knows(title: str) -> bool:
-        return bool(_locate([title], given))
+
+def open_data(
+    path: str,
+    sheet: str | None,
+    mapped: Mapping[str, str],
+    meanings: Mapping[str, Mapping[str, str]],
+    conditions: Sequence[Condition],
+) -> Records:
+    given = read_roles(mapped, {"tag": "name", **{role: role for role in HEADINGS}})
 
     def suffices(titles: list[str]) -> bool:
-        roles = _locate(titles, given)
-        return "time" in roles or ("start" in roles and "end" in roles)
+        roles = locate(SheetTable.headed(titles), given, HEADINGS).keys()
+        return (
+            "time" in roles or "exposure" in roles or ("start" in roles and not roles.isdisjoint({"end", "duration"}))
+        )
 
-    table = open_table(path, sheet, Wanted("data", knows, suffices, "name one with --sheet"))
-    columns = _locate(table.headings, given)
-    for role, heading in given.items():
-        if heading and role not in columns:
-            hint = nearest(heading, filter(None, table.headings))
-            raise UsageError(f"--column {role}={heading}: the file has no such column; {hint}")
-    is_log = "time" not in given and ("start" in columns or "end" in columns)
-    roles = OF_LOG if is_log else OF_LIFE_DATA
-    if stray := [role for role in given if role not in roles]:
-        raise UsageError(f"--column {stray[0]}: {'a log' if is_log else 'life data'} has {', '.join(roles)}")
-    columns = {role: columns[role] for role in roles if role in columns}
-    if (optional := "type" if is_log else "name") in columns and not any(table.column(columns[optional][0])):
-        del columns[optional]
-    _require(table, columns, ("name", "start", "end") if is_log else ("time",))
-    data = DataFile(_data_rows(table, columns), columns, frozenset(role for role in given if not given[role]))
-    _refuse_doubtful_columns(data, roles, given)
-    return data
+    table = open_table(path, sheet, Wanted("data", knows(given, HEADINGS), suffices, "name one with --sheet"))
+    columns = locate(table, given, HEADINGS)
+    require_given(table, columns, given, {})
+    form = _form(table, columns, given)
+    if stray := [role for role in given if given[role] and role not in form.roles]:
+        raise UsageError(f"--column {stray[0]}: {form.noun} has {', '.join(form.roles)}")
+    whole = DataFile(table, _of_form(table, form, columns, given), frozenset(given), meanings)
+    _require(whole, form)
+    selection.require_columns(whole, meanings)
+
+    found = [(condition, column) for condition in conditions if (column := condition.column_in(whole)) is not None]
+    for condition, column in found:
+        whole.warnings.extend(condition.check(table, column))
+    on_tags = [
+        (condition, column) for condition, column in found if form is LOG and selection.is_about_tags(whole, column)
+    ]
+    of_tags = replace(whole, table=selection.rows_that_meet(table, on_tags))
+    chosen = selection.rows_that_meet(table, found)
+    if table.rows and not chosen.rows:
+        raise UsageError("--where: no row meets all the conditions")
+    data = replace(whole, table=data_rows(chosen, whole.columns))
+    passed = {column for _, column in found}
+    guesses.refuse_doubtful_columns(data, form.roles, passed)
+    data.warnings.extend(guesses.unread(data, () if form is COUNTS else set(form.optional) - {"duration"}, passed))
+    roles = {positions[0]: role for role, positions in whole.columns.items()}
+    return Records(
+        form,
+        data,
+        of_tags,
+        whole,
+        [condition._replace(heading=roles.get(column, condition.heading)) for condition, column in on_tags],
+        [condition for condition in conditions if condition.column_in(whole) is None],
+    )
 
 
-def _locate(titles: list[str], given: Mapping[str, str]) -> dict[str, list[int]]:
-    whole = [keyword(title) for title in titles]
-    bare = [keyword(headings.split(title).name) for title in titles]
+def knows(given: Mapping[str, str], headings: Headings) -> Callable[[str], bool]:
+    """Whether a title is one of the headings that are looked for."""
+    wanted = [piece for heading in given.values() for piece in (heading, *heading.split("+")) if piece]
 
-    def position(heading: str) -> int | None:
-        return next((words.index(keyword(heading)) for words in (whole, bare) if keyword(heading) in words), None)
+    def is_known(title: str) -> bool:
+        table = SheetTable.headed([title])
+        return bool(locate(table, {}, headings)) or any(table.find(piece) is not None for piece in wanted)
 
+    return is_known
+
+
+def locate(table: SheetTable, given: Mapping[str, str], headings: Headings) -> dict[str, list[int]]:
     columns: dict[str, list[int]] = {}
     for role, heading in given.items():
-        pieces = [heading] if position(heading) is not None or role not in ("start", "end") else heading.split("+", 1)
-        positions = [column for column in map(position, pieces) if column is not None]
+        is_whole = table.find(heading) is not None or role not in ("start", "end")
+        pieces = [heading] if is_whole else heading.split("+", 1)
+        positions = [column for column in map(table.find, pieces) if column is not None]
         if heading and len(positions) == len(pieces):
             columns[role] = positions
     taken = {column for positions in columns.values() for column in positions}
-    for role, words in _HEADINGS.items():
+    for role, words in headings.items():
         choices = [[word] for word in words]
-        if role in ("start", "end"):
+        if words[0] in ("start", "end"):
             choices = [[f"{role}date", f"{role}time"], [role, f"{role}time"], [role], [f"{role}date"], [f"{role}time"]]
         for choice in choices if role not in given else ():
-            positions = [column for column in map(position, choice) if column is not None and column not in taken]
+            positions = [column for column in map(table.find, choice) if column is not None and column not in taken]
             if len(positions) == len(choice):
                 columns[role] = positions
                 break
     return columns
 
 
-def _require(table: SheetTable, columns: Mapping[str, list[int]], roles: Iterable[str]) -> None:
-    for role in roles:
-        if role not in columns:
-            hint = "life data has the column time, and a log has name or tag, start and end. "
-            hint += f"Name another heading with --column {role}=HEADING"
-            raise problem("missing", f"no column is headed '{role}'", table.header_place(), hint)
+def require_given(
+    table: SheetTable, columns: Collection[str], given: Mapping[str, str], spelt: Mapping[str, str]
+) -> None:
+    """`spelt` has the roles that `--column` spells in another way."""
+    for role, heading in given.items():
+        if heading and role not in columns:
+            hint = nearest(heading, filter(None, table.headings))
+            raise UsageError(f"--column {spelt.get(role, role)}={heading}: the file has no such column; {hint}")
 
 
-def _data_rows(table: SheetTable, columns: Mapping[str, list[int]]) -> SheetTable:
+def _form(table: SheetTable, columns: Mapping[str, list[int]], given: Mapping[str, str]) -> Form:
+    for form, roles in ((LIFE_DATA, ["time"]), (COUNTS, COUNTS.needed), (LOG, ["start", "end"])):
+        if any(given.get(role) for role in roles):
+            return form
+    if "start" in columns or "end" in columns:
+        return LOG
+    if "failures" in columns and "time" in columns and "exposure" not in columns:
+        time, failures = (quoted(table.name_of(columns[role][0])) for role in ("time", "failures"))
+        hint = f"give --column exposure={time} if each row has so many failures in so much time, or --column "
+        hint += f"count={failures} if so many failed at that age; or --column failures= to pass it over"
+        raise problem(
+            "ambiguous", "this column may change the answer", table.heading_place(columns["failures"][0]), hint
+        )
+    if "exposure" in columns and ("failures" in columns or "time" not in columns):
+        return COUNTS
+    if "time" in columns and guesses.form_of(table, columns["time"][0]) not in ("date", "clock"):
+        return LIFE_DATA
+    if any(guesses.form_of(table, column) == "date" for column in range(len(table.headings))):
+        return LOG
+    return COUNTS if "failures" in columns else LIFE_DATA
+
+
+def _of_form(
+    table: SheetTable, form: Form, columns: Mapping[str, list[int]], given: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """The columns that this kind of file reads."""
+    kept = {role: columns[role] for role in form.roles if role in columns}
+    for role in {"type", "name", "entry", "last_ok"}.intersection(form.optional, kept):
+        if not any(table.column(kept[role][0])):
+            del kept[role]
+    if "end" in kept and "duration" in kept:
+        del kept["end" if "duration" in given and "end" not in given else "duration"]
+    if form is LIFE_DATA and "status" not in kept and "status" not in given:
+        flags = [
+            column for column in map(table.find, _OF_FLAGS) if column is not None and [column] not in kept.values()
+        ]
+        if len(flags) == 1 and any(word(row.cell(flags[0])) in YES_OR_NO | STATUSES for row in table.rows):
+            kept["status"] = flags
+    return kept
+
+
+def _require(data: DataFile, form: Form) -> None:
+    lacking = [role for role in form.needed if role not in data.columns]
+    if "end" in lacking and "duration" in data.columns:
+        lacking.remove("end")
+    if not lacking:
+        return
+    taken = {column for positions in data.columns.values() for column in positions}
+    options = guesses.options_for(data.table, taken, sorted(lacking, key=lambda role: role == "name"))
+    if "end" in lacking and "end" not in options:
+        options |= guesses.options_for(data.table, taken, ["duration"])
+    if form is LOG and "kind" not in data.columns:
+        options |= guesses.options_for(data.table, taken, ["kind"])
+    hint = f"{form.noun} has the column{'s' if form.needed[1:] else ''} {', '.join(form.needed)}. "
+    if len(options.keys() - {"kind"}) == len(lacking):
+        hint += f"If these are the ones, give {' '.join(options.values())}"
+    else:
+        hint += f"Name another heading with --column {lacking[0]}=HEADING"
+        hint += ". A log has tag, start and end" if form is LIFE_DATA else ""
+    message = "no column is headed " + " or ".join(f"'{role}'" for role in lacking)
+    raise problem("missing", message, data.table.header_place(), hint)
+
+
+def data_rows(table: SheetTable, columns: Mapping[str, list[int]]) -> SheetTable:
     """Without the rows that have nothing in the columns that are read."""
     read = [column for positions in columns.values() for column in positions]
     rows = [row for row in table.rows if row.cell(read[0]) or any(map(row.cell, read))]
@@ -169,30 +240,6 @@ def _data_rows(table: SheetTable, columns: Mapping[str, list[int]]) -> SheetTabl
     for row in rows:
         first = 0 if row.cells[0] else next(column for column, cell in enumerate(row.cells) if cell)
         if is_total(row.cells[first]):
-            table.refuse_total(row, first)
+            option = quoted(f"{table.name_of(first)}!={row.cells[first]}")
+            table.refuse_total(row, first, f"leave it out with --where {option}")
     return SheetTable(table.sheet, table.header, rows)
-
-
-def _refuse_doubtful_columns(data: DataFile, roles: Iterable[str], given: Mapping[str, str]) -> None:
-    """Without its column of kinds, statuses or counts, a file would still give a fit, but a wrong one."""
-    table = data.table
-    role_of = {column: role for role, positions in data.columns.items() for column in positions}
-    titles = [keyword(title) for title in table.headings]
-    for column, title in enumerate(titles):
-        if column not in role_of and title and titles.index(title) in role_of:
-            first, second = table.heading_place(titles.index(title)), table.heading_place(column)
-            raise problem("duplicate", "two columns have this heading", second, "rename one", first)
-    for role in (role for role in roles if role in ("kind", "status", "count", "type")):
-        if role in data.columns or role in data.declined:
-            continue
-        meanings = {"kind": KINDS, "status": STATUSES}.get(role, {})
-        for column, title in enumerate(titles):
-            if column in role_of and (role_of[column] != "type" or "type" in given):
-                continue
-            words = [_word(row.cell(column)) for row in table.rows[:200] if row.cell(column)]
-            is_alike = title in _OTHER_WORDS.get(role, ()) or get_close_matches(title, [role], cutoff=0.75)
-            holds_them = 2 * sum(word in meanings for word in words) > len(words) and set(words) != {"1"}
-            if words and (is_alike or holds_them):
-                heading = table.headings[column]
-                hint = f"give --column {role}='{heading}' if so, or --column {role}= if the file has none"
-                raise problem("ambiguous", f"this column may give the {role}", table.heading_place(column), hint)

@@ -1,110 +1,175 @@
-"""The distributions of two parameters, and their likelihood for right-censored times.
+"""The distributions of two parameters: a location m, which is the logarithm of a scale, and a shape b > 0.
 
-    log L = Σ over events of log f(t) + Σ over censored times of log R(t)
-
-Each is written in coordinates (a, b) with b > 0, and in y = log(t / t₀) for a typical time t₀. For Weibull and
-lognormal the standardised time is z = b·y − a, which makes log L concave. For gamma, b is the shape
-and a / b is log(mean / t₀). All take arrays of points.
+Each is written in x = log t − m. For Weibull, eᵐ is the scale. For lognormal it is the median, and b is 1 / σ. For
+gamma it is the mean. An exponential distribution is a Weibull of shape 1. All take arrays.
 """
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from availsim.fitting.samples import Sample
+from availsim.fitting.terms import Terms
 
 _Z_95 = 1.6448536269514722
+Numbers = np.ndarray | float
 
 
 class Family(ABC):
-    """One family's likelihood for one sample."""
-
-    # A plant file takes this parameter only within these limits.
-    allowed: tuple[str, float, float]
-
-    def __init__(self, sample: Sample) -> None:
-        self.sample, self.events = sample, sample.events
-        self.log_typical = float(np.log(sample.times) @ sample.counts / self.events)
-        self.y = np.log(sample.times) - self.log_typical
-        self.censored_y = np.log(sample.censored_times) - self.log_typical
-
-    @property
-    def start(self) -> np.ndarray:
-        """The exponential's fit, which is a Weibull and a gamma of shape 1."""
-        return np.array([math.log(self.sample.exposure / self.events) - self.log_typical, 1.0])
-
-    def log_likelihood(self, points: np.ndarray) -> np.ndarray:
-        """For each row (a, b). Over the events, Σ y = 0 and Σ log t = n·log t₀."""
-        a, b = points.T
-        with np.errstate(all="ignore"):
-            values = self._of_log_times(a, b) - self.events * self.log_typical
-        return np.where((b > 0) & np.isfinite(values), values, -np.inf)
+    # A plant file takes the shape only within these limits.
+    shapes: tuple[float, float]
 
     @abstractmethod
-    def _of_log_times(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        """log L with the density of log t in place of that of t."""
+    def log_density(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        """Of log t."""
 
     @abstractmethod
-    def parameters(self, a: np.ndarray, b: np.ndarray) -> dict[str, np.ndarray]:
-        """As plant files name them."""
+    def hazard(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        """The cumulative hazard H = −log R."""
+
+    @abstractmethod
+    def at_hazard(self, b: Numbers, hazard: Numbers) -> np.ndarray:
+        """The inverse of that."""
+
+    @abstractmethod
+    def log_mean(self, b: Numbers) -> Numbers:
+        """log(mean) − m."""
+
+    @abstractmethod
+    def share_of_mean(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        """What the times above t contribute: E[T; T > t] / E[T]."""
+
+    @abstractmethod
+    def parameters(self, m: Numbers, b: Numbers) -> dict[str, Numbers]:
+        """Those beside the mean, as plant files name them."""
+
+    def log_likelihood(self, m: np.ndarray, b: np.ndarray, terms: Terms) -> np.ndarray:
+        """For each sample of a stack, with its own m and b."""
+        m, b = m[:, None], b[:, None]
+        total = terms.constant + np.einsum("sn,sn->s", self.log_density(b, terms.times - m), terms.counts)
+        total -= np.einsum("sn,sn->s", self.hazard(b, terms.lasted - m), terms.lasted_counts)
+        if terms.lows.size:
+            low, high = (self.hazard(b[:, None], ends - m[:, None]) for ends in (terms.lows, terms.highs))
+            logs = np.log(chance_between(low, high) @ terms.weights)
+            total += np.where(terms.interval_counts > 0, logs * terms.interval_counts, 0).sum(axis=1)
+        return total
+
+
+def chance_between(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Of an event between two cumulative hazards, with the digits of a small chance."""
+    return np.where(low < np.inf, -np.exp(-low) * np.expm1(low - high), 0.0)
 
 
 class Weibull(Family):
-    allowed = ("shape", 0.05, 1000)
+    shapes = (0.05, 1000)
 
-    def _of_log_times(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        """R = exp(−eᶻ)."""
-        hazard = np.exp(np.outer(b, self.y) - a[:, None]) @ self.sample.counts
-        hazard += np.exp(np.outer(b, self.censored_y) - a[:, None]) @ self.sample.censored_counts
-        return self.events * (np.log(b) - a) - hazard
+    def log_density(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        z = b * x
+        return np.log(b) + z - np.exp(z)
 
-    def parameters(self, a: np.ndarray, b: np.ndarray) -> dict[str, np.ndarray]:
-        log_scale = self.log_typical + a / b
-        return {"mean": np.exp(log_scale + special.gammaln(1 + 1 / b)), "shape": b, "scale": np.exp(log_scale)}
+    def hazard(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return np.exp(b * x)
+
+    def at_hazard(self, b: Numbers, hazard: Numbers) -> np.ndarray:
+        return np.log(hazard) / b
+
+    def log_mean(self, b: Numbers) -> Numbers:
+        return special.gammaln(1 + 1 / b)
+
+    def share_of_mean(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return special.gammaincc(1 + 1 / b, np.exp(b * x))
+
+    def parameters(self, m: Numbers, b: Numbers) -> dict[str, Numbers]:
+        return {"shape": b, "scale": np.exp(m)}
 
 
 class Lognormal(Family):
-    allowed = ("error_factor", 1.001, 1e5)
+    shapes = (_Z_95 / math.log(1e5), _Z_95 / math.log(1.001))
 
-    def _of_log_times(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        """R = Φ(−z)."""
-        squares = b**2 * (self.y**2 @ self.sample.counts) + self.events * a**2
-        survival = special.log_ndtr(a[:, None] - np.outer(b, self.censored_y)) @ self.sample.censored_counts
-        return self.events * np.log(b / math.sqrt(2 * math.pi)) - squares / 2 + survival
+    def log_density(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return np.log(b / math.sqrt(2 * math.pi)) - (b * x) ** 2 / 2
 
-    def parameters(self, a: np.ndarray, b: np.ndarray) -> dict[str, np.ndarray]:
-        mu, sigma = self.log_typical + a / b, 1 / b
-        mean = np.exp(mu + sigma**2 / 2)
-        sd = mean * np.sqrt(np.expm1(sigma**2))
-        return {"mean": mean, "sd": sd, "median": np.exp(mu), "error_factor": np.exp(_Z_95 * sigma)}
+    def hazard(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return -special.log_ndtr(-b * x)
+
+    def at_hazard(self, b: Numbers, hazard: Numbers) -> np.ndarray:
+        return -special.ndtri_exp(-hazard) / b
+
+    def log_mean(self, b: Numbers) -> Numbers:
+        return 0.5 / b**2
+
+    def share_of_mean(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return special.ndtr(1 / b - b * x)
+
+    def parameters(self, m: Numbers, b: Numbers) -> dict[str, Numbers]:
+        sd = np.exp(m + self.log_mean(b)) * np.sqrt(np.expm1(1 / b**2))
+        return {"sd": sd, "median": np.exp(m), "error_factor": np.exp(_Z_95 / b)}
 
 
 class Gamma(Family):
-    allowed = ("shape", 0.01, 1e6)
+    shapes = (0.01, 1e6)
 
-    def _of_log_times(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        """R = Q(b, λt), the upper incomplete gamma function, with λ = b / mean."""
-        log_rate = np.log(b) - a / b
-        survival = np.log(special.gammaincc(b[:, None], np.exp(log_rate[:, None] + self.censored_y)))
-        exposure = np.exp(log_rate) * (np.exp(self.y) @ self.sample.counts)
-        return self.events * (b * log_rate - special.gammaln(b)) - exposure + survival @ self.sample.censored_counts
+    def log_density(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return b * np.log(b) - special.gammaln(b) + b * (x - np.exp(x))
 
-    def parameters(self, a: np.ndarray, b: np.ndarray) -> dict[str, np.ndarray]:
-        return {"mean": np.exp(self.log_typical + a / b), "shape": b}
+    def hazard(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        # For a shape below 1, SciPy's lower function is several times as quick as its upper one.
+        scaled = b * np.exp(x)
+        hazards = -np.log1p(-special.gammainc(b, scaled))
+        if (is_late := hazards > 7).any():
+            hazards[is_late] = -np.log(special.gammaincc(np.broadcast_to(b, x.shape)[is_late], scaled[is_late]))
+        return hazards
+
+    def at_hazard(self, b: Numbers, hazard: Numbers) -> np.ndarray:
+        return np.log(special.gammaincinv(b, -np.expm1(-hazard)) / b)
+
+    def log_mean(self, b: Numbers) -> Numbers:
+        return 0 * b
+
+    def share_of_mean(self, b: Numbers, x: np.ndarray) -> np.ndarray:
+        return special.gammaincc(b + 1, b * np.exp(x))
+
+    def parameters(self, m: Numbers, b: Numbers) -> dict[str, Numbers]:
+        return {"shape": b}
 
 
-FAMILIES: dict[str, type[Family]] = {"weibull": Weibull, "lognormal": Lognormal, "gamma": Gamma}
+FAMILIES: dict[str, Family] = {"weibull": Weibull(), "lognormal": Lognormal(), "gamma": Gamma()}
 
 
-def failure_chance(distribution: str, parameters: dict[str, float], times: np.ndarray) -> np.ndarray:
-    """F(t) = 1 − R(t)."""
-    if distribution == "lognormal":
-        return special.ndtr(_Z_95 * np.log(times / parameters["median"]) / math.log(parameters["error_factor"]))
-    if distribution == "weibull":
-        return -np.expm1(-((times / parameters["scale"]) ** parameters["shape"]))
-    shape = parameters.get("shape", 1.0)
-    return special.gammainc(shape, shape * times / parameters["mean"])
+class Part(NamedTuple):
+    """One distribution of a family, and the share of times that follow it. All but a mixture have one part."""
+
+    share: float
+    family: str
+    m: float
+    b: float
+
+    @property
+    def mean(self) -> float:
+        return float(np.exp(self.m + FAMILIES[self.family].log_mean(self.b)))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: float(value) for name, value in FAMILIES[self.family].parameters(self.m, self.b).items()}
+
+
+def mean_of(parts: Sequence[Part]) -> float:
+    return sum(part.share * part.mean for part in parts)
+
+
+def hazard_of(parts: Sequence[Part], log_times: np.ndarray) -> np.ndarray:
+    """H = −log Σ share·R."""
+    hazards = [FAMILIES[family].hazard(b, log_times - m) - math.log(share) for share, family, m, b in parts]
+    return np.minimum(reduce(lambda one, other: -np.logaddexp(-one, -other), hazards), 1e100)
+
+
+def mean_above(parts: Sequence[Part], log_times: np.ndarray) -> np.ndarray:
+    """E[T; T > t]."""
+    shares = [FAMILIES[part.family].share_of_mean(part.b, log_times - part.m) for part in parts]
+    return np.array([part.share * part.mean for part in parts]) @ np.array(shares)

@@ -1,102 +1,92 @@
-"""Maximum-likelihood fits of one sample with their 95% limits, and the choice among them."""
+"""Which distributions are fitted to each sample, and the choice among them."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
-from availsim.fitting import likelihood
+from availsim.base import progress
+from availsim.fitting import empirical, exponential, goodness, mixtures, shaped
 from availsim.fitting.families import FAMILIES
+from availsim.fitting.results import AT_B10, Fit, Interval
 from availsim.fitting.samples import Sample
+from availsim.fitting.terms import Terms, stacks
 
 DISTRIBUTIONS = ("exponential", *FAMILIES)
+# These are fitted only where they are needed, or asked for.
+OTHERS = ("mixture", "empirical", shaped.POWER_LAW)
 # Another distribution is clearly better if it has this many events behind it, and an AICc that is this much lower.
 FEWEST_TO_CHOOSE, CLEARLY_BETTER = 5, 4.0
-# From this many events on, the contour of the likelihood is nearly an ellipse.
-_MANY_EVENTS = 50
+# With a p-value below the first a mixture is tried, and below the second a fit is rejected.
+DOUBTFUL, REJECTED = 0.05, 0.001
 
 
-class Interval(NamedTuple):
-    value: float
-    low: float
-    high: float
+@np.errstate(all="ignore")
+def fit_samples(samples: Sequence[Sample], only: str | None = None, hazards: np.ndarray = AT_B10) -> list[list[Fit]]:
+    """The fits of each sample. There may be none of the `only` distribution that is asked for."""
+    terms, fits = list(map(Terms.of, samples)), [list[Fit]() for _ in samples]
+    if only in (None, "exponential"):
+        fits = [[exponential.fit(sample, its_terms, hazards)] for sample, its_terms in zip(samples, terms, strict=True)]
+    settled = [position for position, sample in enumerate(samples) if shaped.can_settle_a_shape(sample)]
+    names = [name for name in (*FAMILIES, shaped.POWER_LAW) if name == only or (only is None and name in FAMILIES)]
+    done = 0
+    for stack in stacks(terms, settled if names else []):
+        for name in names:
+            progress.tell("Fitting", done / (len(settled) * len(names)))
+            for position, fit in shaped.fit(name, stack, samples, hazards):
+                fits[position].append(fit)
+            done += len(stack.positions)
+    fits = [some and goodness.tested(samples[k], terms[k], some) for k, some in enumerate(fits)]
+
+    if only in (None, "mixture"):
+        needy = [k for k in settled if samples[k].events >= mixtures.FEWEST_EVENTS and (only or _is_doubtful(fits[k]))]
+        bars = {k: math.inf if only else _best(fits[k]).aicc - CLEARLY_BETTER for k in needy}
+        for position, fit in mixtures.fit(samples, terms, bars, hazards):
+            fits[position] += goodness.tested(samples[position], terms[position], [fit])
+    for sample, some in zip(samples, fits, strict=True):
+        is_needed = only == "empirical" or (only is None and _best(some).p_value < REJECTED)
+        if is_needed and (listed := empirical.fit(sample, hazards)):
+            some.append(listed)
+    return fits
 
 
-class Fit(NamedTuple):
-    """`parameters` have the mean first. With no event it has no value, and only a lower limit."""
-
-    distribution: str
-    parameters: dict[str, Interval]
-    log_likelihood: float
-    aicc: float
-
-    @property
-    def mean(self) -> Interval:
-        return self.parameters["mean"]
+def fit_sample(sample: Sample, distribution: str, hazards: np.ndarray = AT_B10) -> Fit | None:
+    """None if the sample can't settle its parameters."""
+    return next(iter(fit_samples([sample], distribution, hazards)[0]), None)
 
 
-def fit_sample(sample: Sample, distribution: str) -> Fit | None:
-    """None if the sample can't settle two parameters."""
-    if distribution == "exponential":
-        return _exponential(sample)
-    if len(sample.times) < 2:
-        return None
-    family = FAMILIES[distribution](sample)
-    peak = likelihood.find_peak(family.log_likelihood, family.start)
-    if peak is None:
-        return None
-    with np.errstate(over="ignore"):
-        values = family.parameters(*peak.point)
-        name, least, most = family.allowed
-        if not least <= values[name] <= most:
-            return None
-        rays = likelihood.MANY_RAYS if sample.events < _MANY_EVENTS else 15
-        around = family.parameters(*likelihood.contour(family.log_likelihood, peak, _threshold(sample.events), rays).T)
-    parameters = {name: Interval(float(values[name]), float(at.min()), float(at.max())) for name, at in around.items()}
-    return Fit(distribution, parameters, peak.height, _aicc(peak.height, 2, sample))
+def _best(fits: list[Fit]) -> Fit:
+    return min(fits, key=lambda fit: (fit.is_contradicted, fit.aicc))
 
 
-def _threshold(events: int) -> float:
-    """For twice the drop in log L. χ² with one degree of freedom, 3.84, gives limits too narrow for a small sample.
+def _is_doubtful(fits: list[Fit]) -> bool:
+    return _best(fits).p_value < DOUBTFUL or min(fits, key=lambda fit: fit.aicc).is_contradicted
 
-    n·log(1 + t²/(n − 1)), with Student's t, is exact for the mean of n normal values, and tends to 3.84.
+
+def across_fits(fits: list[Fit], chosen: Fit) -> tuple[Interval, Interval]:
+    """The chosen mean and B10, with limits that span those of every fit that is not clearly worse than the best.
+
+    A fit's own limits hold only if its family is right, which a small or censored sample seldom shows.
     """
-    return events * math.log1p(special.stdtrit(events - 1, 0.975) ** 2 / (events - 1))
+    bar = _best(fits).aicc + CLEARLY_BETTER
+    rivals = [chosen, *(fit for fit in fits if not (chosen.times or fit.is_contradicted or fit.aicc > bar))]
 
+    def spanning(intervals: list[Interval]) -> Interval:
+        return Interval(intervals[0].value, min(each.low for each in intervals), max(each.high for each in intervals))
 
-def _exponential(sample: Sample) -> Fit:
-    """mean = T / r for r events in the total time T, and its limits are 2T / χ².
-
-    χ² has 2r degrees of freedom, exactly, if observation ended at an event. If it ended at a set time, 2r + 1 gives
-    95% on average, where the usual 2r + 2 and 2r give more. With no event, the one-sided limit is T / −log(0.05).
-    """
-    events, exposure = sample.events, sample.exposure
-    if not events:
-        return Fit("exponential", {"mean": Interval(math.nan, exposure / -math.log(0.05), math.inf)}, 0.0, math.nan)
-    low, high = exposure / special.gammaincinv(shape_of_rate(sample), [0.975, 0.025])
-    mean = exposure / events
-    height = -events * (math.log(mean) + 1)
-    return Fit("exponential", {"mean": Interval(mean, float(low), float(high))}, height, _aicc(height, 1, sample))
-
-
-def shape_of_rate(sample: Sample) -> float:
-    """What is known of an exponential's rate is a gamma distribution of this shape and the scale 1 / T."""
-    ends_at_event = (sample.censored_times == sample.times[-1]).all()
-    return sample.events if ends_at_event else sample.events + 0.5
-
-
-def _aicc(height: float, parameters: int, sample: Sample) -> float:
-    """AICc = 2k − 2·log L + 2k(k + 1) / (n − k − 1), for k parameters and n times."""
-    spare = sample.events + sample.censored - parameters - 1
-    return 2 * parameters - 2 * height + 2 * parameters * (parameters + 1) / spare if spare > 0 else math.nan
+    return spanning([fit.mean for fit in rivals]), spanning([fit.ages[0] for fit in rivals])
 
 
 def choose(sample: Sample, fits: list[Fit]) -> Fit:
-    """The first of `fits`, unless another is clearly better."""
+    """The first of `fits`, unless another is clearly better and has a mean that the data don't contradict.
+
+    The times themselves are among the fits only if all others are rejected.
+    """
     if sample.events < FEWEST_TO_CHOOSE:
         return fits[0]
-    best = min(fits, key=lambda fit: fit.aicc)
-    return best if best.aicc < fits[0].aicc - CLEARLY_BETTER else fits[0]
+    if fits[-1].times:
+        return fits[-1]
+    best = _best(fits)
+    return best if best.aicc < fits[0].aicc - CLEARLY_BETTER or fits[0].p_value < REJECTED else fits[0]

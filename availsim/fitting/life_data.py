@@ -1,4 +1,4 @@
-"""Life data: a row for each time to failure, or for a time that a unit survived."""
+"""Life data, with a row for each time to failure or each time survived; and counts of failures in some exposure."""
 
 from __future__ import annotations
 
@@ -8,77 +8,126 @@ from pathlib import Path
 
 import numpy as np
 
-from availsim.base.diagnostics import problem
+from availsim.base.diagnostics import UsageError, problem
 from availsim.base.time_units import TIME_UNITS, time_unit
-from availsim.fitting.columns import STATUSES, DataFile
+from availsim.base.words import plural
+from availsim.fitting import tags
+from availsim.fitting.data_file import STATUSES, YES_OR_NO, DataFile, word
 from availsim.fitting.samples import FAILURE, Observed, Sample
-from availsim.reader.spreadsheets import headings
 from availsim.reader.spreadsheets.numbers import Numbers
 
-_STATUS_HINT = "write failed, F or 1 for a failure; and suspended, censored, running, S or 0 for none"
 
-
-def read_life_data(data: DataFile, unit: str) -> Observed:
-    """Bare times are in `unit` unless the heading has one, and so are the samples."""
-    numbers = Numbers(data.table, [data.columns[role][0] for role in ("time", "count") if role in data.columns])
-    times = _times(data, numbers, unit)
-    failed = _failed(data)
-    counts = _counts(data, numbers) if "count" in data.columns else np.ones(len(times))
-    if (instant := np.flatnonzero(failed & (times == 0))).size:
-        hint = "give a failure at the start a short time, or count it in start_failure"
-        raise data.problem("range", "a time to failure must be above 0", "time", int(instant[0]), hint)
-    if len(times) > 3 and "status" not in data.columns and math.isclose(times[-1], times[:-1].sum(), rel_tol=1e-9):
+def read_life_data(data: DataFile, unit: str, resolution: str | None) -> Observed:
+    """The samples are in `unit`. So are bare times, unless the heading of `time` has a unit."""
+    numbers = _numbers(data)
+    bare = data.unit_of("time") or TIME_UNITS[unit]
+    times, failed = data.times("time", numbers, unit, bare), _failed(data)
+    counts = data.counts("count", numbers, "1") if "count" in data.columns else np.ones(len(times))
+    if (
+        len(times) > 3
+        and "status" not in data.columns
+        and math.isclose(times[-1], times[:-1].sum(), rel_tol=1e-9)
+        and times[-1] > times[:-1].max()
+    ):
         message = "this time is the sum of those above it, so it looks like a total"
-        raise data.problem("ambiguous", message, "time", len(times) - 1, "delete the row, or add a column 'status'")
-    names = data.names("name") if "name" in data.columns else [Path(data.table.sheet.file).stem] * len(times)
-    rows_of: dict[str, list[int]] = {}
-    for position, name in enumerate(names):
-        rows_of.setdefault(name, []).append(position)
-    samples = {(name, FAILURE): Sample.of(times[rows], failed[rows], counts[rows]) for name, rows in rows_of.items()}
+        hint = f"leave it out with {data.leave_out('time', len(times) - 1)}, or add a column 'status'"
+        raise data.problem("ambiguous", message, "time", len(times) - 1, hint)
+    entries, last_ok = (
+        data.times(role, numbers, unit, bare, required=False) if role in data.columns else np.full(len(times), np.nan)
+        for role in ("entry", "last_ok")
+    )
+    for role, ages in (("entry", entries), ("last_ok", last_ok)):
+        if (late := np.flatnonzero(ages > times * (1 + 1e-12))).size:
+            hint = f"'time' is the unit's whole age; if this column is something else, give --column {role}="
+            raise data.problem("range", f"{role} is later than the time of this row", role, int(late[0]), hint)
+    if "entry" in data.columns and (blank := int(np.isnan(entries).sum())):
+        data.warnings.append(f"no entry is given in {plural(blank, 'row')}, so those units count from the age 0")
+    entries, lows = np.fmin(np.nan_to_num(entries), times), np.fmin(last_ok, times)
     remarks = [] if "status" in data.columns else ["With no column 'status', every time ends in a failure."]
-    return Observed(dict(sorted(samples.items())), remarks, data.unread())
+    if entries.any():
+        remarks.append("Each unit counts only from its age at entry.")
+    if (failed & (lows < times)).any():
+        remarks.append("A failure with a last_ok came between that age and its time.")
+        if blank := int((failed & np.isnan(last_ok)).sum()):
+            data.warnings.append(
+                f"no last_ok is given for {plural(blank, 'row')} of failures, so their times are exact"
+            )
+    if resolution and (step := read_resolution(resolution, bare) / TIME_UNITS[unit]):
+        is_rounded = failed & (lows == times)
+        lows, times = np.where(is_rounded, times - step / 2, lows), times + is_rounded * step / 2
+        remarks.append(f"Times were rounded to {step:g} {unit}{'' if step == 1 else 's'}.")
+    if (instant := np.flatnonzero(failed & (times == entries) & (counts > 0))).size:
+        position = int(instant[0])
+        step = np.diff(np.unique(np.append(times, 0))).min(initial=np.inf) * TIME_UNITS[unit] / bare
+        hint = f"if times were rounded, give the step, as in --resolution {step if step < 1 else 1:g}"
+        if entries[position]:
+            raise data.problem("range", "a failure must come after the entry", "time", position, hint)
+        hint += "; a failure at the very start belongs in start_failure"
+        raise data.problem("range", "a time to failure must be above 0", "time", position, hint)
+    lows = np.maximum(lows, entries)
+    # A unit that left as it entered was never watched.
+    counts = counts * (times > entries)
+    samples = {
+        (name, FAILURE): Sample.of(times[rows], failed[rows], counts[rows], lows[rows], entries[rows])
+        for name, rows in _rows_by_name(data).items()
+    }
+    return Observed(samples, remarks, data.warnings)
 
 
-def _times(data: DataFile, numbers: Numbers, unit: str) -> np.ndarray:
-    column = data.columns["time"][0]
-    bare = TIME_UNITS[unit]
-    if written := headings.split(data.table.headings[column]).unit:
-        of_heading = headings.read_unit(written)
-        if of_heading is None or of_heading.power != 1:
-            hint = "write a unit such as (h) or (days); to fit cycles or distances, take the unit out of the heading"
-            raise problem("dimension", f"'{written}' is not a unit of time", data.table.heading_place(column), hint)
-        bare = of_heading.size
-    times = []
-    for position, row in enumerate(data.table.rows):
-        parts = numbers.split(row, column)
-        of_cell = time_unit(parts[1].strip()) if parts else None
-        if parts is None or (parts[1] and of_cell is None):
-            message = f"'{row.cell(column)}' is not a time" if row.cell(column) else "this row has no time"
-            raise data.problem("wrong-type", message, "time", position, "write a number, such as 4200 or 4200 h")
-        time = float(parts[0]) * ((TIME_UNITS[of_cell] if of_cell else bare) / TIME_UNITS[unit])
-        if not (time == 0 or 1e-30 < time < 1e30):
-            message = "a time must be 0 or more" if time < 0 else "a time must be from 1e-30 to 1e30"
-            raise data.problem("range", message, "time", position, "a column 'status' marks suspensions")
-        times.append(time)
-    return np.array(times)
+def read_counts(data: DataFile, unit: str) -> Observed:
+    """So many failures in so much time. Rows of one name are added."""
+    numbers = _numbers(data)
+    exposures, failures = (
+        data.times("exposure", numbers, unit, TIME_UNITS[unit]),
+        data.counts("failures", numbers, "nan"),
+    )
+    if (instant := np.flatnonzero((failures > 0) & (exposures == 0))).size:
+        hint = f"give its time, or leave it out with {data.leave_out('exposure', int(instant[0]))}"
+        raise data.problem("range", "failures need an exposure above 0", "exposure", int(instant[0]), hint)
+    samples = {
+        (name, FAILURE): Sample(instants=float(failures[rows].sum()), unlisted=float(exposures[rows].sum()))
+        for name, rows in _rows_by_name(data).items()
+    }
+    return Observed(samples, ["Counts of failures give only a constant rate."], data.warnings)
+
+
+def read_resolution(text: str, bare: float) -> float:
+    """In hours. A number with no unit is `bare` hours."""
+    parts = re.fullmatch(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?)?\s*([a-z]*)\s*", text.lower())
+    unit = time_unit(parts[2]) if parts else None
+    if not parts or not (unit or (parts[1] and not parts[2])):
+        raise UsageError(f"--resolution {text}: this is not a time; write it as in 1, 15min or '1 d'")
+    return float(parts[1] or 1) * (TIME_UNITS[unit] if unit else bare)
+
+
+def _numbers(data: DataFile) -> Numbers:
+    return Numbers(data.table, [columns[0] for role, columns in data.columns.items() if role not in ("name", "status")])
+
+
+def _rows_by_name(data: DataFile) -> dict[str, list[int]]:
+    if "name" not in data.columns:
+        return {Path(data.table.sheet.file).stem: list(range(len(data.table.rows)))}
+    rows_of: dict[str, list[int]] = {}
+    for position, name in enumerate(data.names("name")):
+        rows_of.setdefault(name, []).append(position)
+    data.warnings.extend(tags.nearly_the_same({name: len(rows) for name, rows in rows_of.items()}, "name"))
+    return dict(sorted(rows_of.items()))
 
 
 def _failed(data: DataFile) -> np.ndarray:
+    """Yes means what the heading says. Under 'censored', 1 is used both ways."""
     if "status" not in data.columns:
         return np.ones(len(data.table.rows), bool)
     column = data.columns["status"][0]
-    if re.search("cens|susp", data.table.headings[column], re.I) and "1" in data.cells("status"):
-        message = "under this heading 1 may mean censored, but a status of 1 is a failure"
-        raise problem("ambiguous", message, data.table.heading_place(column), "write F and S in the column")
-    return np.array(data.flags("status", STATUSES, _STATUS_HINT))
-
-
-def _counts(data: DataFile, numbers: Numbers) -> np.ndarray:
-    column = data.columns["count"][0]
-    counts = []
-    for position, row in enumerate(data.table.rows):
-        parts = numbers.split(row, column) if row.cell(column) else ("1", "")
-        if parts is None or parts[1] or not 0 <= float(parts[0]) <= 1e9 or float(parts[0]) % 1:
-            raise data.problem("range", "a count must be a whole number from 0 to 1,000,000,000", "count", position)
-        counts.append(float(parts[0]))
-    return np.array(counts)
+    heading, meanings = data.table.headings[column], dict(STATUSES)
+    says_censored, says_failed = (
+        re.search(words, heading, re.I) for words in ("cens|susp|surviv|running", "fail|event")
+    )
+    is_negated = re.search(r"(\b|_)(not?|non)(\b|_)|un(cens|fail)", heading, re.I)
+    if bool(says_censored) != bool(says_failed) and not is_negated:
+        meanings |= {cell: is_yes == bool(says_failed) for cell, is_yes in YES_OR_NO.items()}
+    if (says_censored or is_negated) and not {"0", "1"}.isdisjoint(map(word, set(data.cells("status")))):
+        message = "this column may give the status, but under its heading 1 may mean censored or failed"
+        hint = "give --map status:1=censored --map status:0=failed, or the other way round"
+        raise problem("ambiguous", message, data.table.heading_place(column), hint)
+    return np.array(data.flags("status", meanings, "failed or censored"))

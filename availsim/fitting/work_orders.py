@@ -1,19 +1,26 @@
-"""The rows of a log as work orders, and the span that they were observed in."""
+"""The rows of a log as work orders, and the span in which each tag was observed."""
 
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from typing import NamedTuple
 
 from availsim.base.diagnostics import UsageError
-from availsim.fitting.columns import KINDS, DataFile
+from availsim.base.time_units import TIME_UNITS
+from availsim.base.words import plural
+from availsim.fitting import tags as tag_names
+from availsim.fitting.columns import Records
+from availsim.fitting.data_file import KINDS, DataFile, quoted
+from availsim.fitting.date_columns import DateReader
+from availsim.fitting.register import Entry, Register
+from availsim.fitting.samples import some_of
 from availsim.reader.spreadsheets import dates
-from availsim.reader.spreadsheets.dates import NotADate, OrderUnknown
-from availsim.reader.spreadsheets.sheet import Typed
+from availsim.reader.spreadsheets.numbers import Numbers
+from availsim.reader.spreadsheets.sheet import is_total, normalised
 
-_DATE_HINT = "write it as in 2024-03-18 14:30, 18.03.2024 or 18-Mar-24"
-_ORDER_HINT = "give --dates day-first or --dates month-first"
-_OPEN = ("", "-", "open", "ongoing", "null", "00.00.0000", "0000-00-00")
+DAY = 86_400.0
 
 
 class WorkOrder(NamedTuple):
@@ -25,132 +32,154 @@ class WorkOrder(NamedTuple):
     row: int
 
 
-class Log(NamedTuple):
-    """`orders` are by tag, and `groups` has the name under which each tag is fitted."""
+class Tag(NamedTuple):
+    """It is fitted under the name `group`. Unless its beginning `is_given`, the log's first work order sets it."""
 
-    orders: dict[str, list[WorkOrder]]
-    groups: dict[str, str]
+    group: str
+    orders: list[WorkOrder]
     since: float
     until: float
+    is_given: bool
 
 
-def read_log(data: DataFile, since: str | None, until: str | None, order: str | None) -> Log:
-    tags = data.names("name")
-    reader = _DateReader(data, order)
-    starts, ends = reader.column("start"), reader.column("end")
-    is_corrective = [True] * len(tags)
-    if "kind" in data.columns:
-        is_corrective = data.flags("kind", KINDS, "write corrective or preventive")
-    orders: dict[str, list[WorkOrder]] = {}
-    for position, (tag, start, end, row) in enumerate(zip(tags, starts, ends, data.table.rows, strict=True)):
-        if start == math.inf:
-            raise data.problem("missing", "this work order has no start", "start", position, "give one, or delete it")
-        if end < start:
-            message = f"this ends at {dates.in_words(end)}, before its start at {dates.in_words(start)}"
-            raise data.problem("range", message, "end", position)
-        orders.setdefault(tag, []).append(WorkOrder(start, not is_corrective[position], end, row.number))
-    first = min(starts) if since is None else reader.option("--from", since)
-    last = (
-        max(time for time in (*starts, *ends) if time < math.inf) if until is None else reader.option("--until", until)
-    )
+class Log(NamedTuple):
+    """The groups are types if it is `pooled`. Its clock has steps of `resolution` seconds, or 0 if they are fine.
+
+    With `has_durations` the length of each outage is exact, whatever the clock.
+    """
+
+    tags: dict[str, Tag]
+    pooled: bool
+    resolution: float
+    has_durations: bool
+
+
+class Asked(NamedTuple):
+    """The options that a log takes. `resolution` is in hours."""
+
+    since: str | None
+    until: str | None
+    order: str | None
+    resolution: float | None
+    time_unit: str
+
+
+def read_log(records: Records, register: Register | None, asked: Asked) -> Log:
+    data = records.data
+    reader, names = DateReader(data, asked.order), data.names("name")
+    orders = _work_orders(data, reader, asked.time_unit)
+    readings = [order.start for order in orders]
+    ends = [order.end for order in orders if order.end < math.inf]
+    first = min(readings) if asked.since is None else reader.option("--from", asked.since)
+    last = max(readings + ends) if asked.until is None else reader.option("--until", asked.until)
     if last <= first:
         span = f"from {dates.in_words(first)} until {dates.in_words(last)}"
         raise UsageError(f"the span observed, {span}, is empty; give --from before --until")
-    return Log({tag: sorted(orders[tag]) for tag in sorted(orders)}, _groups(data, tags), first, last)
+    by_name: dict[str, list[WorkOrder]] = {}
+    for name, order in zip(names, orders, strict=True):
+        by_name.setdefault(name, []).append(order)
+    by_key = {normalised(name): sorted(some) for name, some in by_name.items()}
+    entries = _entries(records, names, register)
+    tags = {}
+    for key, entry in sorted(entries.items(), key=lambda item: item[1].tag):
+        since = first if entry.since is None else max(entry.since, first) if asked.since else entry.since
+        until = last if entry.until is None else min(entry.until, last) if asked.until else entry.until
+        is_given = asked.since is not None or entry.since is not None
+        tags[entry.tag] = Tag(entry.type or entry.tag, by_key.get(key, []), since, until, is_given)
+    lacks_start = asked.since is None and any(entry.since is None for entry in entries.values())
+    lacks_end = asked.until is None and any(entry.until is None for entry in entries.values())
+    sides = (("--from", lacks_start, "begins with its first work order"), ("--until", lacks_end, "ends with its last"))
+    if lacking := [(option, words) for option, lacks, words in sides if lacks]:
+        options, words = (" and ".join(texts) for texts in zip(*lacking, strict=True))
+        data.warnings.append(f"the span observed {words}, which may leave out time up; give {options}")
+    data.warnings.extend(tag_names.nearly_the_same({name: len(tag.orders) for name, tag in tags.items()}, "tag"))
+    data.warnings.extend(
+        tag_names.nearly_the_same(Counter(entry.type for entry in entries.values() if entry.type), "type")
+    )
+    has_durations = "duration" in data.columns
+    has_no_clock = all(time % DAY == 0 for time in (readings if has_durations else readings + ends))
+    resolution = DAY * has_no_clock if asked.resolution is None else 3600 * asked.resolution
+    return Log(tags, any(entry.type for entry in entries.values()), resolution, has_durations)
 
 
-def _groups(data: DataFile, tags: list[str]) -> dict[str, str]:
-    """A tag that has no type is fitted by itself."""
-    if "type" not in data.columns:
-        return {tag: tag for tag in tags}
-    groups: dict[str, str] = {}
-    for position, (tag, name) in enumerate(zip(tags, data.names("type", required=False), strict=True)):
-        if name and groups.setdefault(tag, name) != name:
-            message = f"{tag} is of the type '{groups[tag]}' in an earlier row"
-            hint = "give a tag one type, or fit each tag by itself with --column type="
-            raise data.problem("conflict", message, "type", position, hint)
-    return {tag: groups.get(tag, tag) for tag in tags}
+def _work_orders(data: DataFile, reader: DateReader, unit: str) -> list[WorkOrder]:
+    starts, ends = reader.column("start"), reader.column("end")
+    if "duration" in data.columns:
+        numbers = Numbers(data.table, data.columns["duration"])
+        lengths = data.times("duration", numbers, "second", TIME_UNITS[unit], required=False).tolist()
+        ends = [
+            math.inf if math.isnan(length) else start + length for start, length in zip(starts, lengths, strict=True)
+        ]
+    is_corrective = [True] * len(starts)
+    if "kind" in data.columns:
+        is_corrective = data.flags("kind", KINDS, "corrective or preventive")
+    for position, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        if start == math.inf:
+            hint = f"give one, or leave it out with {data.leave_out('start', position)}"
+            raise data.problem("missing", "this work order has no start", "start", position, hint)
+        if end < start:
+            message = f"this ends at {dates.in_words(end)}, before its start at {dates.in_words(start)}"
+            hint = f"correct it, or leave it out with {data.leave_out('end', position)}"
+            raise data.problem("range", message, "end", position, hint)
+        if dates.LATEST < end < math.inf:
+            raise data.problem("range", "this outage would end after the year 2200", "duration", position)
+    rows = zip(starts, is_corrective, ends, data.table.rows, strict=True)
+    return [WorkOrder(start, not follows_failure, end, row.number) for start, follows_failure, end, row in rows]
 
 
-class _DateReader:
-    """Times that name a zone are moved to that of the first, which is also that of an option that names none."""
-
-    def __init__(self, data: DataFile, order: str | None) -> None:
-        self.data = data
-        self.cells = {role: self._days_and_clocks(role) for role in ("start", "end")}
-        self.zones: list[int | None] = []
-        days = {day: None for cells in self.cells.values() for day, _ in cells}
-        shown = dates.orders_shown(days)
-        if order is None and len(shown) > 1:
-            message = f"'{shown['month-first']}' has its month first, but '{shown['day-first']}' its day"
-            raise self._at_day(shown["month-first"], message, "write all dates in one way")
-        self.order = order or next(iter(shown), None)
-        if shown:
-            self._refuse_half_converted(next(iter(shown.values())), days)
-
-    def _days_and_clocks(self, role: str) -> list[tuple[str, str]]:
-        columns = [self.data.table.column(column) for column in self.data.columns[role]]
-        if len(columns) == 1:
-            return list(map(dates.parts, columns[0]))
-        cells = []
-        for position, (first, second) in enumerate(zip(*columns, strict=True)):
-            (day, with_day), (with_clock, clock) = dates.parts(first), dates.parts(second)
-            # A workbook's time of day may have its date, or a day of 1900, before it.
-            if (second and not clock) or (with_day.strip("0:") and clock != with_day):
-                message = f"'{first}' and '{second}' are not a date and a time of day"
-                raise self.data.problem("wrong-type", message, role, position, _DATE_HINT)
-            if not day and not clock.strip("0:"):
-                clock = ""
-            cells.append((day or with_clock, clock))
-        return cells
-
-    def _at_day(self, day: str, message: str, hint: str) -> Exception:
-        role, position = next(
-            (role, position)
-            for role, cells in self.cells.items()
-            for position, cell in enumerate(cells)
-            if cell[0] == day
+def _entries(records: Records, names: list[str], register: Register | None) -> dict[str, Entry]:
+    """Every tag that counts, by its normalised name. What the register says comes before what the log does."""
+    data = records.data
+    known = register.entries if register else {}
+    types = _types(data, names, {key for key, entry in known.items() if entry.type})
+    entries = {normalised(name): Entry(name, types.get(name, ""), None, None) for name in dict.fromkeys(names)}
+    if idle := _without_rows(records, set(entries)):
+        entries |= idle
+        data.warnings.append(
+            f"--where leaves no row of {some_of([entry.tag for entry in idle.values()])}, whose time counts as up"
         )
-        return self.data.problem("ambiguous", message, role, position, hint)
+    if register:
+        left_out = register.left_out | (set(map(normalised, set(records.whole.cells("name")))) - entries.keys())
+        if strangers := [entry.tag for key, entry in entries.items() if key not in known and key not in left_out]:
+            count = plural(len(strangers), "tag")
+            data.warnings.append(f"the register lacks {count}, so the log's span is used for: {some_of(strangers)}")
+        for key, entry in known.items():
+            entries[key] = entry._replace(type=entry.type or entries.get(key, entry).type)
+        entries = {key: entry for key, entry in entries.items() if key not in left_out}
+        untyped = [entry.tag for entry in entries.values() if not entry.type]
+        if 0 < len(untyped) < len(entries):
+            data.warnings.append(f"these tags have no type, so each is fitted by itself: {some_of(untyped)}")
+        if not entries:
+            raise UsageError("--where: no tag meets all the conditions")
+    spelt: dict[str, str] = {}
+    return {
+        key: entry._replace(type=spelt.setdefault(normalised(entry.type), entry.type)) for key, entry in entries.items()
+    }
 
-    def _refuse_half_converted(self, example: str, days: dict[str, None]) -> None:
-        """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
-        typed = {cell[:10] for role in self.cells for cell in self.data.cells(role) if isinstance(cell, Typed)}
-        if (
-            typed
-            and all(day[8:] <= "12" for day in typed)
-            and all(dates.orders_shown([d]) for d in days.keys() - typed if d)
-        ):
-            message = "this date stayed text while others became date cells, whose days and months may be swapped"
-            raise self._at_day(example, message, "fit the export itself, or import its dates again as text")
 
-    def column(self, role: str) -> list[float]:
-        """An empty cell gives infinity."""
-        times = []
-        for position, (day, clock) in enumerate(self.cells[role]):
-            if day.lower() in _OPEN and (day or not clock):
-                times.append(math.inf)
-                continue
-            try:
-                seconds, zone = dates.instant(day, clock, self.order)
-            except OrderUnknown as error:
-                raise self.data.problem("ambiguous", str(error), role, position, _ORDER_HINT) from None
-            except NotADate as error:
-                raise self.data.problem("wrong-type", str(error), role, position, _DATE_HINT) from None
-            if not self.zones:
-                self.zones.append(zone)
-            if (zone is None) != (self.zones[0] is None):
-                message = "some times name their zone and some don't"
-                raise self.data.problem("ambiguous", message, role, position, "write all times in one way")
-            times.append(self._moved(seconds, zone))
-        return times
+def _types(data: DataFile, names: list[str], settled: set[str]) -> dict[str, str]:
+    """Of the tags that have one, and whose type is not `settled` by the register."""
+    types: dict[str, str] = {}
+    for position, name in enumerate(data.names("type", required=False) if "type" in data.columns else ()):
+        tag = names[position]
+        if name and types.setdefault(tag, name) != name and normalised(tag) not in settled:
+            message = f"{tag} is of the type '{types[tag]}' in an earlier row"
+            hint = "give a tag one type, or fit each tag by itself with --column type="
+            if "kind" not in data.columns:
+                heading = quoted(data.table.name_of(data.columns["type"][0]))
+                hint += f"; if this is the type of work, give --column kind={heading}"
+            raise data.problem("conflict", message, "type", position, hint)
+    return types
 
-    def _moved(self, seconds: float, zone: int | None) -> float:
-        home = self.zones[0]
-        return seconds if zone is None or home is None else seconds - zone + home
 
-    def option(self, name: str, text: str) -> float:
-        try:
-            return self._moved(*dates.instant(*dates.parts(text.strip()), self.order))
-        except NotADate as error:
-            raise UsageError(f"{name} {text}: {error}; {_DATE_HINT}") from None
+def _without_rows(records: Records, present: set[str]) -> dict[str, Entry]:
+    """The tags whose work orders are all left out. A row with no date, such as a footer, names no tag."""
+    data, entries = records.of_tags, {}
+    if len(data.table.rows) > len(records.data.table.rows):
+        names, starts = data.names("name", required=False), data.cells("start")
+        types = data.names("type", required=False) if "type" in data.columns else [""] * len(names)
+        keys = {name: normalised(name) for name in set(names)}
+        for name, start, its_type in zip(names, starts, types, strict=True):
+            if name and keys[name] not in present and not is_total(name) and re.search("[0-9].*[0-9]{2}", start):
+                entries[keys[name]] = Entry(name, its_type, None, None)
+    return entries

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from availsim.fitting.fits import DISTRIBUTIONS, choose, fit_sample
+from availsim.fitting.fits import DISTRIBUTIONS, choose, fit_sample, fit_samples
 from availsim.fitting.samples import Sample
 from availsim.output.plots.probability import plotting_positions
 
@@ -59,7 +59,7 @@ def test_limits_cover_the_truth(name, size):
     """Of 500 trials at 95%, three standard errors are 3%."""
     truth, parameters = TRUTHS[name]
     rng = np.random.default_rng(3)
-    fits = list(filter(None, (fit_sample(drawn(truth, size, rng), name) for _ in range(500))))
+    fits = [fit for some in fit_samples([drawn(truth, size, rng) for _ in range(500)], name) for fit in some]
     for parameter, value in (parameters | {"mean": truth.mean()}).items():
         covered = np.mean([fit.parameters[parameter].low <= value <= fit.parameters[parameter].high for fit in fits])
         assert 0.92 <= covered <= 0.985, parameter
@@ -77,7 +77,7 @@ def test_complete_samples_have_the_textbook_limits():
 def test_the_exponential_is_left_only_for_good_reason(name, size, least, most):
     rng = np.random.default_rng(4)
     samples = [drawn(TRUTHS[name][0], size, rng) for _ in range(150)]
-    chosen = [choose(sample, [fit_sample(sample, family) for family in DISTRIBUTIONS]) for sample in samples]
+    chosen = list(map(choose, samples, fit_samples(samples)))
     assert least <= np.mean([fit.distribution != "exponential" for fit in chosen]) <= most
 
 

@@ -38,18 +38,39 @@ def _headings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> 
     "May be repeated.",
 )
 @click.option(
+    "--map",
+    metavar="ROLE:VALUE=MEANING",
+    multiple=True,
+    help="Say what a code of kind, status, tag or type means, as in kind:PM01=corrective. May be repeated.",
+)
+@click.option(
+    "--where",
+    metavar="HEADING=VALUE",
+    multiple=True,
+    help="Read only these rows; != leaves rows out. May be repeated.",
+)
+@options.single(
+    "--units",
+    metavar="FILE",
+    type=options.PATH,
+    help="A register of the log's tags, with the columns tag, type, from and until.",
+)
+@options.single("--resolution", metavar="TIME", help="Times were rounded to this.  [default: 1 d for dates alone]")
+@click.option(
     "--dates",
     metavar="ORDER",
-    type=click.Choice(["day-first", "month-first"], case_sensitive=False),
-    help="day-first or month-first, for dates such as 03/04/2024.",
+    type=click.Choice(["day-first", "month-first", "day-numbers"], case_sensitive=False),
+    help="day-first or month-first, for dates such as 03/04/2024; day-numbers for a spreadsheet's 45369.",
 )
 @options.single("--sheet", metavar="NAME", help="The workbook's sheet, if several could hold the data.")
 @click.option("--time-unit", metavar="UNIT", default="hour", show_default=True, help="Of bare times, and of results.")
 @click.option(
     "--distribution",
     metavar="NAME",
-    type=click.Choice(["exponential", "weibull", "lognormal", "gamma"], case_sensitive=False),
-    help="Fit only this one: exponential, weibull, lognormal or gamma.",
+    type=click.Choice(
+        ["exponential", "weibull", "lognormal", "gamma", "mixture", "empirical", "power-law"], case_sensitive=False
+    ),
+    help="Fit only this one: exponential, weibull, lognormal, gamma, mixture, empirical or power-law.",
 )
 @click.option(
     "--format",
@@ -64,18 +85,21 @@ def _headings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> 
 def command(path: str, form: str | None, output: str | None, plot: str | None, **asked: Any) -> None:
     """Fit times to failure and to repair to your own records.
 
-    FILE is CSV or a workbook. Life data has the column time, and may have status, count and name. A log of work orders
-    has name or tag, start and end, and may have kind (corrective or preventive) and type, which pools tags.
+    FILE is CSV or a workbook. Life data has the column time, and may have status, count, name, entry and last_ok. A
+    log of work orders has name or tag, start, and end or duration; it may have kind (corrective or preventive) and
+    type, which pools tags. Counts have failures and exposure, and may have name.
 
     \b
     availsim fit lives.csv --plot lives.png
     availsim fit log.xlsx --from 2020-01-01 --until 2025-01-01 --format yaml
     availsim fit log.csv --column start='Date+Time' --column end=Closed
+    availsim fit log.csv --map kind:PM01=corrective --where stopped=yes
     """
     from availsim.analyses import fit
-    from availsim.output import fits
+    from availsim.fitting.register import split_sheet
+    from availsim.output import fits, fitted_plant
 
-    files.require_writable([output, plot], [path])
+    files.require_writable([output, plot], [path, *split_sheet(asked["units"] or path)[:1]])
     is_yaml = form == "yaml" or (form is None and (output or "").lower().endswith((".yaml", ".yml")))
     results.require_style_fits("yaml" if is_yaml else results.table_format(form, output), plot)
     picture = Path(plot or "").suffix.lower().removeprefix(".")
@@ -84,19 +108,19 @@ def command(path: str, form: str | None, output: str | None, plot: str | None, *
             raise UsageError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
         results.require_plotting("--plot")
     with console.progress_bar():
-        study = fit.study(path, **asked)
+        study = fit.study(path, fit.Request(**asked))
     for warning in study.warnings:
         console.problem("warning", warning)
     contents: dict[str | None, str | bytes] = {}
     if is_yaml:
-        contents[output] = fits.as_yaml(study)
+        contents[output] = fitted_plant.as_yaml(study)
     else:
         table = fits.for_reading(study) if is_for_people(form, output) else fit.tabulate(study)
         contents[output] = results.rendered(table, form, output)
     if plot is not None:
-        if not any(fitted.sample.events for fitted in study.fitted):
-            raise UsageError(f"--plot {plot}: the file has no failure to draw")
         from availsim.output.plots import probability
 
+        if not probability.drawable(study):
+            raise UsageError(f"--plot {plot}: the file has no time of a failure to draw")
         contents[plot] = probability.render(study, picture, options.style().get("caption", ""))
     files.write(contents)

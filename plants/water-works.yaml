@@ -3,6 +3,9 @@
 #
 #   availsim fit water-works-log.csv --from 2020-01-01 --until 2025-01-01 --format yaml
 #
+# water-works-export.csv has the same work orders as a maintenance system writes them, and water-works-register.csv
+# has the types of their tags.
+#
 #   availsim steady water-works.yaml
 #   availsim uncertainty water-works.yaml
 #   availsim uncertainty water-works.yaml --scenario 'second transformer'

@@ -31,7 +31,7 @@ def figures(*words, stdin=None):
 def case(command):
     """The words of a command whose plant is one of the worked cases."""
     name, plant, *rest = shlex.split(command)
-    return [name, CASES / plant, *rest]
+    return [name, CASES / plant, *(CASES / word if word.endswith("register.csv") else word for word in rest)]
 
 
 def plant_of(document, **options):

@@ -32,10 +32,7 @@ def time_in_words(timing: Timing, time_unit: str) -> str:
         if timing.reads:
             return f"a time with the rate {timing.text}"
         return f"{span_in_words(1 / timing.number, time_unit)} on average"
-    if timing.family == "fixed":
-        return f"exactly {amount(timing.parameters['value'])}"
-    parameters = ", ".join(f"{name.replace('_', ' ')} {amount(value)}" for name, value in timing.parameters.items())
-    return f"{timing.family} ({parameters})"
+    return timing.in_words(amount)
 
 
 def span_in_words(time: float, time_unit: str) -> str:

@@ -22,7 +22,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex", "xlsx": ".xlsx"}
 # Where the context of a command keeps its plant, since standard input can't be read twice.
 LOADED = "availsim.plant"
-_STYLE, _LONG_RUN = "availsim.style", "availsim.long_run"
+_STYLE, _COLUMNS, _LONG_RUN = "availsim.style", "availsim.columns", "availsim.long_run"
 PATH = click.Path(allow_dash=True, readable=False)
 
 
@@ -52,6 +52,22 @@ def single(*names: str, **details: Any) -> Callable[[Command], Command]:
     return click.option(*names, multiple=True, callback=_only_once, **details)
 
 
+def _keep_columns(context: click.Context, _: click.Parameter, texts: tuple[str, ...]) -> None:
+    context.meta[_COLUMNS] = texts
+
+
+def overrides(settings: Iterable[str]) -> dict[str, str]:
+    """Those of --set, and those that --column stands for."""
+    columns: dict[str, str] = {}
+    for text in click.get_current_context().meta.get(_COLUMNS, ()):
+        key, equals, heading = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise UsageError(f"--column {text}: this is not KEY=HEADING; write it as in name='Tag No.'")
+        if columns.setdefault(f"equipment.columns.{key}", heading) != heading:
+            raise UsageError(f"--column {text}: '{key}' is given twice")
+    return assignments("--set", settings) | columns
+
+
 edits = several(
     click.option(
         "--set",
@@ -61,6 +77,14 @@ edits = several(
         help="Change a parameter, or a path such as pumps.mttr, as editing the file would. May be repeated.",
     ),
     single("--scenario", metavar="NAME", help="Apply one of the file's scenarios."),
+    click.option(
+        "--column",
+        metavar="KEY=HEADING",
+        multiple=True,
+        expose_value=False,
+        callback=_keep_columns,
+        help="Read this column of the equipment list as name, mode or a key. May be repeated.",
+    ),
 )
 plant = several(click.argument("path", metavar="PLANT", type=PATH), edits)
 _max_states = click.option(
@@ -231,7 +255,7 @@ def load(path: str, settings: Iterable[str], scenario: str | None) -> LoadedPlan
     """Reads the plant, and tells its warnings."""
     from availsim.reader import loading
 
-    plant = loading.load(path, overrides=assignments("--set", settings), scenario=scenario, long_run=in_long_run())
+    plant = loading.load(path, overrides=overrides(settings), scenario=scenario, long_run=in_long_run())
     context = click.get_current_context()
     context.meta[LOADED] = plant
     files.require_writable([context.params.get("output"), context.params.get("plot")], lists_of(plant))

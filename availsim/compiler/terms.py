@@ -42,6 +42,7 @@ class Term(NamedTuple):
         timing = self.event.timing
         if isinstance(timing, Distribution):
             given = ", ".join(f"{name}={value.text}" for name, value in timing.parameters.items())
+            given = given or f"mean={timing.mean:.6g}"
             yield f"{timing.family}({given})", 1
         else:
             yield timing.text, 1

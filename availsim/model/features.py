@@ -60,7 +60,7 @@ BASIC = _group(
     "Units.rates_per subsystem",
     "Unit.standby cold warm hot",
     "Crew.discipline preemptive nonpreemptive fifo",
-    "Distribution.family weibull lognormal gamma erlang uniform triangular fixed",
+    "Distribution.family weibull lognormal gamma erlang uniform triangular fixed mixture empirical",
     Plant="name time_unit subsystems structure crews place description source measures economics requirements "
     "parameters formulas",
     Subsystem="name place form while_down crews initial description",
@@ -74,7 +74,7 @@ BASIC = _group(
     States="states transitions",
     State="name capacity busy place",
     Transition="source targets timing when repair",
-    Distribution="family parameters place",
+    Distribution="family parameters place parts",
     Crew="name size discipline",
     Block="parallel blocks needed needed_capacity",
     Condition="up capacity",

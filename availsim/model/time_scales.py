@@ -29,6 +29,10 @@ class Scale(NamedTuple):
 def of(timing: Timing) -> Scale:
     if isinstance(timing, Value):
         return _of_rate(timing) if timing.reads else Scale(1 / timing.number if timing.number else math.inf)
+    if timing.parts:
+        mean, scales = timing.mean, [(share, of(part)) for share, part in timing.parts]
+        variance = sum(share * (its.spread * its.mean**2 + (its.mean - mean) ** 2) for share, its in scales)
+        return Scale(mean, variance / mean**2)
     family, numbers = timing.standard_form()
     if family == "weibull":
         shape = numbers["shape"]

@@ -215,6 +215,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
     "equipment": {
         "file": Key("text", "The list's path, from the plant file's folder.", required=True),
         "sheet": Key("text", "The workbook's sheet.", "the one that holds a list"),
+        "columns": Key(Named("text"), "`name`, `mode` or a key → the heading of its column.", "by their headings"),
     },
     "units": {
         "type": _TYPE,
@@ -440,6 +441,8 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "triangular": Key("triangular", "`{low, mode, high}`, where `mode` is the likeliest time."),
         "exponential": Key("exponential", "`{mean}`."),
         "fixed": Key(DURATION, "Always exactly this long."),
+        "mixture": Key(ListOf("part"), "A list of distributions, each with the `share` of times that follow it."),
+        "empirical": Key(ListOf(DURATION), "A list of times, of which each is as likely as any other."),
     },
     "weibull": {
         "shape": Key(POSITIVE, "Above 1 for wear-out, below 1 for early failures.", required=True),
@@ -466,6 +469,10 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "high": Key(DURATION, "The longest.", required=True),
     },
     "exponential": {"mean": _MEAN},
+}
+SECTIONS["part"] = {
+    "share": Key(SHARE._replace(noun="a share"), "The chance of this part. The shares sum to 1.", required=True),
+    **SECTIONS["distribution"],
 }
 # Second names for keys, in the sections that have those keys.
 ALIASES = {

@@ -162,6 +162,8 @@ def _with_list(origin: Origin, settings: Mapping[str, object]) -> tuple[Origin, 
         if isinstance(root, nodes.Mapping) and name.strip().lower().startswith("equipment"):
             with as_usage_error():
                 edited = overrides.with_other_list(root, option(name, value))
+        if name.startswith("equipment.columns.") and entry_of(root, "equipment") is None:
+            raise UsageError("--column names a column of an equipment list, and this plant has none")
         if edited is None:
             others[name] = value
         else:

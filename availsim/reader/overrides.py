@@ -200,6 +200,8 @@ class _Editor:
             return self.edit_item(present, kind, steps)
         if isinstance(kind, Named):
             names = [identifier(entry.key.text) for entry in (*_entries(node), *_entries(inherited))]
+            if self.path == ["equipment", "columns"]:
+                names.append(".".join(steps))
             # A name may hold dots.
             count = next((count for count in range(len(steps), 0, -1) if ".".join(steps[:count]) in names), 0)
             if not count and not may_add:

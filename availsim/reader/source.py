@@ -80,7 +80,9 @@ def _similar_file(path: str) -> str:
 def decode(data: bytes, file: str, code_page: str = "") -> str:
     """Text that is not Unicode is read in the `code_page`, if one is given."""
     if kind := _DOCUMENTS.get(data[:4]):
-        raise problem("encoding", f"this is {kind}, not text", Place(file), "'availsim new FILE' writes a starter")
+        is_table = file.lower().endswith((".xls", ".xlsb", ".ods"))
+        hint = "save it as .xlsx" if is_table else "'availsim new FILE' writes a starter"
+        raise problem("encoding", f"this is {kind}, not text", Place(file), hint)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data.count(0) > len(data) // 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

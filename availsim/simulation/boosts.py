@@ -9,6 +9,7 @@ import numpy as np
 
 from availsim.base.groups import group_numbers
 from availsim.model import time_scales
+from availsim.model.timing import fixed_values
 from availsim.simulation import records
 from availsim.simulation.kernel.rare import CLOCKS_AN_EVENT, WORDS_AN_EVENT
 from availsim.simulation.memory import TABLES, packed
@@ -46,6 +47,8 @@ class Boosts:
             failure
             for failure in rows["failures"]
             if rows["timings"][rows["clocks"][failure.clock].timing].form not in no_hazard
+            # At a fixed value an extra failure could tie with the true one, and be lost.
+            and not (failure.clock in draft.failures and fixed_values(draft.failures[failure.clock][0]))
         ]
         self._clocks = np.array([failure.clock for failure in failures], int)
         self._subsystems = np.array([failure.subsystem for failure in failures], int)

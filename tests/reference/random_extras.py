@@ -35,8 +35,25 @@ def any_distribution(dice, mean):
         {"triangular": {"low": short(mean * 0.3), "mode": short(mean * 0.8), "high": short(mean * 2)}},
         {"lognormal": {"median": mean, "error_factor": dice.choice([1.5, 3])}},
         {"weibull": {"beta": dice.choice([0.8, 2, 3]), "eta": mean}},
+        {"empirical": [short(mean * 0.37), short(mean * 0.81), short(mean * 1.93)]},
+        {"mixture": [{"share": 0.1, **part} for part in one_of_each(mean)]},
     ]
     return dice.choice(later) if dice.chance(0.5) else distribution(dice, mean)
+
+
+def one_of_each(mean):
+    return [
+        {"weibull": {"shape": 3, "scale": mean}},
+        {"lognormal": {"median": mean, "error_factor": 2}},
+        {"gamma": {"shape": 2, "mean": mean}},
+        {"erlang": {"stages": 3, "mean": mean}},
+        {"uniform": {"low": mean / 2, "high": mean}},
+        {"triangular": {"low": 0, "mode": mean, "high": 2 * mean}},
+        {"exponential": {"mean": mean}},
+        {"fixed": short(mean * 0.73)},
+        {"empirical": [short(mean * 0.41), short(mean * 2.3)]},
+        {"mixture": [{"share": 0.8, "exponential": {"mean": mean / 4}}, {"share": 0.2, "fixed": short(mean * 3.1)}]},
+    ]
 
 
 def named_units(bank):

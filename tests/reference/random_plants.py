@@ -68,7 +68,7 @@ def is_up_as_new(doc):
 
 def ages(written):
     if isinstance(written, dict):
-        keys = {"weibull", "lognormal", "gamma", "erlang", "uniform", "triangular", "fixed", "every"}
+        keys = {"weibull", "lognormal", "gamma", "erlang", "uniform", "triangular", "fixed", "every", "empirical"}
         return bool(keys & set(written)) or ages([value for key, value in written.items() if "test" not in key])
     if isinstance(written, list):
         return any(map(ages, written))

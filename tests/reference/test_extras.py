@@ -145,7 +145,7 @@ def keys_in(written, kind):
 # These say how a file is written or what is asked of it, and not how the plant behaves.
 NOT_BEHAVIOUR = {
     *("format", "description", "source", "time_unit", "parameters", "scenarios", "require", "allow"),
-    *("types", "type", "configuration", "equipment", "uncertain", "file", "sheet"),
+    *("types", "type", "configuration", "equipment", "uncertain", "file", "sheet", "columns"),
 }
 
 

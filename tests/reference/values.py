@@ -82,6 +82,15 @@ def read_distribution(written, parameters):
     if not isinstance(written, dict):
         written = {"fixed": written}
     [(family, arguments)] = written.items()
+    if family == "empirical":
+        family, arguments = "mixture", [{"share": 1 / len(arguments), "fixed": time} for time in arguments]
+    if family == "mixture":
+        parts = [
+            read_distribution({key: part[key] for key in part.keys() - {"share"}}, parameters) for part in arguments
+        ]
+        return Distribution(
+            family, {"parts": parts, "shares": [evaluate(part["share"], parameters) for part in arguments]}
+        )
     if family == "fixed":
         arguments = {"value": arguments}
     names = {"beta": "shape", "eta": "scale"}

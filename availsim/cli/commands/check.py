@@ -66,7 +66,7 @@ def command(
     # `check` writes no table, so one at that path may be the list of a plant that is too broken to name it.
     lists = [output] if output and output.lower().endswith(TABLE_ENDINGS) else []
     files.require_writable([output], [*plant_files, *lists])
-    overrides, solving = options.assignments("--set", settings), Settings.of(**solving_options)
+    overrides, solving = options.overrides(settings), Settings.of(**solving_options)
     results = []
     for path in plant_files:
         with console.progress_bar():

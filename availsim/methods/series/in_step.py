@@ -11,7 +11,7 @@ from availsim.methods.chain import clocks
 from availsim.model.blocks import Buffer
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Stages, States, Subsystem, Units
-from availsim.model.timing import Timing, is_fixed
+from availsim.model.timing import Timing, fixed_values, is_discrete
 from availsim.structure.graph import graph_of
 
 
@@ -38,11 +38,11 @@ def drifting(plant: Plant) -> set[str]:
 
 def _certain_winner(timings: Sequence[Timing]) -> int | None:
     """Which of these competing times always ends first, if it is a fixed one."""
-    fixed = [(clocks.distribution_of(timing).fixed or 0.0, k) for k, timing in enumerate(timings) if is_fixed(timing)]
+    fixed = [(max(fixed_values(timing)), k) for k, timing in enumerate(timings) if is_discrete(timing)]
     if not fixed:
         return None
     deadline, winner = min(fixed)
-    for timing in (timing for timing in timings if not is_fixed(timing)):
+    for timing in (timing for timing in timings if not is_discrete(timing)):
         if isinstance(timing, Value) and (timing.reads != ("age",) or timing.varied):
             can_end = bool(timing.reads) or bool(np.all(timing.number))
         else:
@@ -59,7 +59,7 @@ def _fixed_cycles(subsystem: Subsystem, mixing_repairs: bool) -> int:
         return _has_fixed_cycle(form, mixing_repairs)
     if isinstance(form, Stages):
         first = form.stages[0]
-        return is_fixed(first.failure) and (is_fixed(first.repair) or not mixing_repairs)
+        return is_discrete(first.failure) and (is_discrete(first.repair) or not mixing_repairs)
     assert isinstance(form, Units)
     count = 0
     for unit in form.units:
@@ -70,10 +70,10 @@ def _fixed_cycles(subsystem: Subsystem, mixing_repairs: bool) -> int:
         winner = _certain_winner([start for start, _ in cycles])
         if winner is None and len(unit.modes) > 1 and not mixing_repairs:
             # A repair restarts only its own mode's clock, so a fixed life or schedule keeps to operating time.
-            winner = next((number for number, (start, _) in enumerate(cycles) if is_fixed(start)), None)
+            winner = next((number for number, (start, _) in enumerate(cycles) if is_discrete(start)), None)
         # A standby unit takes over at once, so with one the cycle need not wait for the repair.
         is_shifted = (
-            winner is not None and mixing_repairs and form.running == form.total and not is_fixed(cycles[winner][1])
+            winner is not None and mixing_repairs and form.running == form.total and not is_discrete(cycles[winner][1])
         )
         if winner is not None and not is_shifted:
             count += unit.number

@@ -8,7 +8,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MOST_NODES = 1_000_000
 MOST_STEPS = 2_000_000
 CACHE_ENTRIES = 1 << 18
+_SMALL_TABLE = 100
 
 
 class DiagramTooLarge(Exception):
@@ -26,9 +27,10 @@ class DiagramTooLarge(Exception):
 
 
 class TooManyNodes(DiagramTooLarge):
-    """Another order of the variables may need fewer."""
+    """Another order of the variables may need fewer. `steps` says how far this one got."""
 
-    def __init__(self) -> None:
+    def __init__(self, steps: int = 0) -> None:
+        self.steps = steps
         super().__init__(f"the decision diagram of the structure has more than {MOST_NODES:,} nodes")
 
 
@@ -50,10 +52,10 @@ class Function(NamedTuple):
 class Diagrams:
     """`sizes` has the variables from the top of the diagrams down, each with its number of values."""
 
-    def __init__(self, sizes: Mapping[int, int]) -> None:
+    def __init__(self, sizes: Mapping[int, int], most_nodes: int = MOST_NODES) -> None:
         from oxidd.bdd import BDDManager
 
-        self.sizes = sizes
+        self.sizes, self._most_nodes = sizes, most_nodes
         # With twice the room, OxiDD collects no garbage below our limit, so a plant passes it always or never.
         self._manager = BDDManager(2 * MOST_NODES, CACHE_ENTRIES, 1)
         ends = [0, *itertools.accumulate((size - 1).bit_length() for size in sizes.values())]
@@ -67,8 +69,8 @@ class Diagrams:
         self._steps += steps
         if self._steps > MOST_STEPS:
             raise DiagramTooLarge(f"the decision diagram of the structure takes more than {MOST_STEPS:,} steps")
-        if self._manager.approx_num_inner_nodes() > MOST_NODES or self._manager.gc_count():
-            raise TooManyNodes
+        if self._manager.approx_num_inner_nodes() > self._most_nodes or self._manager.gc_count():
+            raise TooManyNodes(self._steps)
 
     def constant(self, value: float) -> Function:
         return Function(np.array([value], float), [self.true])
@@ -85,7 +87,7 @@ class Diagrams:
     def of_variable(self, variable: int, values: np.ndarray) -> Function:
         """The function that is `values[k]` where the variable takes its value number k."""
         bits = self.bits[variable]
-        levels, ranks = _ranked(values)
+        levels, ranks = (_kept_ranks if len(values) <= _SMALL_TABLE else _ranked)(np.asarray(values, float).tobytes())
         # The codes that are left over stand for the last value.
         codes = ranks.tolist() + [int(ranks[-1])] * (2 ** len(bits) - len(ranks))
         self.spend(len(levels) * len(codes))
@@ -100,21 +102,16 @@ class Diagrams:
 
     def apply(self, operation: Callable[..., Any], *functions: Function) -> Function:
         """The operation takes arrays. It is worked out for every combination of the functions' levels."""
-        shape = [len(function.levels) for function in functions]
+        shape = tuple(len(function.levels) for function in functions)
         self.spend(math.prod(shape))
+        table, last = np.empty(shape), len(shape) - 1
+        grid = (function.levels.reshape(-1, *[1] * (last - axis)) for axis, function in enumerate(functions))
         with np.errstate(all="ignore"):
-            table = np.broadcast_to(operation(*np.ix_(*(function.levels for function in functions))), shape)
-        levels, ranks = _ranked(table)
-        rises = [np.diff(ranks, axis=axis, prepend=-1) for axis in range(len(shape))]
-        if all(rise.min() >= 0 for rise in rises):
-            # An operation that never falls reaches a level wherever its arguments are at least some corner's.
-            cells = reduce(np.minimum, rises, ranks) > 0
-            cases = [function.at_least for function in functions]
-        else:
-            cells = ranks > 0
-            cases = [function.exactly() for function in functions]
+            table[...] = operation(*grid)
+        levels, never_falls, cells = (_kept_plan if table.size <= _SMALL_TABLE else _plan)(table.tobytes(), shape)
+        cases = [function.at_least if never_falls else function.exactly() for function in functions]
         at_least = [self.true] + [self.false] * (len(levels) - 1)
-        for cell, rank in zip(np.argwhere(cells).tolist(), ranks[cells].tolist(), strict=True):
+        for cell, rank in cells:
             here = self.true
             for argument, position in zip(cases, cell, strict=True):
                 here &= argument[position]
@@ -129,14 +126,33 @@ class Diagrams:
         return reduce(lambda so_far, function: self.apply(operation, function, so_far), from_the_bottom)
 
 
-def _ranked(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _ranked(values: bytes) -> tuple[np.ndarray, np.ndarray]:
     """The distinct values, and which of them each one is. Values that differ only by rounding count as one."""
-    flat = np.asarray(values, float).ravel()
+    flat = np.frombuffer(values)
     mantissas, exponents = np.frexp(flat)
     _, first, ranks = np.unique(np.ldexp(mantissas.round(14), exponents), return_index=True, return_inverse=True)
-    return flat[first], ranks.reshape(np.shape(values))
+    return flat[first], ranks
+
+
+def _plan(table: bytes, shape: tuple[int, ...]) -> tuple[np.ndarray, bool, list[tuple[list[int], int]]]:
+    """The levels of an operation's table; whether it never falls; and the cells that count, each with its level.
+
+    An operation that never falls reaches a level wherever its arguments are at least some corner's.
+    """
+    levels, ranks = _ranked(table)
+    ranks = ranks.reshape(shape)
+    rises = [np.diff(ranks, axis=axis, prepend=-1) for axis in range(len(shape))]
+    never_falls = all(rise.min() >= 0 for rise in rises)
+    cells = (reduce(np.minimum, rises, ranks) if never_falls else ranks) > 0
+    return levels, never_falls, list(zip(np.argwhere(cells).tolist(), ranks[cells].tolist(), strict=True))
+
+
+# A fault tree has the same few tables thousands of times.
+_kept_ranks, _kept_plan = lru_cache(256)(_ranked), lru_cache(256)(_plan)
 
 
 def _without_gaps(levels: np.ndarray, at_least: Sequence[BDDFunction], false: BDDFunction) -> Function:
     occurring = [rank for rank, (here, above) in enumerate(itertools.pairwise([*at_least, false])) if here != above]
-    return Function(levels[occurring], [at_least[rank] for rank in occurring])
+    return Function(
+        levels if len(occurring) == len(levels) else levels[occurring], [at_least[rank] for rank in occurring]
+    )

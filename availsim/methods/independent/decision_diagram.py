@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -79,8 +79,8 @@ class Variables:
 class _PlantDiagram:
     """The first root of `diagram` holds where the plant is not failed, and each other at one of its `capacities`."""
 
-    def __init__(self, variables: Variables, order: list[int], up_only: bool) -> None:
-        diagrams = Diagrams(variables.sizes(order))
+    def __init__(self, variables: Variables, up_only: bool, order: list[int], most_nodes: int) -> None:
+        diagrams = Diagrams(variables.sizes(order), most_nodes)
         function = variables.function(diagrams, up_only)
         alive = function.up
         if variables.parts[0].views > 1:
@@ -108,7 +108,7 @@ def _diagram(plant: Plant, graph: Graph, variables: Variables, up_only: bool) ->
         if len(kept) == _KEPT:
             del kept[next(iter(kept))]
         try:
-            kept[key] = in_some_order(graph, lambda order: _PlantDiagram(variables, order, up_only), variables.blocks)
+            kept[key] = in_some_order(graph, partial(_PlantDiagram, variables, up_only), variables.blocks)
         except DiagramTooLarge as error:
             kept[key] = str(error)
     if isinstance(diagram := kept[key], str):

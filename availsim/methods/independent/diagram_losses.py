@@ -8,6 +8,7 @@ set, its sum is E[xᴷ], and the paths through one mark that is set give E[cᵢ 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,7 +41,7 @@ def downtime(graph: Graph, parts: list[Levels]) -> tuple[np.ndarray, np.ndarray]
         raise NotApplicable("a block that is short of capacity splits its downtime by what each member lacks")
     variables = _variables(graph, parts)
     with declining():
-        diagram = in_some_order(graph, lambda order: _marked(graph, variables, order))
+        diagram = in_some_order(graph, partial(_marked, graph, variables))
     # The integrand is a polynomial of a degree below the number of subsystems.
     x, weights = legendre.leggauss(graph.subsystems // 2 + 1)
     x, weights = (x + 1) / 2, weights / 2
@@ -71,13 +72,13 @@ def _shares(graph: Graph, variables: Variables, x: np.ndarray) -> dict[int, np.n
     return marks | {number: part.shares * ones for number, part in enumerate(variables.parts)}
 
 
-def _marked(graph: Graph, variables: Variables, order: list[int]) -> Layers:
+def _marked(graph: Graph, variables: Variables, order: list[int], most_nodes: int) -> Layers:
     """Its roots hold where the marks are right, and the plant is down or else in a planned stop."""
     order = list(dict.fromkeys([*order, *range(graph.subsystems)]))
     sizes: dict[int, int] = {}
     for subsystem in order:
         sizes |= variables.sizes([subsystem]) | {_mark(subsystem): 2}
-    diagrams = Diagrams(sizes)
+    diagrams = Diagrams(sizes, most_nodes)
     function = variables.function(diagrams, up_only=False)
     if not np.isin(function.capacity.levels, (0, 1)).all():
         raise NotApplicable("the plant can run at a reduced capacity")
@@ -115,8 +116,8 @@ def gains(graph: Graph, parts: list[Levels], as_new: Mapping[int, int]) -> np.nd
     """The rise in availability if each subsystem, which is a part by itself, kept to its level `as_new`."""
     variables = _variables(graph, parts)
 
-    def plain(order: list[int]) -> Layers:
-        diagrams = Diagrams(variables.sizes(order))
+    def plain(order: list[int], most_nodes: int) -> Layers:
+        diagrams = Diagrams(variables.sizes(order), most_nodes)
         return layers_of(diagrams, [variables.function(diagrams, up_only=True).up])
 
     changes = {}

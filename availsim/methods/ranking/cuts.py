@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,9 @@ def reads_only_up(graph: Graph) -> bool:
     return not measured(graph, up_only=True)
 
 
-def _fault_tree(plant: Plant, graph: Graph, order: list[int]) -> Layers:
+def _fault_tree(plant: Plant, graph: Graph, order: list[int], most_nodes: int) -> Layers:
     """True where the plant is up. The variables are the subsystems, by their numbers."""
-    diagrams = Diagrams(dict.fromkeys(order, 2))
+    diagrams = Diagrams(dict.fromkeys(order, 2), most_nodes)
 
     def leaf(number: int, _: str) -> Function:
         return diagrams.of_variable(number, np.array([0, capacity_as_new(plant.subsystems[number])]))
@@ -79,8 +80,8 @@ def minimal_cuts(plant: Plant) -> CutSets:
     # Only a condition, or the choice of trains by a block that needs some capacity, can gain from a failure.
     may_gain = graph.has_condition or (graph.has_trains and not reads_only_up(graph))
 
-    def cut_sets(order: list[int]) -> CutSets:
-        tree = _fault_tree(plant, graph, order)
+    def cut_sets(order: list[int], most_nodes: int) -> CutSets:
+        tree = _fault_tree(plant, graph, order, most_nodes)
         if may_gain and (gaining := Crossings(tree, _changes(graph, (DOWN, UP))).possible()):
             name = plant.subsystems[min(gaining)].name
             raise UsageError(f"this plant has no minimal cut sets, since a failure of '{name}' can bring it up")
@@ -98,7 +99,7 @@ def conditional(plant: Plant, down: np.ndarray, up: np.ndarray) -> Conditional:
     """From the chances that each subsystem is down and that it is up, which must be independent."""
     graph = graph_of(plant)
     try:
-        tree = in_some_order(graph, lambda order: _fault_tree(plant, graph, order))
+        tree = in_some_order(graph, partial(_fault_tree, plant, graph))
         changes = [(UP, DOWN), (DOWN, UP)] if graph.has_condition else [(UP, DOWN)]
         crossings = Crossings(tree, _changes(graph, *changes))
     except DiagramTooLarge as error:

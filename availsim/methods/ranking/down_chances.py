@@ -13,9 +13,11 @@ from availsim.expressions.kinds import CONDITION
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
 from availsim.methods import estimates, measuring
+from availsim.methods.chain import basic_events
 from availsim.methods.estimates import Estimate
 from availsim.methods.measuring import Question
 from availsim.methods.series import in_step
+from availsim.methods.settings import Family
 from availsim.model.blocks import Block, Buffer, Condition, Member
 from availsim.model.plant import Plant
 from availsim.model.quantities import UserMeasure
@@ -71,6 +73,7 @@ class DownChances:
         homes = {subsystem.id: home for home, part in enumerate(self._parts) for subsystem in part.subsystems}
         self._homes = [homes[subsystem.id] for subsystem in plant.subsystems]
         self.part_sizes = [len(self._parts[home].subsystems) for home in self._homes]
+        self._is_exact = Family.EXACT in question.settings.families
         self._known: dict[Cut, Estimate] = {}
         self.warnings: list[str] = []
 
@@ -100,6 +103,11 @@ class DownChances:
         return pieces
 
     def _solved(self, part: Plant, cuts: list[Cut]) -> list[Estimate]:
+        event = basic_events.process_of(part, 1, self._question.settings) if self._is_exact else None
+        if event and part is not self._plant:
+            times = self._question.times
+            shares = event.in_long_run.shares[:, None] if times is None else event.over_time(times)[0]
+            return [Estimate.within(shares @ ~event.chain.up, event.accuracy).clipped(0, 1)]
         if len(part.subsystems) == 1 and part is not self._plant:
             results = measuring.measure(part, self._question._replace(names=["unavailability"]))
             chances = list(results.estimates.values())

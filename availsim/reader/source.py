@@ -30,6 +30,8 @@ _PLAIN = str.maketrans(
 )
 _NOT_PLAIN = re.compile(f"[{''.join(map(chr, _PLAIN))}]")
 STANDARD_INPUT = "<stdin>"
+_XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|opsa-mef|open-psa)")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding *= *["']((?:iso-?8859|windows|cp|latin)-?[0-9]+)["']""", re.I)
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm")
 
 
@@ -43,7 +45,21 @@ class EquipmentList(NamedTuple):
 
 def read_text(path: str) -> str:
     """The text of a file, or of standard input for `-`."""
-    return decode(read_bytes(path, limits.FILE_BYTES), STANDARD_INPUT if path == "-" else path)
+    data = read_bytes(path, limits.FILE_BYTES)
+    return decode(data, STANDARD_INPUT if path == "-" else path, _declared_code_page(data))
+
+
+def _declared_code_page(data: bytes) -> str:
+    """An XML file says which it is in."""
+    with suppress(LookupError):
+        if declared := _DECLARED.match(data):
+            return codecs.lookup(declared[1].decode()).name
+    return ""
+
+
+def is_xml(text: str, file: str) -> bool:
+    """A plant file may have any name, so one that ends in .xml is a tree only if it starts like one."""
+    return bool(_XML.match(text)) or (file.lower().endswith(".xml") and text.lstrip()[:1] in ("<", ""))
 
 
 def read_bytes(path: str, limit: int) -> bytes:
@@ -69,7 +85,7 @@ def read_bytes(path: str, limit: int) -> bytes:
 
 def _similar_file(path: str) -> str:
     folder, name = os.path.split(path)
-    endings = TABLE_ENDINGS if name.lower().endswith(TABLE_ENDINGS) else (".yaml", ".yml")
+    endings = TABLE_ENDINGS if name.lower().endswith(TABLE_ENDINGS) else (".yaml", ".yml", ".xml")
     with suppress(OSError):
         stems = {Path(file).stem: file for file in sorted(os.listdir(folder or ".")) if file.lower().endswith(endings)}
         if close := closest(Path(name).stem, stems):

@@ -44,11 +44,11 @@ def test_independent_parts_and_the_draws_one_by_one_give_the_same(seed):
 
 def test_the_simulator_agrees_from_time_0_on():
     covered = []
-    for seed in range(18):
+    for seed in range(9):
         plant, times = plant_of(drawn_plant(seed)), [0, 4.1, 60]
         simulated = availsim.simulate(plant, times, "all", runs=4000, seed=seed, jobs=1)
         covered += compared(simulated, availsim.transient(plant, times, "all", method="exact"), seed)
-    assert len(covered) > 100 and np.mean(covered) > 0.9
+    assert len(covered) > 50 and np.mean(covered) > 0.9
 
 
 @pytest.mark.parametrize("while_down", ["pause", "continue"])

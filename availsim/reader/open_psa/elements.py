@@ -9,9 +9,6 @@ from xml.parsers import expat
 from availsim.base import limits
 from availsim.base.diagnostics import Place, PlantError, closest, problem
 
-# A file may be one long line, of which a place keeps only so much.
-_SHOWN = 200
-
 
 @dataclass(eq=False, slots=True)
 class Element:
@@ -80,8 +77,7 @@ class _Builder:
 
     def place(self, line: int, column: int, width: int) -> Place:
         line = min(line + self.blank_lines, len(self.lines))
-        text = self.lines[line - 1]
-        return Place(self.file, line, column + 1, text if column + width < _SHOWN else "", width)
+        return Place(self.file, line, column + 1, self.lines[line - 1], width)
 
     def here(self, width: int = 1) -> Place:
         return self.place(self.parser.CurrentLineNumber, self.parser.CurrentColumnNumber, width)

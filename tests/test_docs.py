@@ -4,6 +4,7 @@
   starts with a dot it is some other tool's file. One that opens with `# gives: CODE` must give that diagnostic.
 - In a `console` block each `$ ` line is run. It must exit with 0, or as its `# exit N` says, and print what is
   shown after it, if anything is. A line of `...` stands for any lines.
+- An `xml` block opens with `<!-- NAME -->`, and is saved under that name.
 - A `python` block must run.
 """
 
@@ -63,10 +64,12 @@ def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, text in blocks(page):
-        assert language in ("yaml", "console", "python", "sh", "text", "json"), text
+        assert language in ("yaml", "console", "python", "sh", "text", "json", "xml"), text
         assert language != "sh" or not re.search(r"^availsim ", text, re.M), "show it in a console block"
         if language == "yaml":
             try_plant(text)
+        elif language == "xml":
+            Path(text.split()[1]).write_text(text, "utf-8")
         elif language == "console":
             try_commands(text)
         elif language == "python":

@@ -23,6 +23,7 @@ from availsim.methods.chain.state_chances import of_each_state
 from availsim.methods.kinds import is_markov
 from availsim.methods.measuring import Results
 from availsim.methods.settings import Settings
+from availsim.model import draws
 from availsim.model.features import Rules, without_rule
 from availsim.model.subsystems import States
 from availsim.model.timing import Distribution, erlang_stages
@@ -87,6 +88,8 @@ class ChainView:
     make an exact chain of it: then, as for a plant that doesn't age, it `is_markov`. Its rates may still read t."""
 
     def __init__(self, plant: LoadedPlant, settings: Settings) -> None:
+        if draws.drawn_subsystems(plant):
+            raise SolveError(f"a 'probability' gives this plant several first states, and this takes one; {_SHOWS}")
         if unsupported := without_rule(plant, Rules.FULL_CHAIN):
             raise SolveError(f"no chain can hold {unsupported}; see `availsim show PLANT blocks`")
         self.plant = plant

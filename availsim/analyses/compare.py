@@ -23,7 +23,7 @@ from availsim.reader import grids
 from availsim.reader.loading import LoadedPlant, with_scenario
 
 # All the rounds of a comparison of present values get this share of --max-events.
-_SHARE_OF_EVENTS, _MOST_GROWTH = 0.5, 16
+_SHARE_OF_EVENTS, _MOST_GROWTH = 0.4, 16
 
 
 def compare(
@@ -102,12 +102,12 @@ def solved(cases: list[LoadedPlant], question: Question) -> Results:
     if not _judges_money(cases[0], question):
         return in_turn(question, None, False)[0]
     budget = question.settings.max_events * _SHARE_OF_EVENTS
-    each = replace(question.settings, max_events=max(int(budget / len(cases)), 1))
+    each = question.settings.with_share(_SHARE_OF_EVENTS / len(cases) / 2)
     results, effort = in_turn(question._replace(settings=each), None, True)
     while effort and (doubt := _doubt(results.estimates["npv"])) > 1:
         budget -= effort.events
         growth = min(1.5 * doubt**2, _MOST_GROWTH, budget / effort.events)
-        if growth < 2:
+        if growth < 1.5:
             break
         results, effort = in_turn(question, effort._replace(histories=int(effort.histories * growth)), True)
     return results

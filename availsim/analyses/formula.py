@@ -19,6 +19,7 @@ from availsim.base.diagnostics import SolveError, UsageError
 from availsim.methods import measuring
 from availsim.methods.measuring import Names
 from availsim.methods.settings import Settings
+from availsim.methods.symbolic.by_draws import algebra_of
 from availsim.methods.symbolic.chains import MOST_STATES
 from availsim.methods.symbolic.measures import Algebra, require_closed_form
 from availsim.methods.symbolic.terms import Terms
@@ -78,7 +79,7 @@ def closed_forms(plant: LoadedPlant, measures: Names = None, states: bool = Fals
 
 def _derived(plant: LoadedPlant, names: list[str], named: bool, states: bool, held: set[str]) -> ClosedForms:
     values, terms = Values(plant.scope), Terms()
-    algebra = Algebra(plant, values, terms)
+    algebra = algebra_of(plant, values, terms)
     numbers = {Symbol(name): Float(number, 40) for name, number in values.parameters.items()}
 
     def of_measure(name: str) -> Expr:

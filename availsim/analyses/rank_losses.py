@@ -103,7 +103,8 @@ def _rows(plant: Plant, by: str, lost: Estimate, down: Estimate) -> tuple[list[C
     """The columns that name the rows, and the causes that each row sums."""
     names = {subsystem.id: subsystem.name for subsystem in plant.subsystems}
     labels: list[tuple[str, ...]]
-    seen = [cause for cause, amount in zip(lost.labels, lost.value + down.value, strict=True) if amount.any()]
+    rows_seen = (zip(loss.labels, loss.value, strict=True) for loss in (lost, down))
+    seen = list(dict.fromkeys(cause for of_loss in rows_seen for cause, amount in of_loss if amount.any()))
     if by == "wait":
         waits = list(dict.fromkeys([*possible_waits(plant), *(cause.detail or "other" for cause in seen)]))
         return [text_column(by, "Waiting for", waits)], [[Cause("", wait.removeprefix("other"))] for wait in waits]

@@ -36,7 +36,7 @@ from availsim.structure.graph import graph_of
 
 _YEARS, _MOST_YEARS, _MOST_YEARS_OF_LIFE = 10, 30, 100
 # Of --max-events: the histories of a life are drawn again for the years, the waits and each scenario.
-_LIFE_SHARE, _OPERATION_SHARE = 0.1, 0.05
+_LIFE_SHARE, _OPERATION_SHARE = 0.05, 0.05
 # A sample history is cut short where it would have more events.
 _EVENTS_OF_A_SAMPLE = 1500
 _CUTS = 10
@@ -128,7 +128,7 @@ def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report
     # From here on, times are numbers in the plant's time unit, whether or not the file names it.
     plant = replace(plant, names_time_unit=True)
     gathered = Report(plant, check(plant, settings))
-    _long_run(gathered, _share_of(settings, _LIFE_SHARE) if plant.life else settings)
+    _long_run(gathered, settings.with_share(_LIFE_SHARE) if plant.life else settings)
     end = plant.life or _YEARS * plant.year
     if at is not None and at[-1] >= 2 * plant.year and not plant.life:
         end = int(at[-1] / plant.year + 1e-9) * plant.year
@@ -153,10 +153,6 @@ def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report
         _cuts(gathered, settings)
     _curves(gathered, at, settings)
     return gathered
-
-
-def _share_of(settings: Settings, share: float) -> Settings:
-    return replace(settings, max_events=max(int(share * settings.max_events), 1))
 
 
 def _required(results: Results, quantities: Sequence[Quantity]) -> Results:
@@ -194,7 +190,7 @@ def _long_run_averages(plant: LoadedPlant, results: Results) -> Averages:
 
 
 def _without_advice(results: Results) -> Results:
-    """A simulation that has only a share of the events would name the wrong number. Its intervals tell the rest."""
+    """With only a share of the events, a simulation is expected to stop short. Its intervals tell the rest."""
     return results._replace(warnings=tuple(warning for warning in results.warnings if "--max-events" not in warning))
 
 
@@ -203,7 +199,7 @@ def _operation(gathered: Report, settings: Settings) -> None:
     with gathered.part(title) as noted:
         if Family.SIMULATION not in settings.families:
             raise SolveError("they take a simulation, which --method rules out")
-        simulated = replace(_share_of(settings, _OPERATION_SHARE), method=Family.SIMULATION.value)
+        simulated = replace(settings.with_share(_OPERATION_SHARE), method=Family.SIMULATION.value)
         question = Question([], None, simulated, like=gathered.effort if plant.life else None)
         gathered.operation, results = report_operation.operation(plant, question)
         noted(_without_advice(results))

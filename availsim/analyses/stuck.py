@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from availsim.expressions.values import Value
 from availsim.methods.measuring import Results
+from availsim.model.draws import is_drawn
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Stages, States, Subsystem
 from availsim.model.timing import Timing
@@ -25,6 +26,9 @@ def explanation(plant: Plant, results: Results) -> str:
         causes[_MOST_NAMED:] = [f"{len(causes) - _MOST_NAMED:,} more"]
     if causes:
         why = f"nothing repairs {' or '.join(filter(None, [', '.join(causes[:-1]), causes[-1]]))}"
+    elif any(map(is_drawn, plant.subsystems)):
+        # To stay down is what a probability means, and its long run is what was asked for.
+        return ""
     elif results.effort:
         # A simulation can't tell a long outage from one that never ends.
         return ""

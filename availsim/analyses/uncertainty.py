@@ -120,8 +120,7 @@ def _axis(plant: LoadedPlant, uncertain: UncertainInput, values: np.ndarray, one
 
 
 def _with_events(question: Question, share: float) -> Question:
-    settings = question.settings
-    return question._replace(settings=replace(settings, max_events=max(int(share * settings.max_events), 1)))
+    return question._replace(settings=question.settings.with_share(share))
 
 
 @contextmanager

@@ -194,6 +194,10 @@ def _named_modes(subsystem: Subsystem, plant: Plant) -> list[tuple[str, str]]:
 
 def _mode(mode: Mode, form: Units, plant: Plant) -> list[str]:
     """In the order in which things happen."""
+    if mode.probability:
+        words = [f"failed from the start, for good, with the probability {mode.probability.number:.6g}"]
+        beta = mode.common_cause if form.total > 1 else None
+        return words + ([f"{percent(beta.number)} of which is a common cause that fails all units"] if beta else [])
     time_unit = plant.time_unit
     words = [life_in_words(mode.failure, time_unit)]
     if mode.standby_failure:

@@ -19,7 +19,7 @@ ERRORS = {
     "tab": "A tab is used for indentation.",
     "markdown-fence": "A Markdown code fence was pasted along with the plant.",
     "many-documents": "The file holds more than one YAML document.",
-    "syntax": "The text is not valid YAML.",
+    "syntax": "The text is not valid YAML, or XML.",
     "tag": "A YAML tag asks for something other than plain data.",
     "limit": "The input is past one of the stated limits.",
     "newer-format": "The file needs a later availsim.",
@@ -56,6 +56,7 @@ WARNINGS = {
     "large-capacity": "A capacity of 2 or more is written without a percent sign.",
     "lone-common-cause": "A subsystem of one unit has a `common_cause`, which changes nothing.",
     "hidden-pause": "A hidden failure would pause the rest of the plant, though nobody knows of it.",
+    "unconverted-unit": "A number in a fault tree has another unit of time than the mission time.",
     "unused-column": "An equipment list has columns that are not read.",
 }
 _MOST_NAMES = 2_500

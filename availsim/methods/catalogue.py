@@ -5,6 +5,7 @@ A method's module is loaded only once it is asked to solve, so that a small exac
 
 from __future__ import annotations
 
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -75,6 +76,16 @@ _independent = _kind(
     that.splits,
     that.drifts_out_of_step,
     takes_batches=True,
+    takes_draws=True,
+)
+_unrepaired = _kind(
+    "parts that are never repaired",
+    Family.EXACT,
+    _OF_PRODUCTS,
+    that.splits,
+    that.has_no_small_chain,
+    takes_batches=True,
+    takes_draws=True,
 )
 _renewal = _kind(
     "renewal theory", Family.EXACT, Rules.RENEWAL, that.ages, that.may_be_split, that.ignores_time, point_by_point=True
@@ -90,24 +101,32 @@ _truncation = _kind(
 )
 _simulation = _kind("simulation", Family.SIMULATION, Rules.SIMULATOR)
 # These hand the work on to the others, and leave the rules to them.
-_weighing = _kind("a weighted sum", Family.EXACT, Rules(0), takes_periods=True, explains=False)
+_weighing = _kind("a weighted sum", Family.EXACT, Rules(0), takes_periods=True, hands_on=True)
 _OF_SAFETY = {*OF_SAFETY, *OF_SAFETY.values()}
 _SUMMED = {SUMMED_MEASURE, *map(quantities.integral_of, LOSSES)}
+
+
+def _by_draws(family: Family) -> Method:
+    kind = _kind("conditioning", family, Rules.SIMULATOR, is_for=partial(that.has_draws, family), takes_batches=True)
+    long_run = {*_LONG_RUN, *_OF_SAFETY, MTTF, Loss, Money}
+    over_time = {*_WITH_WORK, *_OF_SAFETY, *SURVIVAL, SUMMED_MEASURE, Loss, Money}
+    return kind("conditioning.solve", long_run=long_run, over_time=over_time, takes_periods=True)
+
 
 METHODS: list[Method] = [
     _weighing("weighing.sums.money_in_long_run", long_run={Money}),
     _weighing("weighing.sums.money_over_time", over_time={Money}),
     _weighing(
         "weighing.demand.solve",
-        that.has_demand,
+        is_for=lambda context: bool(context.plant.demand),
         long_run={*_LONG_RUN, *_OF_SAFETY, *LOSSES, MTTF},
         over_time={*_WITH_WORK, *_OF_SAFETY, *_SUMMED, *LOSSES, *SURVIVAL, MAINTAINABILITY},
     ),
-    _weighing("weighing.sums.by_quadrature", that.has_no_demand, over_time=_SUMMED),
-    _on_a_calendar("independent.periodic.long_run", that.splits, long_run=_LONG_RUN),
+    _weighing("weighing.sums.by_quadrature", is_for=lambda context: not context.plant.demand, over_time=_SUMMED),
+    _on_a_calendar("independent.periodic.long_run", that.splits, long_run=_LONG_RUN, takes_draws=True),
     _on_a_calendar("independent.periodic.mttf", that.splits_in_series, long_run={MTTF}),
     _on_a_calendar("independent.periodic.losses", that.splits_in_series, long_run=LOSSES),
-    _on_a_calendar("independent.periodic.over_time", that.splits, over_time=_OVER_TIME),
+    _on_a_calendar("independent.periodic.over_time", that.splits, over_time=_OVER_TIME, takes_draws=True),
     _on_a_calendar("series.survival.reliability_by_parts", that.splits_in_series, over_time=SURVIVAL),
     _on_a_calendar("series.attribution.by_parts_in_series", that.splits_in_series, over_time=LOSSES),
     _pausing("series.paused.long_run", that.drifts_out_of_step, long_run=_LONG_RUN),
@@ -123,6 +142,14 @@ METHODS: list[Method] = [
         over_time=_BY_SUBSYSTEM,
         takes_batches=False,
     ),
+    _unrepaired(
+        "independent.unrepaired.same_if_independent",
+        long_run={*quantities.OF_CAPACITY, "failing", "stuck", quantities.LEVELS},
+        over_time=quantities.OVER_TIME,
+        takes_periods=True,
+    ),
+    _unrepaired("independent.unrepaired.reliability", over_time=SURVIVAL),
+    _unrepaired("independent.unrepaired.mttf", long_run={MTTF}),
     _renewal("renewal.long_run.solve", that.has_no_chain, that.drifts_out_of_step, long_run=_LONG_RUN | LOSSES),
     _renewal("renewal.survival.mttf", that.starts_new_in_blocks, long_run={MTTF}),
     _renewal("renewal.over_time.solve", over_time=quantities.OVER_TIME),
@@ -143,13 +170,14 @@ METHODS: list[Method] = [
         takes_batches=False,
     ),
     _full_chain("series.attribution.of_chain", long_run=LOSSES, over_time=LOSSES, takes_batches=False),
+    *map(_by_draws, Family),
     _truncation("truncation.refinement.means_in_long_run", long_run=_LONG_RUN),
     _truncation("truncation.refinement.losses", that.is_not_left_to_simulation, long_run=LOSSES),
     _truncation("truncation.refinement.mttf", long_run={MTTF}),
     _truncation("truncation.refinement.means_over_time", over_time=_OVER_TIME, takes_periods=True),
     _truncation("truncation.refinement.reliability", over_time=SURVIVAL),
     _simulation("simulated.long_run.long_run", long_run={*_LONG_RUN, *OF_SAFETY.values(), Loss, Money}),
-    _simulation("simulated.mttf.mttf", long_run={MTTF}),
+    _simulation("simulated.mttf.mttf", that.has_no_draws, long_run={MTTF}),
     _simulation(
         "simulated.over_time.over_time",
         over_time={*_WITH_WORK, *OF_SAFETY, *SURVIVAL, PERCENTILES, SUMMED_MEASURE, Loss, Money, Stops},

@@ -50,11 +50,9 @@ def first_answers(context: Context, quantities: list[Quantity]) -> Solution:
             wanted = [name for name in wanted if not _needs_histories(name, context.plant)]
         elif not context.may_simulate:
             continue
-        if not wanted:
+        if not wanted or (method.is_for and not method.is_for(context)):
             continue
         why_not = method.why_not(context)
-        if why_not and not method.explains:
-            continue
         # A chain with dates is followed for one point at a time.
         takes_batch = method.point_by_point or (method.takes_batches and not context.plant.has_calendar)
         if context.points > 1 and not (why_not or takes_batch):
@@ -78,7 +76,7 @@ def first_answers(context: Context, quantities: list[Quantity]) -> Solution:
                     raise answer
                 else:
                     reasons[quantity][method.family] = str(answer)
-                    if not method.explains:
+                    if method.hands_on:
                         told[quantity] = reasons[quantity].copy()
     for quantity, of_weighing in told.items():
         # The others can only say that they don't take what this one is there for.

@@ -31,7 +31,7 @@ def solve(context: Context, wanted: list[Quantity]) -> Answers:
     count = draws.count(draws.drawn_subsystems(plant))
     if count > MOST_DRAWS or (count > _MOST_COSTLY_DRAWS and _is_costly(context)):
         raise NotApplicable(too_many(MOST_DRAWS if count > MOST_DRAWS else _MOST_COSTLY_DRAWS))
-    settings = replace(settings, max_events=max(int(settings.max_events / count), 1))
+    settings = settings.with_share(1 / count)
     found: dict[Quantity, list[Estimate]] = {name: [] for name in wanted}
     declined: dict[Quantity, NotApplicable] = {}
     warnings = []

@@ -10,10 +10,12 @@ from availsim.compiler import parts
 from availsim.methods import kinds
 from availsim.methods.method import Context
 from availsim.methods.settings import Family
+from availsim.model import draws
 from availsim.model.blocks import Block
 
 # Plants with more subsystems need more states than are quick, if only for every pair of failures.
 _MANY_SUBSYSTEMS = 100
+_FEW_SUBSYSTEMS = 10
 
 
 def _unless(is_met: object, why: str) -> str:
@@ -50,14 +52,6 @@ def asks_one_time(context: Context) -> str:
     return _unless(context.query.times is None or len(context.times) == 1, "it splits the losses at one time only")
 
 
-def has_demand(context: Context) -> str:
-    return _unless(context.plant.demand, "the plant has no demand")
-
-
-def has_no_demand(context: Context) -> str:
-    return _unless(not context.plant.demand, "the plant has a demand")
-
-
 def ignores_time(context: Context) -> str:
     return _unless(not context.plant.reads_time, "the plant's rates read t")
 
@@ -66,6 +60,23 @@ def has_constant_rates(context: Context) -> str:
     return ignores_time(context) or _unless(
         kinds.is_markov(context.plant), "the plant's rates are not constant in time"
     )
+
+
+def has_draws(family: Family, context: Context) -> bool:
+    """Only the first family that is allowed goes through the draws, since each draw may take any of them."""
+    settings = context.settings
+    is_first = settings.families[0] is family and not (settings.runs or context.in_place_of_chain)
+    return is_first and bool(draws.drawn_subsystems(context.plant))
+
+
+def has_no_draws(context: Context) -> str:
+    why = "a simulated mttf must take each combination of fixed failures by itself, and there are too many"
+    return _unless(not draws.drawn_subsystems(context.plant), why)
+
+
+def has_no_small_chain(context: Context) -> str:
+    is_large = len(context.plant.subsystems) > _FEW_SUBSYSTEMS or draws.drawn_subsystems(context.plant)
+    return _unless(is_large, "the full chain costs less")
 
 
 def ages(context: Context) -> str:

@@ -19,6 +19,8 @@ from availsim.model.quantities import COMPLEMENTS, INTEGRALS, PERCENTILES, PERCE
 from availsim.solvers.accuracy import ErrorKind
 
 _WORST: dict[Quantity, float] = {"up": 0, "down": 1, "full": 0, "production": 0, "reliability": 0, "unreliability": 1}
+# Unless it is asked for by name, a downtime below this share of the lost production counts as that large.
+_SLIGHT = 0.5
 
 
 def declared(plant: Plant, name: str) -> Measure:
@@ -132,12 +134,21 @@ def widest_target(context: Context, new: Mapping[Quantity, Estimate]) -> float |
         if any(name in new for name in quantities_for(measure, context.plant, context.query)):
             estimate = estimate_of(measure, known, context)
             if estimate is not None:
+                is_unasked_downtime = measure is MEASURES["unavailability"] and not context.query.named
+                if is_unasked_downtime and (production := estimate_of(MEASURES["production"], known, context)):
+                    estimate = at_least_slight(estimate, 1 - production.value, context.plant)
                 by_time = reach(estimate, measure.unit == "probability")
                 # A formula may be undefined at time 0, and no number of histories changes that.
                 at_start = context.query.times is not None and context.query.times == 0
                 is_settled = np.logical_or(_is_all_lost(measure, known), at_start & np.isnan(estimate.value))
                 reaches.append(float(np.where(is_settled, 0.0, by_time).max()))
     return max(reaches, default=None)
+
+
+def at_least_slight(down: Estimate, lost: np.ndarray, plant: Plant) -> Estimate:
+    """For judging its precision. A plant that is known by its output, as a wind farm is, may hardly ever be down."""
+    is_known_by_output = plant.life or plant.design_rate or plant.profiles or plant.demand
+    return replace(down, value=np.maximum(down.value, np.minimum(_SLIGHT * lost, 0.5))) if is_known_by_output else down
 
 
 def _is_all_lost(measure: Measure, known: Mapping[Quantity, Estimate]) -> np.ndarray | bool:

@@ -14,6 +14,7 @@ from availsim.methods.chain import rewards
 from availsim.methods.chain.cache import ChainCache
 from availsim.methods.estimates import Estimate
 from availsim.methods.settings import Family, Settings
+from availsim.model import draws
 from availsim.model.features import Rules, without_rule
 from availsim.model.measures import Measure
 from availsim.model.plant import Plant
@@ -145,12 +146,16 @@ class Method(NamedTuple):
     takes_batches: bool = False
     takes_periods: bool = False
     point_by_point: bool = False
-    # Whether it is worth telling people that it does not apply.
-    explains: bool = True
+    # It asks the others for its terms, so its reason for declining takes in theirs.
+    hands_on: bool = False
+    # It has its own way with fixed probabilities, so its rules are for the plant's other features.
+    takes_draws: bool = False
+    # Where this is false it is not even asked, so that its refusal never hides another's reason.
+    is_for: Callable[[Context], bool] | None = None
 
     def why_not(self, context: Context) -> str:
         """Empty if it applies."""
-        if unknown := without_rule(context.plant, self.rules):
+        if unknown := without_rule(draws.first_draw(context.plant) if self.takes_draws else context.plant, self.rules):
             return f"{self.name} can't take {unknown}"
         return next(filter(None, (condition(context) for condition in self.conditions)), "")
 

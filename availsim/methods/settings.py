@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from numbers import Real
 
@@ -45,6 +45,8 @@ class Settings:
     terms: int = 0
     always_by_parts: bool = False
     branches: bool = True
+    # The share of the user's --max-events that `max_events` is.
+    share_of_events: float = 1.0
 
     def __post_init__(self) -> None:
         whole_number("--max-states", self.max_states, 1, 2_000_000_000)
@@ -71,6 +73,11 @@ class Settings:
         if method not in (*METHODS, *also):
             raise UsageError(f"the method must be one of {', '.join((*METHODS, *also))}")
         return Settings(method, _share(precision), seed, full_chain, max_states, max_events)
+
+    def with_share(self, share: float) -> Settings:
+        """Of the events."""
+        events = max(int(share * self.max_events), 1)
+        return replace(self, max_events=events, share_of_events=share * self.share_of_events)
 
     @property
     def is_papers_method(self) -> bool:

@@ -149,6 +149,9 @@ GROUPS = (
     _group("modes that overlap", Rules.SIMULATOR, Units="modes_overlap"),
     _group("partial or lasting tests", Rules.SIMULATOR, Mode="further_tests", ProofTest="finds duration"),
     _group("safe failures", Rules.SIMULATOR, Mode="safe"),
+    # The other methods take the plants that the draws leave, or basic events.
+    _group("fixed probabilities", Rules.SIMULATOR | Rules.PARTS, Mode="probability"),
+    _group("failures for good", _ALL, Mode="for_good"),
 )
 
 

@@ -56,6 +56,9 @@ class Mode(NamedTuple):
     warning: Monitoring | None = None
     further_tests: tuple[ProofTest, ...] = ()
     safe: bool = False
+    # With a probability, both rates are 0. It is `for_good`, and so brings no work, also once it has been drawn.
+    probability: Value | None = None
+    for_good: bool = False
 
     @property
     def tests(self) -> tuple[ProofTest, ...]:

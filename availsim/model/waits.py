@@ -21,7 +21,7 @@ def possible_waits(plant: Plant) -> list[str]:
         "mobilisation": any(crew.mobilisation for crew in crews),
         "off_hours": any(crew.hours or crew.when for crew in crews),
         "crew": _may_queue(plant),
-        "repair": True,
+        "repair": len(forms) < len(plant.subsystems) or not all(mode.for_good for mode in modes),
         "maintenance": any(form.maintenance for form in forms) or any(mode.warning for mode in modes),
         "test": any(test.duration for mode in modes for test in mode.tests),
         "switch": any(form.switch_time for form in forms),

@@ -180,7 +180,8 @@ class Fields:
                 kind = _number_kind(SECTIONS[self.section][name].kind)
                 value = number(self[name], kind, name, self.reading)
                 is_of_equipment = self.section not in _NOT_OF_EQUIPMENT and "cost" not in name
-                if kind.power and not value.reads and is_of_equipment and not self._names_parameter(name):
+                is_input = kind.power or name == "probability"
+                if is_input and not value.reads and is_of_equipment and not self._names_parameter(name):
                     self.reading.literals[f"{self.path}.{name}"] = value
                 return value
         return None

@@ -73,8 +73,8 @@ FAILURE_KEYS = ("failure_rate", "mttf", "mtbf", "time_to_failure")
 REPAIR_KEYS = ("repair_rate", "mttr", "time_to_repair")
 BLOCK_FORMS = ("series", "parallel", "network", "tank")
 ALTERNATIVES = (
-    FAILURE_KEYS,
-    REPAIR_KEYS,
+    (*FAILURE_KEYS, "probability"),
+    (*REPAIR_KEYS, "probability"),
     ("rate", "every", "time"),
     ("scale", "mean"),
     ("mean", "median"),
@@ -156,6 +156,7 @@ _AFTER_A_FAILURE = {
 _UNIT = {
     "description": _DESCRIPTION,
     **_FAILURE_AND_REPAIR,
+    "probability": Key(PROBABILITY, "In place of a failure and a repair: the chance of being failed from time 0 on."),
     "modes": Key(Named("mode"), "Name → failure mode, for several ways to fail. Also spelt `failure_modes`."),
     **_AFTER_A_FAILURE,
     "initial_age": Key(DATE, "The unit's age at time 0.", "0"),

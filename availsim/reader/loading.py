@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from itertools import islice
 from pathlib import Path
@@ -119,6 +119,7 @@ def load(
 ) -> LoadedPlant:
     """Reads a plant file (`-` is standard input), or an equipment list as a plant of its rows in series.
 
+    An Open-PSA fault tree is a plant that is down while its top event holds.
     A dict with the keys of a plant file may stand in place of the path.
     `scenario` applies first, then `overrides`, as `--set` does. With `long_run`, the plant's `life` is set aside.
     Raises PlantError for a bad plant, and UsageError for an override or scenario that it does not have.
@@ -151,7 +152,10 @@ def loads(text: str, *, overrides: Mapping[str, object] | None = None, scenario:
 def _load(text: str, file: str, settings: Mapping[str, object] | None, scenario: str | None) -> LoadedPlant:
     text = source.clean(text)
     problems = Problems()
-    return _load_tree(Origin(file, text, nodes.parse(text, file, problems)), problems, settings, scenario)
+    parse: Callable[[str, str, Problems], Node] = nodes.parse
+    if source.is_xml(text, file):
+        from availsim.reader.open_psa.conversion import plant_of_tree as parse
+    return _load_tree(Origin(file, text, parse(text, file, problems)), problems, settings, scenario)
 
 
 def _with_list(origin: Origin, settings: Mapping[str, object]) -> tuple[Origin, dict[str, object]]:

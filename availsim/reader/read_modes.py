@@ -9,6 +9,7 @@ from availsim.base.names import keyword
 from availsim.expressions.values import Value
 from availsim.model.subsystems import Mode, Monitoring
 from availsim.model.timing import has_clock
+from availsim.reader import read_probability
 from availsim.reader.fields import Fields, named
 from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS
 from availsim.reader.nodes import Scalar
@@ -70,7 +71,7 @@ class Level:
     @property
     def deciding(self) -> Level:
         """The nearest level that says how the unit fails. It decides whether the unit has modes."""
-        keys = (*FAILURE_KEYS, "modes")
+        keys = (*FAILURE_KEYS, "modes", "probability")
         return self.above if self.above and self.above.mentions(keys) and not self.mentions(keys) else self
 
     def unit_modes(self, store: str) -> tuple[Mode, ...]:
@@ -80,8 +81,10 @@ class Level:
         """
         levels = [self.above, self] if self.above else [self]
         deciding = self.deciding
+        if "probability" in deciding.fields:
+            return read_probability.read_mode(deciding.fields, self.fields, levels[0].fields)
         if deciding.modes is None:
-            if "modes" in deciding.fields.misspelt:
+            if deciding.fields.misspelt & {"modes", "probability"}:
                 return ()
             if not deciding.mentions(FAILURE_KEYS):
                 self.fields.one_of(FAILURE_KEYS, "a failure rate or time")

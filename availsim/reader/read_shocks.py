@@ -8,6 +8,7 @@ from availsim.base.diagnostics import already_reported, nearest, problem
 from availsim.base.names import identifier
 from availsim.model.plant import Shock
 from availsim.model.subsystems import Subsystem, Units
+from availsim.reader import read_probability
 from availsim.reader.fields import Fields, Reading, one_or_more, scalar
 from availsim.reader.nodes import Entry, Scalar
 
@@ -44,6 +45,7 @@ def _target(node: Scalar, subsystems: Names[str, Subsystem], reading: Reading) -
     if not isinstance(form, Units):
         hint = "write it with a failure and a repair, or put a unit for the shock in series with it"
         raise problem("conflict", f"a shock fails units, and '{name}' has stages or written states", node.place, hint)
+    read_probability.require_none(form, "a shock", node.place)
     if not mode:
         return name, ""
     for unit in form.units:

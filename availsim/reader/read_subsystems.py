@@ -13,6 +13,7 @@ from availsim.expressions.values import Value
 from availsim.model.logistics import Team
 from availsim.model.subsystems import Stage, Stages, State, States, Subsystem, Transition, Units
 from availsim.model.timing import has_clock, is_same_time
+from availsim.reader import read_probability
 from availsim.reader.fields import Fields, Reading, items, named, number, one_or_more, scalar
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, Sequence
 from availsim.reader.read_logistics import read_team
@@ -200,6 +201,7 @@ def _initial(node: Node, form: Units | Stages | States, name: str, reading: Read
         return (_lookup(node, key, "state", {identifier(s.name): i for i, s in enumerate(form.states)}),)
     if isinstance(form, Stages):
         return (int(number(node, COUNT_FROM_ZERO._replace(high=len(form.stages)), key, reading).number),)
+    read_probability.require_none(form, "'initial'", node.place)
     names = {identifier(unit.name): index for index, unit in enumerate(form.units) if unit.name}
     is_name = isinstance(node, Scalar) and identifier(node.text) in names
     if is_name and isinstance(node, Scalar) and node.text.isdigit():

@@ -11,6 +11,7 @@ from availsim.expressions.values import Value
 from availsim.model.bypasses import MOST_TESTS, NoTimeForTests, bypasses, lasting_tests
 from availsim.model.subsystems import Maintenance, Mode, Spares, Unit, Units
 from availsim.model.timing import has_clock, is_fixed
+from availsim.reader import read_probability
 from availsim.reader.fields import Fields, is_empty, named
 from availsim.reader.nodes import Mapping, Scalar
 from availsim.reader.read_calendar import read_standby_test
@@ -67,6 +68,7 @@ def read_units(fields: Fields) -> Units:
     form = form._replace(modes_overlap=overlap and bool(form.shielding), rotate=rotate or None, switch_time=switch_time)
     _check_combinations(form, fields, is_named)
     _check_tests(form, fields)
+    read_probability.check_subsystem(form, fields)
     if "running" not in fields:
         levels = [level for unit in shared.levels for level in (unit, *(unit.modes or ()))]
         keys = [level.fields.entries[key].key for level in levels for key in _STANDBY_KEYS if key in level.fields]

@@ -16,9 +16,9 @@ _VOTING = re.compile(r"([0-9]{1,6})[ -]*(?:oo|of|out[ -]of)[ -]*([0-9]{1,6})", r
 _KEYS = {word: key for section in SECTIONS for word, key in SPELLINGS[section].items()}
 # What a subsystem's key sets aside in its type, beyond the other ways to say the same thing.
 _SETS_ASIDE = {
-    "modes": (*FAILURE_KEYS, "standby_failure_rate"),
+    "modes": (*FAILURE_KEYS, "probability", "standby_failure_rate"),
     "configuration": ("units", "running", "needed"),
-    **dict.fromkeys(FAILURE_KEYS, ("modes",)),
+    **dict.fromkeys((*FAILURE_KEYS, "probability"), ("modes",)),
 }
 
 

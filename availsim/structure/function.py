@@ -47,6 +47,8 @@ class StructureFunction:
         self._graph, self._diagrams, self._leaves = graph, diagrams, leaves
         self._measured = measured(graph, up_only)
         self.of_node: dict[int, Function] = {}
+        # By the id of a tree: a parameter that is read in several places is worked out once.
+        self._of_trees: dict[int, Function] = {}
         for number in graph.in_use(given):
             is_leaf = number < graph.subsystems or number in given
             self.of_node[number] = leaves(number, "capacity") if is_leaf else self._combined(number)
@@ -106,6 +108,11 @@ class StructureFunction:
         return diagrams.apply(np.minimum, is_up, while_up._replace(levels=capacities.capped(levels)))
 
     def _of_expression(self, tree: Tree) -> Function:
+        if id(tree) not in self._of_trees:
+            self._of_trees[id(tree)] = self._of_step(tree)
+        return self._of_trees[id(tree)]
+
+    def _of_step(self, tree: Tree) -> Function:
         diagrams = self._diagrams
         if tree.op == "constant":
             return diagrams.constant(tree.value)

@@ -7,6 +7,8 @@ digits. Chances come in columns, one for each time or point of a sweep.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, compress
+from operator import eq
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,18 +92,15 @@ class Layers(NamedTuple):
 
 def binary_nodes(roots: Sequence[Any], false: Any, true: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Of diagrams of OxiDD: the bit of each node, its children by (node, value), and the numbers of the roots."""
-    numbers = {false: FALSE, true: TRUE}
-    root_numbers = [numbers.setdefault(root, len(numbers)) for root in roots]
-    queue, bits, children = list(numbers)[2:], [-1, -1], [FALSE, FALSE, TRUE, TRUE]
-    for node in queue:
-        bits.append(node.node_level())
-        for child in reversed(node.cofactors()):
-            number = numbers.get(child)
-            if number is None:
-                number = numbers[child] = len(numbers)
-                queue.append(child)
-            children.append(number)
-    return np.array(bits), np.array(children).reshape(-1, 2), np.array(root_numbers, int)
+    # A generation at a time, with no loop over its nodes. Each is known by the turn at which it was first met.
+    firsts, turns, met, kind = {false: FALSE, true: TRUE}, [FALSE, TRUE], list(roots), type(true)
+    while met:
+        now = range(len(turns), len(turns) + len(met))
+        turns += map(firsts.setdefault, met, now)
+        met = list(chain.from_iterable(map(kind.cofactors, compress(met, map(eq, turns[now.start :], now)))))
+    numbers = np.searchsorted(list(firsts.values()), turns[2:])
+    children = np.vstack([[[FALSE, FALSE], [TRUE, TRUE]], numbers[len(roots) :].reshape(-1, 2)[:, ::-1]])
+    return np.array([-1, -1, *map(kind.node_level, list(firsts)[2:])]), children, numbers[: len(roots)]
 
 
 def layers_of(diagrams: Diagrams, roots: Sequence[Any]) -> Layers:

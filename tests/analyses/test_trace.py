@@ -12,7 +12,7 @@ from availsim.simulation import experiment
 from tests import real_plants
 from tests.reference.random_extras import EXTRAS
 from tests.reference.random_plants import random_plant
-from tests.support import PLANTS, plant_of
+from tests.support import CASES, plant_of
 
 BY_HAND = """
 time_unit: hour
@@ -121,7 +121,7 @@ def test_it_is_that_history_also_when_simulate_branches(monkeypatch):
     monkeypatch.setattr(
         experiment.Experiment, "grow_to", lambda self, n: (grow_to(self, n), branched.append(self._task.branches))
     )
-    assert_same_histories(availsim.load(PLANTS / "offshore-gas.yaml"), 8760.0, runs=(40,))
+    assert_same_histories(availsim.load(CASES / "platform.yaml"), 8760.0, runs=(40,))
     assert all(branched)
     for number in (3, 9, 15, 21):
         assert_same_histories(*any_plant(number), runs=(33,))
@@ -176,7 +176,7 @@ def test_every_change_of_capacity_has_a_row(number, monkeypatch):
 
 
 def test_a_long_history_loses_nothing_at_the_joins(monkeypatch):
-    plant = availsim.load(PLANTS / "offshore-gas.yaml")
+    plant = availsim.load(CASES / "platform.yaml")
     joined = availsim.trace(plant, "300 yr")
     monkeypatch.setattr(experiment, "_NOTES_AT_ONCE", 200_000)
     assert len(joined) > 45_000 and rows(joined) == rows(availsim.trace(plant, "300 yr"))

@@ -96,8 +96,8 @@ def real(folder):
         ("run", "daily-wash", "--t 87600"),
         ("steady", PLANTS / "safety-loop.yaml", ""),
         ("run", PLANTS / "safety-loop.yaml", "--t 1yr:25yr:1yr"),
-        ("steady", PLANTS / "offshore-gas.yaml", ""),
-        ("run", PLANTS / "offshore-gas.yaml", "--t 1yr:20yr:1yr --per-period --measure mean_production"),
+        ("steady", CASES / "platform.yaml", ""),
+        ("run", CASES / "platform.yaml", "--t 1yr:20yr:1yr --per-period --measure mean_production"),
     ]:
         (mine,) = timed(ours(name, plant, options))
         row(f"`{name} {Path(plant).stem} {options}".strip() + "`", mine, family(mine))
@@ -115,8 +115,8 @@ def real(folder):
     assert mine.answer["proven"] and abs(mine.last["availability"] - 0.986399) < 1e-6, mine
     row("`optimize fyffe`, a make and a count for each of 14 subsystems, proved", mine, "exact")
     page = Path(folder) / "study.html"
-    (mine,) = timed([sys.executable, "-m", "availsim", "report", PLANTS / "offshore-gas.yaml", "-o", page])
-    row("`report offshore-gas`", mine, "simulation")
+    (mine,) = timed([sys.executable, "-m", "availsim", "report", CASES / "platform.yaml", "-o", page])
+    row("`report platform`", mine, "simulation")
 
 
 def mixed(folder):
@@ -200,10 +200,10 @@ def simulation(folder):
 
 def trace(folder):
     """The memory must not grow with the length of the history."""
-    head("`trace offshore-gas`, to a CSV file", "events", "time and memory")
+    head("`trace platform`, to a CSV file", "events", "time and memory")
     path, peaks = Path(folder) / "trace.csv", []
     for years in (620, 6200):
-        command = [sys.executable, "-m", "availsim", "trace", PLANTS / "offshore-gas.yaml", "--t", f"{years}yr"]
+        command = [sys.executable, "-m", "availsim", "trace", CASES / "platform.yaml", "--t", f"{years}yr"]
         (mine,) = timed([*command, "-o", path])
         with path.open() as file:
             row(f"{years:,} years", f"{sum(1 for _ in file) - 1:,}", mine)

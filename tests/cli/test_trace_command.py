@@ -12,9 +12,9 @@ from availsim.output.plots import time_line
 from availsim.output.tables import data, events
 from tests import plants
 from tests.analyses.test_trace import BY_HAND
-from tests.support import PLANTS, ROOT, call, figures, plant_of
+from tests.support import CASES, ROOT, call, figures, plant_of
 
-OFFSHORE = PLANTS / "offshore-gas.yaml"
+OFFSHORE = CASES / "platform.yaml"
 ODD_NAMES = 'subsystems: {"pump": {units: {"A 1": {}, "Bé": {}}, needed: 1, mttf: 9, mttr: 1}}\nname: "[] plant"'
 
 

@@ -35,7 +35,10 @@ def test_a_warning(text, expected):
 
 
 def test_every_warning_is_tried():
-    assert {expected.split()[1] for _, expected in ODD} == set(WARNINGS) - {"unused-column"}  # needs a spreadsheet
+    assert {expected.split()[1] for _, expected in ODD} == set(WARNINGS) - {
+        "unused-column",
+        "unconverted-unit",
+    }  # not of YAML
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from tests.reference import markov
+from tests.reference.chances import initial_states
 from tests.reference.events import aftermath, calendar_event, events
 from tests.reference.plant import Plant
-from tests.reference.state import initial_state
 from tests.reference.status import Status
 
 
@@ -20,8 +20,8 @@ def explore(plant, limit=math.inf):
     The moves are lists of (from, to, rate, cost) under the key None, and of (from, to, chance, cost) under each step
     of the calendar. The rate of an event that ages is NaN. Any step is taken in any state, so some are never reached.
     """
-    states = [initial_state(plant)]
-    numbers = {states[0]: 0}
+    states = list(initial_states(plant))
+    numbers = {state: number for number, state in enumerate(states)}
     statuses, moves = [], defaultdict(list)
     steps = dict.fromkeys(step for _, step in plant.calendar.steps)
 
@@ -70,7 +70,8 @@ class Chain:
         self.plant, (self.statuses, moves) = plant, explored
         self.failed = np.array([status.failed for status in self.statuses])
         self.busy = np.array([status.busy for status in self.statuses])
-        self.start, count = np.eye(1, len(self.statuses))[0], len(self.statuses)
+        starts, count = initial_states(plant), len(self.statuses)
+        self.start = np.array([starts.get(status.state, 0.0) for status in self.statuses], float)
         self.steps, self.gains = {}, {}
         for key in {None, *moves}:
             matrix, gains = np.zeros((count, count)), np.zeros((3, count))
@@ -110,7 +111,8 @@ class Chain:
     def long_run(self):
         """The share of time in each state, the three gains per time unit, and whether it may stay failed for good."""
         if not self.steps:
-            chances, classes = markov.long_run(self.rates), markov.closed_classes(self.rates)
+            chances = markov.long_run(markov.entered_by(self.start, self.rates))[1:]
+            classes = markov.closed_classes(self.rates)
             return chances, self.gains[None] @ chances, any(self.failed[members].all() for members in classes)
         start, period = self.plant.calendar.cycle()
         entry, _, _ = self.walk(self.start, None, start)
@@ -125,8 +127,11 @@ class Chain:
 
     def mean_time_to_failure(self):
         """Of a chain made with `until_failure`. None if the plant may never fail."""
-        if not self.steps:
+        if not self.steps and self.start[0] == 1:
             return markov.mean_time_to(self.rates, self.failed)
+        if not self.steps:
+            mean = markov.mean_time_to(markov.entered_by(self.start * 1e30, self.rates), np.append(False, self.failed))
+            return mean and mean * (mean > 2e-30)
         start, period = self.plant.calendar.cycle()
         entry, at_first, _ = self.walk(self.start, None, start)
         final, spent, _ = self.walk(np.eye(len(entry)), start, start + period)

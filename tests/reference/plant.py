@@ -40,6 +40,7 @@ class Unit:
     standby_test: object
     priority: float
     initial_age: float
+    probability: float
 
 
 @dataclass(frozen=True)
@@ -177,7 +178,10 @@ class Plant:
 
     def _unit(self, name, unit, subsystem, k_of_n):
         both = subsystem | unit
-        source = unit if self._failure(unit) or modes_of(unit) else subsystem
+        source = unit if self._failure(unit) or modes_of(unit) or "probability" in unit else subsystem
+        probability = self.number(source.get("probability", 0))
+        if "probability" in source:
+            source = unit = unit | {"failure_rate": 0, "repair_rate": 0}
         modes = modes_of(source)
         if not modes:
             failure = {key: source[key] for key in FAILURE_KEYS if key in source}
@@ -191,6 +195,7 @@ class Plant:
             standby_test=read_test(both.get("standby_test"), k_of_n, self.number),
             priority=self.number(both.get("priority", math.inf)),
             initial_age=self.number(both.get("initial_age", 0)),
+            probability=probability,
         )
 
     def _mode(self, name, mode, unit, subsystem, k_of_n):

@@ -4,6 +4,7 @@ import json
 import math
 
 from tests.reference.chain import size
+from tests.reference.chances import add_chances
 from tests.reference.plant import Plant
 from tests.reference.random_extras import EXTRAS, add_extras
 from tests.reference.random_subsystems import Dice, maintenance, random_subsystem, short, units
@@ -22,7 +23,7 @@ def random_plant(seed, ageing=False, shape="any", extras=()):
     shape "independent": everything under `continue`, with any structure.
     In both, a shared crew or an expression now and then ties some subsystems together.
     A plant that ages has one or two subsystems of up to three units, and some rate that isn't constant.
-    `extras` names the later parts of the format that it is to use, out of `random_extras.EXTRAS`.
+    `extras` names the later parts of the format that it is to use, out of `random_extras.EXTRAS`; or "chances".
     """
     if shape not in ("any", "paused", "independent"):
         raise ValueError(f"unknown shape {shape!r}")
@@ -44,17 +45,19 @@ def random_plant(seed, ageing=False, shape="any", extras=()):
 
 def plant_with_extras(seed, ageing, shape, extras):
     """The shape then only sets `while_down`, and how often subsystems are tied together."""
-    if not extras <= set(EXTRAS):
+    if not extras <= {*EXTRAS, "chances"}:
         raise ValueError(f"unknown extras {extras - set(EXTRAS)}")
     dice = Dice(f"{seed} {ageing} {shape} {sorted(extras)}")
     dice.ageing = ageing
     count = dice.choice([2, 2, 3, 3, 4] if extras & {"structure", "trains"} else [1, 1, 2, 2, 3])
-    if shape == "paused":
+    if shape == "paused" or (ageing and "chances" in extras):
         count = max(count, 2)
     shares_crew = count > 1 and dice.chance(0.4 if shape == "any" else 0.2)
     while True:
         doc = {"name": f"Random plant {seed}"} | draft(dice, NAMES[:count], shape, shares_crew, room=40)
         add_extras(dice, doc, extras)
+        if "chances" in extras and not add_chances(dice, doc):
+            continue
         if (not ageing or ages(doc["subsystems"])) and is_up_as_new(doc) and size(doc, MOST_STATES):
             return json.loads(json.dumps(doc))  # no part is shared, so YAML needs no anchors
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from tests.reference import buffers
 from tests.reference.calendar import exact
+from tests.reference.chances import initial_states
 from tests.reference.draws import draw, time_to_gather
 from tests.reference.events import aftermath, calendar_event, events
 from tests.reference.measures import price
 from tests.reference.plant import Plant
-from tests.reference.state import initial_state, mode_of
+from tests.reference.state import mode_of
 from tests.reference.status import Status
 from tests.reference.values import Distribution
 
@@ -48,7 +49,8 @@ class History:
     def __init__(self, rules, due, dice):
         self.rules, self.plant, self.due, self.dice = rules, rules.plant, deque(due), dice
         self.levels = {block: block.lasts for block in self.plant.blocks.buffered}
-        self.status = rules.status(initial_state(self.plant))
+        [*states], [*chances] = zip(*initial_states(self.plant).items(), strict=True)
+        self.status = rules.status(dice.choices(states, chances)[0] if states[1:] else states[0])
         self.events = rules.events(self.status.state)
         self.clocks = defaultdict(Clock)
         for index, subsystem in enumerate(self.plant.subsystems):

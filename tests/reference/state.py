@@ -13,6 +13,7 @@ class Fault(NamedTuple):
     mode: int
     hidden_by: str | None = None  # "test" or "standby_test"
     in_delay: bool = False
+    for_good: bool = False  # by its `probability`
 
 
 class Bank(NamedTuple):
@@ -34,7 +35,9 @@ class Bank(NamedTuple):
 
     @property
     def is_busy(self):
-        return self.serviced is not None or any(fault and not fault.hidden_by for fault in self.faults)
+        return self.serviced is not None or any(
+            fault and not (fault.hidden_by or fault.for_good) for fault in self.faults
+        )
 
 
 class State(NamedTuple):

@@ -153,6 +153,7 @@ def test_random_plants_are_valid_and_use_every_key():
     documents = [random_plant(seed) for seed in range(12)]
     documents += [random_plant(seed, seed % 3 > 0, extras=EXTRAS[:2]) for seed in range(120)]
     documents += [random_plant(seed, seed % 2 > 0, extras=EXTRAS) for seed in range(20)]
+    documents += [random_plant(seed, extras=["chances"]) for seed in range(12)]
     used = set()
     for document in documents:
         plant_of(document)

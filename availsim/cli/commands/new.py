@@ -24,7 +24,8 @@ _LIST_ENDINGS = (".xlsx", ".csv", ".tsv")
     "example",
     metavar="NAME",
     shell_complete=lambda _, __, typed: [name for name in _PLANTS if name.startswith(typed)],
-    help="Copy one of the plants below instead of the starter, with its list and its log if it has them.",
+    help="Copy one of the plants below instead of the starter, with its list and its log if it has them. "
+    "Or convert an Open-PSA fault tree, whose name ends in .xml.",
 )
 def command(file: str, example: str | None) -> None:
     """Write a plant file or an equipment list to start from.
@@ -35,7 +36,12 @@ def command(file: str, example: str | None) -> None:
     availsim new plant.yaml
     availsim new equipment.xlsx
     availsim new urea.yaml --from urea
+    availsim new plant.yaml --from tree.xml
     """
+    if example and example.lower().endswith(".xml"):
+        from availsim.cli.trees import convert
+
+        return convert(example, file)
     source = Path(__file__).with_name("starter.yaml") if example is None else _PLANTS.get(example.removesuffix(".yaml"))
     if source is None:
         raise UsageError(f"--from {example}: there is no such plant; {nearest(str(example), _PLANTS)}")

@@ -117,6 +117,7 @@ def _of_chain(
     import numpy as np
 
     from availsim.analyses.chain_view import ChainView, require_markov
+    from availsim.analyses.draws_view import view_of
     from availsim.base.arguments import whole_number
     from availsim.methods.settings import Settings
     from availsim.output.chains import equations
@@ -129,7 +130,7 @@ def _of_chain(
     if view == "equations":
         require_markov(plant, "write equations for")
         equations.require_formulas(plant, kind)
-    chain = ChainView(plant, settings)
+    chain = ChainView(plant, settings) if view == "equations" else view_of(plant, settings)
     if view in ("states", "transitions"):
         if len(grid) > 1:
             table = chain.states_over_time(grid, top)

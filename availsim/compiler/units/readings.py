@@ -42,7 +42,10 @@ def readings(design: Design, state: GroupState) -> Readings:
             output += design.form.units[unit.kind].capacity * offered * count
         if unit.mode >= 0 and not share:
             failed += count
-    return Readings(output, working, running, failed, state.is_busy, any(unit.due for unit, _ in state.units))
+    # A unit that is failed for good is nobody's work.
+    left = tuple(item for item in state.units if not design.form.units[item[0].kind].modes[0].for_good)
+    is_busy = state.is_busy and state._replace(units=left).is_busy
+    return Readings(output, working, running, failed, is_busy, any(unit.due for unit, _ in state.units))
 
 
 def shortfalls(design: Design, state: GroupState) -> Iterator[tuple[str, float, int]]:

@@ -9,10 +9,11 @@ from availsim.base import progress
 from availsim.compiler import parts
 from availsim.compiler.layout import Layout
 from availsim.compiler.model import Model
+from availsim.methods.chain import basic_events
 from availsim.methods.chain.process import Process
 from availsim.methods.kinds import is_markov, is_semi_markov, may_be_regenerative
 from availsim.methods.settings import Family, Settings
-from availsim.model import features
+from availsim.model import draws, features
 from availsim.model.plant import Plant
 from availsim.solvers.generator import NotConverged
 from availsim.statespace.chain import Chain
@@ -79,6 +80,13 @@ class ChainCache:
             raise _too_large(part, f"the chain has more than {most:,} states")
         return self._build(part, part.ages, to_failure, most)
 
+    def independent(self, part: Plant, **needs: bool) -> Process:
+        """For a part of which only the chances and flows are wanted. It may start in any of several states."""
+        process = basic_events.process_of(part, self.points, self.settings)
+        if process is None and draws.drawn_subsystems(part):
+            raise NoChain("a unit with a 'probability' is tied to others")
+        return process or self.process(part, **needs)
+
     def _regenerative(self, part: Plant, to_failure: bool) -> Process:
         from availsim.methods.chain.regenerative import MOST_STATES, Regenerative
 
@@ -110,7 +118,7 @@ class ChainCache:
             # The parts share their shutdowns, and their dates don't pause.
             return None
         try:
-            chains = [self.if_small(part, part.ages) for part in pieces]
+            chains = [basic_events.chain_of(part) or self.if_small(part, part.ages) for part in pieces]
         except TooLarge:
             return None
         if plant.while_down == {"continue"}:

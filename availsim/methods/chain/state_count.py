@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from availsim.compiler import parts
+from availsim.methods.chain import basic_events
 from availsim.methods.chain.cache import ChainCache
 from availsim.methods.kinds import is_markov, is_semi_markov
 from availsim.methods.settings import Family, Settings
+from availsim.model.draws import first_draw
 from availsim.model.features import Rules, without_rule
 from availsim.model.plant import Plant
 from availsim.statespace.explore import TooLarge
@@ -32,12 +34,13 @@ def of_full_chain(plant: Plant, chains: ChainCache) -> int | None:
 
 def to_solve(plant: Plant, points: int, settings: Settings) -> int | None:
     """The states in all chains that a long run needs, with ageing left aside; None if there are many."""
-    if not _may_have_chain(plant, settings):
+    if not _may_have_chain(first_draw(plant), settings):
         return None
     chains = ChainCache(points, settings)
     try:
         return sum(
-            len(chains.if_small(part, False)) for part in ([plant] if settings.whole else parts.independent(plant))
+            len(basic_events.chain_of(part) or chains.if_small(first_draw(part), False))
+            for part in ([plant] if settings.whole else parts.independent(plant))
         )
     except TooLarge:
         return None

@@ -11,16 +11,19 @@ import numpy as np
 
 from availsim.methods import full_chain
 from availsim.methods.chain import rewards
+from availsim.methods.chain.basic_events import BasicEvent, Drawn
 from availsim.methods.chain.process import Process, lumping
 from availsim.methods.estimates import Estimate
-from availsim.methods.independent import diagram_losses, part_integrals
+from availsim.methods.independent import diagram_losses, fates, part_integrals
+from availsim.methods.independent.basic_levels import in_long_run, levels_of_part
 from availsim.methods.independent.convolution import OF_UP, combine, is_tree
 from availsim.methods.independent.decision_diagram import other_reads
 from availsim.methods.independent.levels import Levels, PartLevels
 from availsim.methods.independent.part_integrals import Part
 from availsim.methods.method import Answers, Context, NotApplicable, by_parts
+from availsim.methods.ranking import cuts
 from availsim.methods.series.decomposition import parts_of
-from availsim.model import quantities
+from availsim.model import draws, quantities
 from availsim.model.quantities import INTEGRALS, LEVELS, Cause, Gain, Loss, Quantity, UserMeasure
 from availsim.model.subsystems import States
 from availsim.structure.graph import graph_of
@@ -35,17 +38,19 @@ _SMALL_BLOCK = 10
 def parts_with_levels(context: Context, wanted: Sequence[Quantity]) -> list[Part]:
     plant, settings = context.plant, context.settings
     has_times = context.query.times is not None
-    processes = [context.chains.process(part, over_time=has_times) for part in parts_of(context, False, wanted)]
+    processes = [context.chains.independent(part, over_time=has_times) for part in parts_of(context, False, wanted)]
     states = math.prod(len(process.chain) for process in processes)
     is_small = states * context.points <= min(_SMALL_CHAIN, settings.max_states) and not plant.ages
-    if is_small and not settings.always_by_parts and not is_tree(graph_of(plant)):
+    if is_small and not (settings.always_by_parts or draws.drawn_subsystems(plant)) and not is_tree(graph_of(plant)):
         raise NotApplicable("the full chain costs less")
     unplanned, flows, reads = plant.has_planned_stops, "failing" in wanted or "failures" in wanted, other_reads(plant)
-    return [(process, PartLevels(process.chain, unplanned, flows, reads)) for process in processes]
+    return [(process, levels_of_part(process, unplanned, flows, reads)) for process in processes]
 
 
 def long_run_levels(process: Process, levels: PartLevels) -> Levels:
     shares = process.in_long_run.shares
+    if isinstance(process, BasicEvent) and len(levels.groups) == len(levels.table):
+        return in_long_run(process, levels)
     is_counted = levels.counted >= 0
     flows = (process.generator.rates * shares[:, process.chain.source]).T[is_counted]
     by_level = lumping(levels.groups, len(levels.table)) @ shares.T
@@ -68,16 +73,16 @@ def _as_far_as_possible(
 def long_run(context: Context, wanted: list[Quantity]) -> Answers:
     parts = parts_with_levels(context, wanted)
     processes = [process for process, _ in parts]
-    if "stuck" in wanted and not all(process.in_long_run.has_one_class for process in processes):
+    if "stuck" in wanted and not all(isinstance(part, Drawn) or part.in_long_run.has_one_class for part in processes):
         raise NotApplicable("a part has more than one long run")
     accuracy = by_parts([process.in_long_run.accuracy for process in processes])
     sums = _summed_over_parts(context, processes, wanted)
     distributions = [long_run_levels(*part) for part in parts]
 
     def joined(names: list[Quantity]) -> Answers:
-        values = combine(context.plant, distributions, ["alive" if name == "stuck" else name for name in names])
+        values = combine(context.plant, distributions, [name for name in names if name != "stuck"])
         if "stuck" in names:
-            values["stuck"] = (values["alive"] == 0).astype(float)
+            values["stuck"] = fates.can_stay_failed(context.plant, processes, distributions).astype(float)
         answers = context.estimates({name: values[name][:, None] for name in names if name != LEVELS}, accuracy)
         if LEVELS in names:
             capacities, shares = values[LEVELS]
@@ -148,7 +153,7 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
 
 def spent(context: Context, wanted: list[Quantity]) -> Answers:
     """Each part has its own costs, whatever the structure."""
-    processes = [context.chains.process(part, over_time=True) for part in parts_of(context, False)]
+    processes = [context.chains.independent(part, over_time=True) for part in parts_of(context, False)]
     totals, accuracies = zip(*(full_chain.followed(part, wanted, context.times) for part in processes), strict=True)
     return context.estimates({"spent": np.sum([total["spent"] for total in totals], axis=0)}, by_parts(accuracies))
 
@@ -156,7 +161,7 @@ def spent(context: Context, wanted: list[Quantity]) -> Answers:
 def losses(context: Context, wanted: list[Quantity]) -> Answers:
     """The gains come with them where they can, since solving again for each subsystem takes long."""
     plant, times, graph = context.plant, context.query.times, graph_of(context.plant)
-    if is_tree(graph) and not plant.blocks:
+    if is_tree(graph) and not (plant.blocks or draws.drawn_subsystems(plant)):
         largest = max(len(graph.subsystems_within(block)) for block in graph.nodes[graph.root].members)
         if largest <= _SMALL_BLOCK:
             raise NotApplicable("the blocks' own chains cost less")
@@ -186,6 +191,8 @@ def losses(context: Context, wanted: list[Quantity]) -> Answers:
 
 def _starts_as_if_perfect(process: Process, levels: PartLevels) -> bool:
     """Whether the part is one subsystem, which would keep to its first level if it never failed."""
+    if isinstance(process, BasicEvent):
+        return process.chain.capacity[0] == cuts.capacity_as_new(process.subsystem)
     first, *others = process.chain.model.plant.subsystems
     if others or first.maintenance or any(first.initial):
         return False

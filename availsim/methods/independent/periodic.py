@@ -11,13 +11,16 @@ import numpy as np
 
 from availsim.methods import full_chain
 from availsim.methods.chain import loss_shares, rewards
+from availsim.methods.chain.basic_events import Drawn
 from availsim.methods.chain.calendar_process import CalendarProcess, with_sink
+from availsim.methods.chain.drawn_on_calendar import DrawnOnCalendar
 from availsim.methods.chain.process import Process
 from availsim.methods.estimates import Estimate
 from availsim.methods.independent.structure_product import MOST_REWARDS, StructureProduct, no_date_fails
 from availsim.methods.method import Answers, Context, NotApplicable, by_parts
 from availsim.methods.series import attribution, paused, survival
 from availsim.methods.series.decomposition import parts_of
+from availsim.model.draws import drawn_subsystems
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, LEVELS, MTTF, Quantity, UserMeasure
 from availsim.solvers.accuracy import Accuracy, ErrorKind
@@ -30,11 +33,14 @@ _IN_TIME = Accuracy("", ErrorKind.ESTIMATE, 0.0, 0.0)
 
 
 def _processes(context: Context, whole_blocks: bool, wanted: Sequence[Quantity] = ()) -> list[Process]:
-    return [context.chains.process(part, markov=True) for part in parts_of(context, whole_blocks, wanted)]
+    chains, pieces = context.chains, parts_of(context, whole_blocks, wanted)
+    return [(chains.independent if drawn_subsystems(part) else chains.process)(part, markov=True) for part in pieces]
 
 
 def _with_dates(process: Process) -> CalendarProcess:
     """A part that has no dates is followed in the same way."""
+    if isinstance(process, Drawn):
+        return DrawnOnCalendar(process)
     return process if isinstance(process, CalendarProcess) else CalendarProcess(process.chain, 1, process.settings)
 
 

@@ -13,7 +13,7 @@ from availsim.methods.chain import rewards
 from availsim.methods.chain.clocks import distribution_of
 from availsim.methods.estimates import Estimate
 from availsim.methods.simulated import same_histories, sampling
-from availsim.model import time_scales
+from availsim.model import draws, time_scales
 from availsim.model.plant import Plant
 from availsim.model.quantities import (
     INTEGRALS,
@@ -100,6 +100,11 @@ def mean_of(experiment: Experiment, quantity: Quantity, span: np.ndarray | float
     further = (np.asarray(seen + end * span if end else 0.0) for end in (least, most))
     lowest, highest = (np.clip(end, -span, span) if is_share else end for end in further)
     estimate = sampling.of_quantity(experiment, position, lowest, highest)
+    if is_share and (unseen := min(3 / experiment.histories, draws.chance_of_surprise(plant)) * np.asarray(span)).any():
+        # A draw that no history had may lose all, however much else was seen.
+        estimate = replace(
+            estimate, low=estimate.low + unseen * np.sign(least), high=estimate.high + unseen * (most > 0)
+        )
     estimate = estimate.mapped(lambda shortfall: usual + shortfall)
     if not is_share:
         return estimate if name in ("spending", "lacking") or isinstance(name, Money) else estimate.clipped(0, np.inf)

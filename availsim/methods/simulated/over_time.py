@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.methods import estimates
+from availsim.methods import estimates, formulas
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context
 from availsim.methods.simulated import means as simulated_means
 from availsim.methods.simulated import sampling
-from availsim.model import time_scales
+from availsim.model import draws, time_scales
 from availsim.model.quantities import FLOWS, INTEGRALS, PERCENTILES, PERCENTS, Loss, Money, Quantity, is_summed
 from availsim.simulation import records, summaries
 from availsim.simulation.experiment import Design, Experiment
@@ -57,8 +57,9 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
         for quantity in means:
             is_time = is_summed(quantity) and INTEGRALS.get(quantity) not in FLOWS and not isinstance(quantity, Money)
             estimate = simulated_means.mean_of(experiment, quantity, spans if is_time else 1.0)
-            # Nothing random has happened by time 0.
-            low, high = (np.where(times > 0, limit, estimate.value) for limit in (estimate.low, estimate.high))
+            # Nothing random has happened by time 0, but for the draw.
+            is_open = (times > 0) | (not is_summed(quantity) and bool(draws.drawn_subsystems(plant)))
+            low, high = (np.where(is_open, limit, estimate.value) for limit in (estimate.low, estimate.high))
             answers[quantity] = replace(estimate, low=low, high=high)
         if PERCENTILES in wanted:
             percentiles = _percentiles(experiment, spans, first_kept)
@@ -70,7 +71,8 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
 
     def of_whole_span(experiment: Experiment) -> list[Estimate]:
         shares = (sampling.of_quantity(experiment, summary.quantities.index(name), 0.0, times[-1]) for name in whole)
-        return [share.mapped(lambda lost: lost[:, -1:] / times[-1]) for share in shares]
+        down, lost = (share.mapped(lambda lost: lost[:, -1:] / times[-1]) for share in shares)
+        return [formulas.at_least_slight(down, lost.value, plant), lost]
 
     events = tables.draft.sizes.units + len(times) + times[-1] * time_scales.event_rate(plant)
     first = GROUPS * int(

@@ -183,7 +183,8 @@ class _Rounds:
         if precision > 1:
             return "the simulation saw too little to give more than a limit; --max-events lets it look further"
         events = max(self.settings.max_events, float(f"{experiment.events:.1e}"))
-        needed = float(f"{max(experiment.events * (precision / self.settings.precision) ** 2 * 1.2, 2 * events):.0e}")
+        needed = max(experiment.events * (precision / self.settings.precision) ** 2 * 1.2, 2 * events)
+        needed = float(f"{needed / self.settings.share_of_events:.0e}")
         return (
             f"the simulation stopped after {events:,.0f} events with a precision of {100 * precision:.2g}%; "
             f"for {100 * self.settings.precision:g}%, give --max-events {needed:.0f}"

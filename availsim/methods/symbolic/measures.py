@@ -23,10 +23,11 @@ from availsim.methods.symbolic.independent import IndependentBlock, states_of_pa
 from availsim.methods.symbolic.long_run import LongRun, Part
 from availsim.methods.symbolic.mttf import mean_time_to_failure
 from availsim.methods.symbolic.terms import Terms, TooLong
+from availsim.model import draws
 from availsim.model.features import Rules, without_rule
 from availsim.model.measures import ECONOMICS, Measure
 from availsim.model.plant import Plant
-from availsim.model.quantities import MTTF, UserMeasure
+from availsim.model.quantities import MTTF, Quantity, UserMeasure
 from availsim.statespace.chain import Chain
 from availsim.statespace.explore import TooLarge
 
@@ -35,7 +36,7 @@ _MOST_COMBINATIONS = 5000
 
 
 def require_closed_form(plant: Plant) -> None:
-    if unsupported := without_rule(plant, Rules.FULL_CHAIN | Rules.PRODUCTS):
+    if unsupported := without_rule(draws.first_draw(plant), Rules.FULL_CHAIN | Rules.PRODUCTS):
         why = f"has {unsupported}"
     elif plant.reads_time:
         why = "has rates that read t"
@@ -55,13 +56,15 @@ class Algebra:
         self._chains: dict[object, SymbolicChain] = {}
         self._long_runs: dict[object, LongRun | TooLong] = {}
 
-    def of_measure(self, measure: Measure) -> Expr:
-        if measure.quantities == (MTTF,):
+    def quantity(self, name: Quantity, measure: Measure) -> Expr:
+        if name == MTTF:
             # A planned stop of one part can hold back the others.
             pieces = [self.plant] if self.plant.has_planned_stops else parts.split(self.plant, whole_blocks=True)
             return mean_time_to_failure([self._chain(piece, to_failure=True) for piece in pieces], self.terms)
-        long_run = self._long_run(measure)
-        known = {name: long_run.quantity(name) for name in measure.quantities}
+        return self._long_run(measure).quantity(name)
+
+    def of_measure(self, measure: Measure) -> Expr:
+        known = {name: self.quantity(name, measure) for name in measure.quantities}
         if not measure.formula:
             return known[measure.quantities[0]]
         if "stuck" in known:

@@ -29,6 +29,7 @@ _WAITS = {
     "switch": "A standby to start",
     "restart": "A restart",
     "shutdown": "A shutdown to end",
+    "for_good": "Nothing: it is failed for good",
     "design": "Nothing: the plant is too small",
     "": "Nothing in any one subsystem",
 }

@@ -12,7 +12,7 @@ from availsim.analyses.report import Averages, Report
 from availsim.analyses.table import Table
 from availsim.methods import estimates
 from availsim.methods.estimates import Estimate
-from availsim.model import features
+from availsim.model import draws, features
 from availsim.model.quantities import LEVELS
 from availsim.output import presentation
 from availsim.output.columns import series_of
@@ -29,6 +29,7 @@ _OUTCOMES = {True: "met", False: "NOT MET", None: "undecided"}
 def _start(report: Report) -> str:
     subsystems = report.plant.subsystems
     is_aged = any(unit.initial_age for subsystem in subsystems for unit in getattr(subsystem.form, "units", ()))
+    is_aged |= any(map(draws.is_drawn, subsystems))
     return "as the assumptions say" if is_aged or any(any(part.initial) for part in subsystems) else "as new"
 
 

@@ -80,6 +80,15 @@ def call_trains(sim: Simulation) -> None:
         crews.admit_jobs(sim)
 
 
+def take_as_given(sim: Simulation) -> None:
+    """Of failures that are there at time 0. The trains that they call don't fail to start."""
+    update_capacities(sim)
+    while sim.path.trains_changed:
+        trains.update(sim, False)
+        update_capacities(sim)
+    restarts.update(sim)
+
+
 def update_capacities(sim: Simulation) -> None:
     path = sim.path
     for index in range(path.changed_subsystems):

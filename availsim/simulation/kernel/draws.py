@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from availsim.simulation.kernel import consequences, failures, places, randomness, trains
+from availsim.simulation.kernel import consequences, failures, places, randomness
 from availsim.simulation.records import WAITING, Simulation
 
 
@@ -11,17 +11,14 @@ def fail_by_chance(sim: Simulation) -> None:
     has_changed = is_struck = False
     for number in range(sim.sizes.units):
         unit = sim.units[number]
-        if unit.chance_alone == 0 and unit.chance_in_common == 0:
+        if not unit.for_good:
             continue
-        subsystem = sim.subsystems[unit.subsystem]
-        if number == subsystem.first_unit or unit.chance_in_common == 0:
+        if number == sim.subsystems[unit.subsystem].first_unit or unit.chance_in_common == 0:
             is_struck = randomness.mishap(sim, unit.subsystem, unit.chance_in_common)
         if randomness.mishap(sim, unit.subsystem, unit.chance_alone) or is_struck:
-            places.become(sim, number, WAITING, 0.0)
-            subsystem.jobs -= 1
+            sim.jobs[unit.first_job].condition = WAITING
+            places.refresh(sim, number)
             failures.call_standby(sim, unit.subsystem, False)
             has_changed = True
     if has_changed:
-        consequences.update_capacities(sim)
-        trains.update(sim, False)
-        consequences.update_capacities(sim)
+        consequences.take_as_given(sim)

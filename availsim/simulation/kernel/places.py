@@ -54,10 +54,8 @@ def refresh(sim: Simulation, number: int) -> None:
     _count_place(subsystem, unit, -1)
     _count_condition(subsystem, unit, -1)
     _sum_up_failures(sim, unit)
-    unit.in_planned_stop, unit.has_work = (
-        unit.planned > 0 or unit.tests > 0,
-        unit.planned > 0 or unit.condition > HIDDEN,
-    )
+    unit.in_planned_stop = unit.planned > 0 or unit.tests > 0
+    unit.has_work = unit.planned > 0 or (unit.condition > HIDDEN and not unit.for_good)
     unit.planned_share = _planned_share(sim, subsystem, unit) if unit.in_planned_stop else 1.0
     was_ready, unit.ready = unit.ready, unit.planned_share > 0 and not unit.out
     if not unit.ready:

@@ -106,7 +106,7 @@ def restart_schedule(sim: Simulation, number: int) -> None:
 
 def wait_of(sim: Simulation, job: Job) -> int:
     """What it waits for, apart from a plant that pauses it."""
-    if job.condition == WELL:
+    if job.condition == WELL or sim.units[job.unit].for_good:
         return records.NOTHING
     if job.condition == HIDDEN:
         return records.FOR_TEST

@@ -11,6 +11,7 @@ from availsim.simulation.kernel import (
     clocks,
     consequences,
     crews,
+    draws,
     expressions,
     failures,
     places,
@@ -18,11 +19,9 @@ from availsim.simulation.kernel import (
     randomness,
     recording,
     repairs,
-    restarts,
     running_in,
     states,
     stores,
-    trains,
 )
 from availsim.simulation.records import NONE, Simulation
 
@@ -64,11 +63,7 @@ def prepare(sim: Simulation) -> None:
         crews.admit_jobs(sim)
     if sizes.demand != NONE:
         path.demand = profiles.value_at(sim, sizes.demand, 0.0)
-    consequences.update_capacities(sim)
-    while path.trains_changed:
-        trains.update(sim, False)
-        consequences.update_capacities(sim)
-    restarts.update(sim)
+    consequences.take_as_given(sim)
     path.weight = 1.0
     _set_first_dates(sim)
     for number in range(sizes.clocks):
@@ -117,6 +112,8 @@ def begin_history(sim: Simulation) -> None:
         changes.touch_store(sim, number)
     for number in range(sizes.flows):
         changes.touch_flow(sim, number)
+    if sizes.has_draws:
+        draws.fail_by_chance(sim)
     for cause in range(sizes.causes if sizes.debt_clock != NONE else 0):
         sim.debts[cause] = 0.0
     for number in range(sizes.shocks):

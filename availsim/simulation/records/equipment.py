@@ -183,6 +183,8 @@ class Unit:
     planned_share: float = 1.0
     ticket: Long = 0
     duty_since: float = 0.0
+    chance_alone: float = 0.0
+    chance_in_common: float = 0.0
     duty: int = OUT
     subsystem: int = 0
     first_mode: int = 0
@@ -202,6 +204,8 @@ class Unit:
     first_inspection: int = 0
     inspections: int = 0
     is_hot: bool = False
+    # It can only fail by its chances, at time 0, and is then nobody's work.
+    for_good: bool = False
     ready: bool = False
     in_place: bool = False
     out: bool = False

@@ -207,6 +207,7 @@ class Sizes:
     # Whether the true history has more to add up as time passes than its busy time.
     sums_more: bool = False
     has_ties: bool = False
+    has_draws: bool = False
     has_pause: bool = False
     # Nothing stands still while the plant is down, so operating time is calendar time.
     always_operates: bool = False

@@ -25,7 +25,7 @@ def causes_by_mode(subsystem: Subsystem) -> list[str]:
 
 def add_causes(draft: Draft, by: str) -> list[Cause]:
     if by == "wait":
-        return [*(Cause("", wait) for wait in ("nothing", *WAITS)), DESIGN, Cause("")]
+        return [*(Cause("", wait) for wait in ("for_good", *WAITS)), DESIGN, Cause("")]
     causes: list[Cause] = []
     for subsystem, record in zip(draft.plant.subsystems, draft.rows["subsystems"], strict=True):
         record.first_cause = len(causes)

@@ -79,6 +79,7 @@ class Tables:
         chances = [subsystem.start_failure for subsystem in rows["subsystems"]] + rows["coverages"]
         chances += [maintenance.success for maintenance in rows["maintenances"]]
         chances += [target.chance for target in rows["targets"]] + [looks.finds for looks in rows["monitorings"]]
+        chances += [chance for unit in rows["units"] for chance in (unit.chance_alone, unit.chance_in_common)]
         is_timed = all(timing.form in (records.NEVER, records.FIXED) for timing in rows["timings"])
         is_sampled = any(measure.drifts and measure.is_summed for measure in rows["measures"])
         return not is_timed or is_sampled or any(0 < chance < 1 for chance in chances)

@@ -50,8 +50,14 @@ def add_unit_clocks(draft: Draft, number: int, form: Units) -> None:
                     failure(f"{name} on standby", records.LIFE, owner, mode, mode.standby_failure, 1.0, detail=detail)
         for name, owner in members:
             _add_work(draft, form, unit, name, owner)
-        for _, owner in members[:failed]:
-            draft.add("starts", records.Start(owner, NONE))
+        if (mode := unit.modes[0]).for_good:
+            chance, beta = number_of(mode.probability), number_of(mode.common_cause)
+            for position, (_, owner) in enumerate(members):
+                units[owner].chance_alone = 1.0 if position < failed else (1 - beta) * chance
+                units[owner].chance_in_common, units[owner].for_good = beta * chance, True
+            draft.sizes.has_draws = True
+        else:
+            draft.rows["starts"] += [records.Start(owner, NONE) for _, owner in members[:failed]]
     record.first_shared = draft.count("clocks")
     for detail, mode in enumerate(form.units[0].modes):
         if form.rates_per_subsystem:

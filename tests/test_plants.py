@@ -19,7 +19,7 @@ NAMES = sorted(path.stem for path in PLANTS.glob("*.yaml"))
 PUBLISHED = ["urea", "cattle-feed", "milk-powder", "rice", "two-of-three", "rts79"]
 ILLUSTRATIVE = ["boiler-feed", "bridge", "gas-compression", "rice-subsystems"]
 AGEING = ["overhaul", "rice-ageing"]
-TESTED_APART = ["safety-loop", "data-centre", "offshore-gas", "water-works"]
+TESTED_APART = ["safety-loop", "data-centre", "offshore-gas", "water-works", "bottling-line", "wind-farm"]
 EXPECTED = [
     case
     for case in json.loads((CASES / "expected.json").read_text("utf-8"))
@@ -37,10 +37,12 @@ def rows(command, name, *words):
     return figures(command, path_of(name), *words)["rows"]
 
 
-def document(name):
+def document(name, folder=PLANTS):
     """The plant with bare numbers, for the reference. Those that write units are all in hours."""
     units = "|".join(HOURS)
-    text = re.sub(rf"(?<=\d) ({units})\b", lambda unit: f" * {HOURS[unit[1]]}", path_of(name).read_text("utf-8"))
+    text = re.sub(
+        rf"(?<=\d) ({units})\b", lambda unit: f" * {HOURS[unit[1]]}", (folder / f"{name}.yaml").read_text("utf-8")
+    )
     return yaml.safe_load(re.sub(rf"(?<=\d)/({units})\b", lambda unit: f" / {HOURS[unit[1]]}", text))
 
 
@@ -175,14 +177,16 @@ def test_the_safety_loop_agrees_with_the_reference_group_by_group():
     )
 
 
-def test_the_data_centre_without_batteries_agrees_with_the_reference():
-    plant = document("data-centre")
+def test_a_buffered_supply_without_batteries_agrees_with_the_reference():
+    plant = document("buffered-ups", CASES)
     plant["parameters"]["autonomy"] = 0
-    assert_agree(rows("steady", "data-centre", "--set", "autonomy=0")[0], reference.steady(plant))
+    assert_agree(
+        figures("steady", CASES / "buffered-ups.yaml", "--set", "autonomy=0")["rows"][0], reference.steady(plant)
+    )
 
 
-def test_the_data_centres_batteries_agree_with_the_reference_where_outages_are_common():
-    plant = document("data-centre")
+def test_its_batteries_agree_with_the_reference_where_outages_are_common():
+    plant = document("buffered-ups", CASES)
     plant["parameters"]["autonomy"] = 1
     plant["subsystems"]["mains"]["failure_rate"] = 0.05
     plant["subsystems"]["generators"]["start_failure"] = 0.3
@@ -202,9 +206,9 @@ def written_out(plant):
     }
 
 
-def test_the_offshore_platform_agrees_with_the_reference_past_its_first_shutdown():
+def test_a_platform_agrees_with_the_reference_past_its_first_shutdown():
     assert_simulations_agree(
-        availsim.load(path_of("offshore-gas")), written_out(document("offshore-gas")), 5000, runs=25
+        availsim.load(CASES / "platform.yaml"), written_out(document("platform", CASES)), 5000, runs=25
     )
 
 

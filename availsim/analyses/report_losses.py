@@ -76,7 +76,11 @@ def losses(plant: Plant, question: Question, results: Results) -> Losses | None:
     shares = dict.fromkeys((subsystem.id for subsystem in plant.subsystems), 0.0)
     for position, cause in enumerate(amounts.labels):
         if sizes[position] > 0:
-            shown = cause if _is_planned(cause) or cause == DESIGN or _shows_modes(plant) else cause._replace(detail="")
+            shown = (
+                cause
+                if _is_planned(plant, cause) or cause == DESIGN or _shows_modes(plant)
+                else cause._replace(detail="")
+            )
             causes.setdefault(shown, []).append(position)
         if cause.name and not cause.is_shutdown:
             shares[cause.name] += sizes[position] / sizes.sum()
@@ -85,12 +89,12 @@ def losses(plant: Plant, question: Question, results: Results) -> Losses | None:
     count = len(ranked) if len(ranked) == _ROWS + 1 else _ROWS
     gained = _gains(plant, ranked[:count], question, results)
     rows = [
-        row(_name(plant, cause), causes[cause], _is_planned(cause))._replace(gain=gained.get(cause))
+        row(_name(plant, cause), causes[cause], _is_planned(plant, cause))._replace(gain=gained.get(cause))
         for cause in ranked[:count]
     ]
     kinds = {}
     for is_planned, title in ((False, "Unplanned"), (True, "Planned")):
-        of_kind = [cause for cause in ranked if _is_planned(cause) == is_planned]
+        of_kind = [cause for cause in ranked if _is_planned(plant, cause) == is_planned]
         kinds[is_planned] = row(title, [position for cause in of_kind for position in causes[cause]], is_planned)
         if others := [cause for cause in of_kind if cause not in ranked[:count]]:
             name = _name(plant, others[0]) if len(others) == 1 else f"{len(others):,} others"
@@ -99,8 +103,12 @@ def losses(plant: Plant, question: Question, results: Results) -> Losses | None:
     return Losses(rows, kinds[False], kinds[True], shares)
 
 
-def _is_planned(cause: Cause) -> bool:
-    return cause.is_shutdown or cause.detail in ("maintenance", "test")
+def _is_planned(plant: Plant, cause: Cause) -> bool:
+    return (
+        cause.is_shutdown
+        or cause.detail == "maintenance"
+        or (cause.detail == "test" and "test" in possible_waits(plant))
+    )
 
 
 def _name(plant: Plant, cause: Cause) -> str:

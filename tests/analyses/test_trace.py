@@ -162,10 +162,10 @@ def test_every_change_of_capacity_has_a_row(number, monkeypatch):
     """The simulator's own notes are the witness."""
     noted, notes = [], experiment.Experiment.notes
 
-    def kept(self, history):
-        for table in notes(self, history):
+    def kept(self, *history):
+        for table, levels in notes(self, *history):
             noted.extend(note[:2] for note in table.tolist())
-            yield table
+            yield table, levels
 
     def changes(steps):
         return [after for before, after in pairwise(steps) if after[1] != before[1]]

@@ -10,6 +10,8 @@ MOVES = "transitions: [{from: good, to: down, rate: 0.01}, {from: down, to: good
 ODD = [
     (PUMP + "parameters: {spare: 3}\n", "3:14 unused-parameter"),
     (PUMP + "crews: {fitters: {size: 1, discipline: fifo}}\n", "3:9 unused-crew"),
+    (PUMP + "stores: {seals: {stock: 1, lead_time: 5}}\n", "3:10 unused-store"),
+    (PUMP + "profiles: {load: {step: 1, values: [1, 2]}}\n", "3:12 unused-profile"),
     (pump("states: {good: 1, worn: 0.5, down: 0}", MOVES), "3:23 unreachable-state"),
     (pump("mttf: 100", "repair_rate: 0"), "2:3 stuck-down"),
     (pump("states: {good: 1, down: 0}", "transitions: [{from: good, to: down, rate: 1}]"), "2:3 stuck-down"),

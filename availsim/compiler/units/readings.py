@@ -7,7 +7,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from availsim.compiler.units.design import Design
-from availsim.compiler.units.group import HEALTHY, IN_MAINTENANCE, RUNNING, UNTIL_CALLED, GroupState, UnitState
+from availsim.compiler.units.group import (
+    HEALTHY,
+    IN_MAINTENANCE,
+    RUNNING,
+    UNTIL_CALLED,
+    UNTIL_TEST,
+    GroupState,
+    UnitState,
+)
 from availsim.compiler.units.moves import named
 
 
@@ -20,6 +28,7 @@ class Readings(NamedTuple):
     failed: int
     busy: bool
     due: bool
+    hidden: int
 
 
 def _share(design: Design, unit: UnitState) -> float:
@@ -42,7 +51,9 @@ def readings(design: Design, state: GroupState) -> Readings:
             output += design.form.units[unit.kind].capacity * offered * count
         if unit.mode >= 0 and not share:
             failed += count
-    return Readings(output, working, running, failed, state.is_busy, any(unit.due for unit, _ in state.units))
+    is_due = any(unit.due for unit, _ in state.units)
+    hidden = sum(count for unit, count in state.units if unit.hidden == UNTIL_TEST)
+    return Readings(output, working, running, failed, state.is_busy, is_due, hidden)
 
 
 def shortfalls(design: Design, state: GroupState) -> Iterator[tuple[str, float, int]]:

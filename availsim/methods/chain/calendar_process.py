@@ -13,7 +13,7 @@ from availsim.base import progress
 from availsim.compiler.rules.rule import Date
 from availsim.compiler.terms import total_of
 from availsim.methods.chain.process import Process
-from availsim.methods.settings import Family
+from availsim.methods.settings import Family, Settings
 from availsim.model.plant import Plant
 from availsim.model.quantities import FLOWS
 from availsim.solvers.calendar.cycle import Cycle
@@ -32,7 +32,7 @@ class CalendarProcess(Process):
 
     @property
     def seconds(self) -> float:
-        return _SECONDS_AT_NEED if self.settings.families == (Family.EXACT,) else _SECONDS
+        return seconds_allowed(self.settings)
 
     @cached_property
     def dated(self) -> DatedChain:
@@ -54,7 +54,7 @@ class CalendarProcess(Process):
             regimes = np.unique(flags, axis=1, return_inverse=True)[1].ravel()
         generator = self.generator.within(kept, sink=True)
         jumps = [self._jump(date, kept, generator) for date in model.dates]
-        return DatedChain(generator, regimes[kept], jumps, _finest(model.plant), self.seconds)
+        return DatedChain(generator, regimes[kept], jumps, finest(model.plant), self.seconds)
 
     def _jump(self, date: Date, kept: np.ndarray, generator: Generator) -> Jump:
         chain, (source, target, cause, outcomes) = self.chain, self.chain.jumps
@@ -69,7 +69,7 @@ class CalendarProcess(Process):
         size = generator.size
         numbers = np.where(kept, kept.cumsum() - 1, size - 1)
         source, target = numbers[source], numbers[target]
-        gains = np.array([np.bincount(source, chances * counted[name], size) for name in FLOWS], float).T
+        gains = np.array([np.bincount(source, chances * counted.get(name, 0), size) for name in FLOWS], float).T
         unmoved = np.setdiff1d(np.arange(size), source)
         cells = np.append(source, unmoved), np.append(target, unmoved)
         matrix = sparse.csr_array((np.append(chances, np.ones(len(unmoved))), cells), shape=(size, size))
@@ -134,14 +134,19 @@ class CalendarProcess(Process):
         return Transient(trace.values(with_sink(earned))[None, legs], before[None, legs], trace.route.accuracy)
 
 
+def seconds_allowed(settings: Settings) -> float:
+    return _SECONDS_AT_NEED if settings.families == (Family.EXACT,) else _SECONDS
+
+
 def with_sink(rewards: np.ndarray) -> np.ndarray:
     """For rewards by (state, reward)."""
     return np.vstack([rewards, np.zeros(rewards.shape[1])])
 
 
-def _finest(plant: Plant) -> float:
+def finest(plant: Plant) -> float:
     """The shortest time that the calendar sets."""
     lengths = [*plant.periods, *(shutdown.duration for shutdown in plant.shutdowns)]
     lengths += [shutdown.every - shutdown.duration for shutdown in plant.shutdowns if shutdown.every]
+    lengths += [test.duration for subsystem in plant.subsystems for test in subsystem.tests if test.duration]
     lengths += [end - start for crew in plant.crews.values() if crew.hours for start, end in crew.hours.shifts]
     return min(lengths, default=math.inf)

@@ -36,8 +36,19 @@ def of_transitions(chain: Chain, quantity: Quantity) -> np.ndarray:
     if quantity == "spending":
         costs = np.broadcast_arrays(np.zeros((1, 1)), *(total_of(term.costs) for term in chain.terms))
         return np.hstack(costs)[:, 1:].take(chain.cause, axis=1)
+    if quantity == "failing_hidden":
+        return of_transitions(chain, "failing") & is_hidden_failure(chain)
     entered = {"failing": lambda: chain.failed, "visiting": lambda: chain.busy}[str(quantity)]()
     return entered[chain.target] & ~entered[chain.source]
+
+
+def is_hidden_failure(chain: Chain) -> np.ndarray:
+    """Whether each transition leaves more failures for a proof test to find."""
+    groups = [rule.groups for rule in chain.model.units.values()]
+    hidden = chain.by_state(
+        lambda status: sum((some.total("hidden", status.rows) for some in groups), np.zeros(len(status.rows)))
+    )
+    return hidden[chain.target] > hidden[chain.source]
 
 
 def groups_of_transitions(chain: Chain, flows: list[Quantity]) -> tuple[np.ndarray, dict[Quantity, np.ndarray]]:

@@ -114,6 +114,10 @@ def long_run(context: Context, wanted: list[Quantity]) -> Answers:
         for row, name in enumerate(("busy", "visiting")):
             if name in wanted:
                 answers[name] = _estimate(values[None, [row]], errors[None, [row]], accuracy)
+    if "failing_hidden" in wanted:
+        hidden = StructureProduct(plant, processes, ["failing"], only_hidden=True)
+        values, errors = _averages(hidden, processes, hidden.rewards)
+        answers["failing_hidden"] = _estimate(values[:, None], errors[:, None], accuracy)
     long_runs = (
         part.cycle.in_long_run if isinstance(part, CalendarProcess) else part.in_long_run for part in processes
     )
@@ -154,16 +158,26 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
         structure = StructureProduct(plant, processes, now)
         values |= dict(zip(now, structure(at_times(structure.rewards))[:, None], strict=True))
     answers |= context.estimates(values, accuracy)
-    if totals := [name for name in wanted if name in INTEGRALS]:
+    for only_hidden in (False, True):
+        totals = [name for name in wanted if name in INTEGRALS and (name == "hidden_failures") == only_hidden]
         sums = errors = np.zeros((len(totals), len(times)))
-        if times[-1]:
-            structure = StructureProduct(plant, processes, list(map(rewards.integrand, totals)))
+        if totals and times[-1]:
+            integrands: list[Quantity] = ["failing"] if only_hidden else list(map(rewards.integrand, totals))
+            structure = StructureProduct(plant, processes, integrands, only_hidden)
             seconds = _with_dates(processes[0]).seconds
             by_part = zip(traces, structure.rewards, strict=True)
             parts = [curves.curve_of(trace, with_sink(reward), seconds) for trace, reward in by_part]
             sums, errors = products.integrals(structure, parts, times, seconds)
         answers |= {name: _estimate(sums[[row]], errors[[row]], accuracy) for row, name in enumerate(totals)}
     return answers
+
+
+def hidden_failures_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+    """For a plant that does not split. No date causes a hidden failure, so they are the integral of a rate."""
+    process = _with_dates(context.chains.process(context.plant, markov=True))
+    rate = process.flow(rewards.of_transitions(process.chain, "failing_hidden"))
+    _, totals, accuracy = process.transient(rate[:, :, None], context.times)
+    return {"hidden_failures": Estimate.within(totals[:, :, 0], accuracy, rate.max() * context.times)}
 
 
 def mttf(context: Context, wanted: list[Quantity]) -> Answers:

@@ -6,9 +6,10 @@ import numpy as np
 
 from availsim.compiler.status import Status
 from availsim.methods.chain.process import Process
+from availsim.methods.chain.rewards import is_hidden_failure
 from availsim.methods.independent.convolution import combine
 from availsim.methods.independent.decision_diagram import other_reads
-from availsim.methods.independent.levels import PartLevels
+from availsim.methods.independent.levels import Levels, PartLevels
 from availsim.methods.method import NotApplicable
 from availsim.model.blocks import Block, Condition
 from availsim.model.plant import Plant
@@ -18,22 +19,12 @@ from availsim.structure.graph import graph_of
 MOST_REWARDS = 10_000_000
 
 
-class StructureProduct:
-    """`rewards` has for each part, by (state, reward), whether it is at each level and its flows between them."""
+class LevelProduct:
+    """Each part's mean rewards are the chances of its `levels`, and then the flows between their pairs."""
 
-    def __init__(self, plant: Plant, processes: list[Process], names: list[Quantity]) -> None:
-        self.plant, self.names = plant, names
+    def __init__(self, plant: Plant, levels: list[Levels], names: list[Quantity]) -> None:
+        self.plant, self.levels, self.names = plant, levels, names
         self.capacities = np.zeros(0)
-        reads = other_reads(plant)
-        self.levels = [PartLevels(part.chain, plant.has_planned_stops, "failing" in names, reads) for part in processes]
-        self.rewards = []
-        for process, levels in zip(processes, self.levels, strict=True):
-            states, pairs = len(process.chain), levels.pairs.shape[1]
-            if states * (len(levels.table) + pairs) > MOST_REWARDS:
-                raise NotApplicable("a part has too many states and levels of capacity")
-            bins = process.chain.source * np.int64(pairs) + levels.counted
-            flows = process.generator.summed(bins, states * pairs, levels.counted >= 0).reshape(states, pairs)
-            self.rewards.append(np.hstack([levels.indicators().T, flows]))
 
     def __call__(self, means: list[np.ndarray]) -> np.ndarray:
         """A row for each of the names, with LEVELS last as a row for each capacity."""
@@ -42,13 +33,33 @@ class StructureProduct:
             # The structure takes chances that add up to 1.
             total = mean[: len(levels.table)].sum(axis=0)
             mean, scale = mean / np.maximum(total, 1e-300), scale * total
-            parts.append(levels.holding(mean[: len(levels.table)], mean[len(levels.table) :]))
+            parts.append(levels._replace(shares=mean[: len(levels.table)], flows=mean[len(levels.table) :]))
         values = combine(self.plant, parts, self.names)
         rows = [values[name] for name in self.names if name != LEVELS]
         if LEVELS in self.names:
             self.capacities, shares = values[LEVELS]
             rows += list(shares)
         return np.array(rows) * scale
+
+
+class StructureProduct(LevelProduct):
+    """Of chains, with their `rewards` by (state, reward). With `only_hidden`, only hidden failures flow."""
+
+    def __init__(
+        self, plant: Plant, processes: list[Process], names: list[Quantity], only_hidden: bool = False
+    ) -> None:
+        super().__init__(plant, [], names)
+        self.rewards = []
+        for process in processes:
+            levels = PartLevels(process.chain, plant.has_planned_stops, "failing" in names, other_reads(plant))
+            states, pairs = len(process.chain), levels.pairs.shape[1]
+            if states * (len(levels.table) + pairs) > MOST_REWARDS:
+                raise NotApplicable("a part has too many states and levels of capacity")
+            bins = process.chain.source * np.int64(pairs) + levels.counted
+            counts = (levels.counted >= 0) & (is_hidden_failure(process.chain) if only_hidden else True)
+            flows = process.generator.summed(bins, states * pairs, counts).reshape(states, pairs)
+            self.rewards.append(np.hstack([levels.indicators().T, flows]))
+            self.levels.append(levels.holding(np.zeros(0), np.zeros(0)))
 
 
 def _capacities(status: Status) -> np.ndarray:

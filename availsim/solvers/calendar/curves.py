@@ -7,12 +7,13 @@ length, so each is as smooth as the next. What the last coefficients of a piece 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from availsim.solvers.calendar.routes import Stretch, Trace, by_regime
+from availsim.solvers.calendar.routes import Route, Stretch, Trace, by_regime
 from availsim.solvers.generator import NotConverged
 from availsim.solvers.quadrature import Gauss
 
@@ -21,6 +22,10 @@ GAUSS = Gauss(NODES)
 _TOLERANCE = 1e-10
 _MOST_HALVINGS = 5
 _MOST_CELLS = 60_000_000
+_TOO_MUCH = "a part has too many states and dates to be integrated over time"
+
+# For some stretches of one regime and the offsets in each: the mean rewards there, by (leg, offset, reward).
+Sampler = Callable[[list[Stretch], list[np.ndarray]], list[np.ndarray]]
 
 
 class Curve(NamedTuple):
@@ -56,38 +61,50 @@ def _offsets(stretch: Stretch, halvings: int) -> np.ndarray:
 
 def curve_of(trace: Trace, rewards: np.ndarray, seconds: float) -> Curve:
     """Along a route of some length. It is declined if it would take more than about so many seconds."""
+    work = 0.0
+
+    def sampled(stretches: list[Stretch], offsets: list[np.ndarray]) -> list[np.ndarray]:
+        nonlocal work
+        propagator = stretches[0].regime.propagator
+        work += propagator.seconds_to_make_dense(max(stretch.length for stretch in stretches))
+        for stretch, nodes in zip(stretches, offsets, strict=True):
+            rows = min(len(stretch.legs), rewards.shape[1]) * len(nodes)
+            work += 2 * (propagator.seconds(rows, stretch.length, True) - propagator.seconds(0, stretch.length, True))
+            work += 2e-7 * rows * propagator.size
+        if work > seconds:
+            raise NotConverged(_TOO_MUCH)
+        propagator.make_dense()
+        return trace.sampled(stretches, offsets, rewards)
+
+    return fitted(trace.route, sampled, rewards.shape[1])
+
+
+def fitted(route: Route, sampled: Sampler, rewards: int) -> Curve:
+    """To so many rewards, along a route of some length."""
     for halvings in range(_MOST_HALVINGS + 1):
-        curve = _curve(trace, rewards, halvings, seconds)
+        curve = _curve(route, sampled, rewards, halvings)
         if curve.error < _TOLERANCE:
             break
     return curve
 
 
-def _curve(trace: Trace, rewards: np.ndarray, halvings: int, seconds: float) -> Curve:
-    offsets = {stretch: _offsets(stretch, halvings) for stretch in trace.starts if stretch.length}
-    cells = work = 0.0
-    for stretch, edges in offsets.items():
-        propagator = stretch.regime.propagator
-        cells += len(stretch.legs) * len(edges) * NODES * rewards.shape[1]
-        rows = min(len(stretch.legs), propagator.size) * len(edges) * NODES
-        work += 2 * (propagator.seconds(rows, stretch.length, True) - propagator.seconds(0, stretch.length, True))
-        work += propagator.seconds_to_make_dense(stretch.length) / len(offsets) + 2e-7 * rows * propagator.size
-    if cells > _MOST_CELLS or work > seconds:
-        raise NotConverged("a part has too many states and dates to be integrated over time")
+def _curve(route: Route, sampled: Sampler, rewards: int, halvings: int) -> Curve:
+    offsets = {stretch: _offsets(stretch, halvings) for stretch in route.distinct if stretch.length}
+    if sum(len(stretch.legs) * len(edges) for stretch, edges in offsets.items()) * NODES * rewards > _MOST_CELLS:
+        raise NotConverged(_TOO_MUCH)
     legs, starts, coefficients, error = [], [], [], 0.0
     for stretches in by_regime(offsets):
-        stretches[0].regime.propagator.make_dense()
         nodes = [GAUSS.nodes(offsets[stretch][:-1], offsets[stretch][1:]).ravel() for stretch in stretches]
-        for stretch, values in zip(stretches, trace.sampled(stretches, nodes, rewards), strict=True):
+        for stretch, values in zip(stretches, sampled(stretches, nodes), strict=True):
             edges = offsets[stretch]
             by_leg = GAUSS.to_coefficients @ values.reshape(len(values), len(edges) - 1, NODES, -1)
             doubt, size = np.diff(edges) @ np.abs(by_leg[:, :, -2:]).sum(axis=2), np.diff(edges) @ by_leg[:, :, 0]
             error = max(error, float(np.max(doubt / (np.abs(size) + 1e-40 * stretch.length))))
             legs.append(np.repeat(stretch.legs, len(edges) - 1))
-            starts.append((trace.route.times[stretch.legs, None] + edges[:-1]).ravel())
-            coefficients.append(by_leg.reshape(-1, NODES, rewards.shape[1]))
+            starts.append((route.times[stretch.legs, None] + edges[:-1]).ravel())
+            coefficients.append(by_leg.reshape(-1, NODES, rewards))
     order = np.argsort(np.concatenate(legs), kind="stable")
-    edges = np.maximum.accumulate(np.append(np.concatenate(starts)[order], trace.route.times[-1]))
+    edges = np.maximum.accumulate(np.append(np.concatenate(starts)[order], route.times[-1]))
     return Curve(edges, np.concatenate(coefficients)[order], error)
 
 

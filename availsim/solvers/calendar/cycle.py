@@ -33,12 +33,12 @@ class Cycle:
         first_route = chain.route(regime, None, self.start)
         self.regime = first_route.stretches[-1].regime
         self.route = chain.route(self.regime, self.start, self.start + self.length)
-        self._first_route, self._first_vector = first_route, vector
+        self.first_route, self.first_vector = first_route, vector
 
     @cached_property
     def lead_in(self) -> Trace:
         """Until the start."""
-        return self.chain.trace(self._first_route, self._first_vector)
+        return self.chain.trace(self.first_route, self.first_vector)
 
     @cached_property
     def matrix(self) -> np.ndarray:

@@ -8,6 +8,7 @@ with P = I + Q/Λ (Jensen, 1953). Nothing is subtracted, so small probabilities 
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -37,17 +38,19 @@ class Propagator:
 
     def __init__(self, generator: Generator) -> None:
         self.size = generator.size
-        moves = generator.only(generator.source != generator.target)
-        outflow = moves.outflow[0]
-        self.fastest = float(outflow.max(initial=0))
+        self.moves = generator.only(generator.source != generator.target)
+        self.fastest = float(self.moves.outflow.max(initial=0))
         self._rate = self.fastest or 1.0
-        stays = sparse.diags_array(np.maximum(1 - outflow / self._rate, 0))
-        self._sparse = sparse.csr_array(moves.inflow() / self._rate + stays)
         self._step = 2.0 ** math.floor(-math.log2(self._rate))
         # For each length of step: where it leads, and the time spent in each state on the way.
         self._ladder: list[tuple[np.ndarray, np.ndarray]] = []
         self._dense = np.zeros((0, 0))
         self.is_dense = False
+
+    @cached_property
+    def _sparse(self) -> sparse.csr_array:
+        stays = sparse.diags_array(np.maximum(1 - self.moves.outflow[0] / self._rate, 0))
+        return sparse.csr_array(self.moves.inflow() / self._rate + stays)
 
     def make_dense(self) -> None:
         if not self.is_dense:

@@ -95,23 +95,27 @@ class Trace(NamedTuple):
     ) -> list[np.ndarray]:
         """For some stretches of one regime: by (leg, offset, reward), the mean so long after the leg's start."""
         _, states, propagator = stretches[0].regime
-        # Where a stretch has more legs than states, it is less work to follow each state.
-        starts = [self.starts[stretch] for stretch in stretches]
-        bases = [np.eye(len(states)) if len(vectors) > len(states) else vectors for vectors in starts]
-        vectors = np.concatenate([np.repeat(base, len(at), axis=0) for base, at in zip(bases, offsets, strict=True)])
-        lengths = np.concatenate([np.tile(at, len(base)) for base, at in zip(bases, offsets, strict=True)])
-        step = max(200_000 // len(states), 1) if propagator.is_dense else 1
-        pieces = (slice(first, first + step) for first in range(0, len(lengths), step))
-        earned = rewards[states]
-        means = np.concatenate(
-            [propagator.advance(vectors[some], lengths[some])[integrated] @ earned for some in pieces]
-        )
-        results = []
-        ends = np.cumsum([len(base) * len(at) for base, at in zip(bases, offsets, strict=True)])
-        for stretch, base, at, piece in zip(stretches, bases, offsets, np.split(means, ends[:-1]), strict=True):
-            piece = piece.reshape(len(base), len(at), rewards.shape[1])
-            results.append(piece if base is self.starts[stretch] else np.tensordot(self.starts[stretch], piece, 1))
-        return results
+        earned, results = rewards[states], {}
+        # It is least work to follow whichever are fewer: the legs forwards, or the rewards backwards.
+        for backwards in (False, True):
+            chosen = {
+                stretch: (earned.T if backwards else self.starts[stretch], at)
+                for stretch, at in zip(stretches, offsets, strict=True)
+                if (len(stretch.legs) > rewards.shape[1]) == backwards
+            }
+            if not chosen:
+                continue
+            vectors = np.concatenate([np.repeat(base, len(at), axis=0) for base, at in chosen.values()])
+            lengths = np.concatenate([np.tile(at, len(base)) for base, at in chosen.values()])
+            step = max(200_000 // len(states), 1) if propagator.is_dense else 1
+            pieces = (slice(first, first + step) for first in range(0, len(lengths), step))
+            moved = (propagator.advance(vectors[some], lengths[some], backwards)[integrated] for some in pieces)
+            means = np.concatenate([rows if backwards else rows @ earned for rows in moved])
+            ends = np.cumsum([len(base) * len(at) for base, at in chosen.values()])
+            for (stretch, (base, at)), piece in zip(chosen.items(), np.split(means, ends[:-1]), strict=True):
+                piece = piece.reshape(len(base), len(at), -1)
+                results[stretch] = np.tensordot(self.starts[stretch], piece.T, 1) if backwards else piece
+        return [results[stretch] for stretch in stretches]
 
     def time_in_states(self, size: int) -> np.ndarray:
         """Over the whole route."""

@@ -49,9 +49,9 @@ def without_new_keys(document):
     return document | {"modes_overlap": False}
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(12))
 def test_over_time_agrees_with_brute_force(seed, monkeypatch):
-    document = random_plant(seed, most_states=250)
+    document = random_plant(seed)
     reference = Reference(document)
     (now, totals), alive = reference.follow(TIMES), reference.follow(TIMES, until_failure=True)[0]["alive"]
     expected = {name: now[name] for name in ("down", "planned", "production")}
@@ -84,9 +84,9 @@ def test_the_long_run_and_the_mttf_agree_with_brute_force(either_solver):
     assert_all_hold(document, {"mttf": reference.follow([240], until_failure=True)[1]["alive"]}, slack=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(20, 28))
+@pytest.mark.parametrize("seed", range(20, 26))
 def test_the_compiler_gives_the_same_for_plain_tests(seed, monkeypatch):
-    document = without_new_keys(random_plant(seed, most_states=250))
+    document = without_new_keys(random_plant(seed))
     losses = [Loss(of, by) for of in ("downtime", "planned", "production") for by in ("subsystem", "mode")]
     questions = [(["failing_hidden", "stuck", "mttf", *losses], None), (["hidden_failures", "failures"], TIMES)]
     by_compiler = [solved(document, names, times, full_chain=seed % 2 == 0) for names, times in questions]

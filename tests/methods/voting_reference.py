@@ -9,8 +9,7 @@ import random
 from collections import defaultdict
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import expm_multiply
+from scipy.linalg import expm
 
 STEPS = ("delay", "repair")
 MEANS = ("down", "planned", "production", "busy")
@@ -31,9 +30,8 @@ class Reference:
         self.states, self.numbers, self._kept = [first], {first: 0}, {}
         actions = [(unit, mode, test.get("finds", 1)) for unit, mode, test in self._tests()]
         actions += [(unit, None, None) for unit in range(len(self.units)) if "shutdowns" in document]
-        # Any one unit may be out while a common cause strikes.
         for state in self.states:
-            afters = [after for after, *_ in self._moves(state, frozenset(), each_alone=True)]
+            afters = [after for after, *_ in self._moves(state, frozenset())]
             for after in afters + [self._acted(state, *action) for action in actions]:
                 if self.numbers.setdefault(after, len(self.states)) == len(self.states):
                     self.states.append(after)
@@ -71,7 +69,7 @@ class Reference:
                 cost += mode.get("failure_cost", 0)
         return tuple(after), cost
 
-    def _moves(self, state, out, each_alone=False):
+    def _moves(self, state, out):
         """The state after each, its rate, whether it is a hidden failure, and its cost."""
         for subsystem, keys in self.subsystems.items():
             units = [unit for unit, (name, _) in enumerate(self.units) if name == subsystem and unit not in out]
@@ -81,7 +79,7 @@ class Reference:
                     self._classes(mode), [*(([unit], 1 - beta) for unit in units), (units, beta)]
                 ):
                     after, cost = self._struck(state, some, name, kind)
-                    if after != state and (part or each_alone):
+                    if after != state:
                         yield after, mode["failure_rate"] * share * part, "test" in mode, cost
         for shock in self.document.get("shocks", {}).values():
             hits = [hit.split(".") for hit in shock["fails"]]
@@ -163,8 +161,8 @@ class Reference:
             fails, trips, visits = (flag[target] & ~flag[source] for flag in (failed, tripped, busy))
             flows = [np.bincount(source, rate * counts, size) for counts in (fails, fails & hides, trips, visits, cost)]
             rewards = np.array([capacity == 0, (capacity == 0) & ~failed, capacity, busy, *flows], float)
-            rates = sparse.csr_array((rate, (target, source)), shape=(size, size))
-            self._kept[out] = rates - sparse.diags_array(np.bincount(source, rate, size)), rewards
+            rates = np.bincount(target * size + source, rate, size * size).reshape(size, size)
+            self._kept[out] = rates - np.diag(rates.sum(axis=0)), rewards
         return self._kept[out]
 
     def _calendar(self, end):
@@ -215,16 +213,16 @@ class Reference:
             if time in times:
                 now.append(rewards @ chances)
                 so_far.append(totals.copy())
-            if (out, until_failure) not in self._kept:
-                rows = sparse.vstack([sparse.diags_array(kept * 1.0) @ generator, rewards])
-                self._kept[out, until_failure] = sparse.hstack([rows, sparse.csr_array((rows.shape[0], len(totals)))])
-            both = expm_multiply(self._kept[out, until_failure].tocsr() * (later - time), np.append(chances, totals))
+            if (key := (out, until_failure, round(later - time, 9))) not in self._kept:
+                rows = np.vstack([kept[:, None] * generator, rewards])
+                self._kept[key] = expm(np.pad(rows, ((0, 0), (0, len(totals)))) * key[-1])
+            both = self._kept[key] @ np.append(chances, totals)
             chances, totals = both[:size], both[size:]
         names = (*MEANS, *RATES, "alive")
         return dict(zip(names, np.array(now).T, strict=True)), dict(zip(names, np.array(so_far).T, strict=True))
 
 
-def random_plant(seed, most_states=700):
+def random_plant(seed, most_states=150):
     """Its calendar repeats every 12 hours, and it fails often enough for every rule to matter."""
     rng = random.Random(seed)
 

@@ -34,7 +34,7 @@ from availsim.solvers.calendar.timeline import Series
 from availsim.solvers.generator import Generator
 
 # Of states times units, for each second that a solution may take.
-_CELLS_A_SECOND = 200_000
+_CELLS_A_SECOND = 120_000
 _MOST_CELLS = 12_000_000
 
 Signal = Callable[[UnitRules, State], Hashable]

@@ -18,7 +18,7 @@ from scipy import sparse
 from availsim.solvers.generator import EPSILON, Generator
 
 # The terms that are left out add up to about this.
-FINEST = 1e-15
+_FINEST = 1e-15
 _AT_ONCE = 16
 
 
@@ -41,7 +41,7 @@ class Expansion:
         )
         self._flows = 8 * outflow / self._radius
 
-    def terms(self, length: float, left_out: float = FINEST) -> int:
+    def terms(self, length: float, left_out: float = _FINEST) -> int:
         """Σ cⱼ over j ≥ k is the chance that a difference of two Poisson numbers is as far as k from 0.
 
         By Bernstein's inequality, that is below 2 exp(−k² / (2a + 2k/3)).
@@ -60,12 +60,12 @@ class Expansion:
         return np.fft.rfft(samples).real[:, :terms] * np.where(np.arange(terms), 2 / points, 1 / points)
 
     def advance(
-        self, vector: np.ndarray, length: float, rewards: np.ndarray, left_out: float, backwards: bool = False
+        self, vector: np.ndarray, length: float, rewards: np.ndarray, left_out: float = _FINEST, backwards: bool = False
     ) -> Passed:
         """With `backwards`, the vector is a reward, and becomes its mean from each state."""
         terms, a = self.terms(length, left_out), self._radius * length / 2
-        weights = self.coefficients(np.array([length]), self.terms(length))[0]
-        final, moments, error = np.zeros(len(vector)), np.zeros((len(weights), rewards.shape[1])), 0.0
+        weights = self.coefficients(np.array([length]), terms)[0]
+        final, moments, error = np.zeros(len(vector)), np.zeros((terms, rewards.shape[1])), 0.0
         for first, block in zip(range(0, terms, _AT_ONCE), self._polynomials(vector, terms, backwards), strict=True):
             final += weights[first : first + len(block)] @ block
             moments[first : first + len(block)] = block @ rewards

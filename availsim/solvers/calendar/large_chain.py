@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from availsim.solvers.calendar.chebyshev import FINEST, Expansion, Passed
+from availsim.solvers.calendar.chebyshev import Expansion, Passed
 from availsim.solvers.calendar.cycle import Cycle
 from availsim.solvers.calendar.dated_chain import DatedChain
 from availsim.solvers.calendar.routes import Route, Stretch
@@ -19,8 +19,9 @@ from availsim.solvers.generator import NotConverged
 # So much probability may be left out at each date, and is added to the error.
 _NEGLIGIBLE = 3e-14
 _LARGEST_ERROR = 1e-8
-_COARSEST = 1e-6
-_MOST_PERIODS = 200
+# Doeblin's chance is needed only roughly.
+_ROUGHLY = 1e-6
+_MOST_PERIODS, _USUAL_BASIS = 200, 10
 _MOST_KEPT = 50_000_000
 
 
@@ -79,20 +80,21 @@ class LargeChain:
             self._kept += 2 * len(vector)
             self._spend(expansion.seconds(stretch.length))
             memory.basis = np.vstack([memory.basis, rest / size])
-            # A small rest needs fewer digits, though later ones in its direction may be a good deal larger.
-            cut = min(FINEST / min(1e4 * left_out, 1), _COARSEST)
-            memory.passed.append(
-                expansion.advance(rest / size, stretch.length, self.rewards[stretch.regime.states], cut)
-            )
+            memory.passed.append(expansion.advance(rest / size, stretch.length, self.rewards[stretch.regime.states]))
             coordinates, left_out = np.append(coordinates, size), 0.0
         finals, moments, errors = zip(*memory.passed, strict=True)
         final, moment = coordinates @ np.array(finals), np.tensordot(coordinates, np.array(moments), 1)
         return Passed(final, moment, left_out + float(np.abs(coordinates) @ errors))
 
-    def follow(self, route: Route, vector: np.ndarray) -> Followed:
-        """No chain makes an earlier error larger, so the errors of the legs add up."""
+    def follow(self, route: Route, vector: np.ndarray, rounds: int = 1) -> Followed:
+        """No chain makes an earlier error larger, so the errors of the legs add up.
+
+        It is declined at once if so many `rounds` are likely to take too long.
+        """
         new = (stretch for stretch in route.distinct if stretch not in self._memories)
-        self._spend(0, sum(min(len(one.legs), 4) * self._expansion(one).seconds(one.length) for one in new))
+        self._spend(
+            0, sum(min(rounds * len(one.legs), _USUAL_BASIS) * self._expansion(one).seconds(one.length) for one in new)
+        )
         moments, error = [], 0.0
         for stretch, passage in zip(route.stretches, route.passages, strict=True):
             passed = self._through(stretch, vector)
@@ -125,7 +127,7 @@ class LargeChain:
         """
         vector = self.follow(cycle.first_route, cycle.first_vector).final
         for _ in range(_MOST_PERIODS):
-            followed = self.follow(cycle.route, vector / vector.sum())
+            followed = self.follow(cycle.route, vector / vector.sum(), rounds=5)
             vector, change = followed.final, float(np.abs(followed.final - vector / vector.sum()).sum())
             if change <= followed.error:
                 break
@@ -144,6 +146,6 @@ class LargeChain:
             expansion, reward = self._expansion(stretch), passage.matrix @ reward if passage else reward
             self._spend(expansion.seconds(stretch.length))
             reward = expansion.advance(
-                reward, stretch.length, np.zeros((len(reward), 0)), _COARSEST, backwards=True
+                reward, stretch.length, np.zeros((len(reward), 0)), _ROUGHLY, backwards=True
             ).final
         return reward

@@ -1,48 +1,57 @@
 # A high-pressure trip: three transmitters, a logic solver and two shutdown valves.
-# Shows voting, hidden failures, proof tests, partial stroke tests and common cause.
+# Does it meet SIL 2, and how often does it trip?
 #
-# Only dangerous failures are listed, so "down" means that the trip would not work.
-# `unavailability` is then PFDavg. It is one input to a safety case, and certifies no SIL.
+#   availsim check safety-loop.yaml       # the requirements, as written and in each scenario
+#   availsim steady safety-loop.yaml      # PFDavg over the life, its causes, PFH and spurious trips
+#   availsim report safety-loop.yaml      # the same as a page to send
+#   availsim run safety-loop.yaml --t 0:20yr:1mo --measure unavailability --plot pfd.png
 #
-#   availsim steady safety-loop.yaml --measure unavailability
-#   availsim run safety-loop.yaml --t 0:4yr:1mo --measure unavailability --plot pfd.png
-#   availsim rank safety-loop.yaml --by mode
+# "Down" means that the trip would not work on a demand. PFDavg is one input to a safety case, and no SIL claim.
 name: High-pressure trip
-source: Illustrative data, not from a real plant
+source: Illustrative data that was made up for this example. Don't use it for a real loop
+kind: safety                 # nothing stops for a failure, and one failure of a unit does not shield it from another
 time_unit: hour
-while_down: continue         # nobody stops the process for a failure that nobody knows of
+life: 20 years               # what no test finds piles up until the loop is replaced
 
 parameters:
-  valve_rate: 2000 FIT       # dangerous undetected failures of one valve
-  stroke_coverage: 60%       # the share of them that a partial stroke finds
+  proof_test: 1 year         # the time between two proof tests
+  stroke_coverage: 60%       # the share of a valve's hidden failures that a partial stroke finds
+  proof_coverage: 90%        # and that its proof test finds, those 60% included
 
 subsystems:
   transmitters:              # two of three must see the pressure
-    units: 3
-    needed: 2
+    configuration: 2oo3
     mttr: 8 h
     modes:
       detected: {failure_rate: 900 FIT, common_cause: 2%}
-      undetected: {failure_rate: 150 FIT, common_cause: 5%, test: 1 year}
+      undetected:
+        failure_rate: 150 FIT
+        common_cause: 5%
+        test: {every: proof_test, finds: 95%, duration: 2 h}     # one at a time, so two are left to vote
+      spurious: {failure_rate: 400 FIT, common_cause: 2%, safe: true}
   logic_solver:              # either of two channels can trip
-    units: 2
-    needed: 1
+    configuration: 1oo2
     mttr: 8 h
     modes:
       detected: {failure_rate: 1500 FIT, common_cause: 1%}
       undetected: {failure_rate: 20 FIT, common_cause: 2%, test: 4 years}
+      spurious: {failure_rate: 300 FIT, safe: true}
   valves:                    # in the same line, so either can shut it
-    units: 2
-    needed: 1
+    configuration: 1oo2
     mttr: 24 h
-    common_cause: 5%
     modes:
-      sticks: {failure_rate: stroke_coverage * valve_rate, test: 3 months}
-      leaks: {failure_rate: (1 - stroke_coverage) * valve_rate, test: 2 years}
+      undetected:
+        failure_rate: 2000 FIT
+        common_cause: 10%
+        test:
+          - {every: 3 months, finds: stroke_coverage}
+          - {every: proof_test, finds: proof_coverage, duration: 4 h}    # the valve is bypassed meanwhile
+      spurious: {failure_rate: 1100 FIT, safe: true}
 
 scenarios:
-  no partial stroke: {stroke_coverage: 0}
-  yearly valve test: {valves.modes.leaks.test: 1 year}
+  proof test every 4 years: {proof_test: 4 years}
+  a better proof test: {proof_coverage: 99%}
 
 require:
-  - unavailability < 1e-2    # the upper end of the SIL 2 band for PFDavg
+  - unavailability < 1e-2              # PFDavg over the life: the upper end of the SIL 2 band
+  - spurious_trip_rate < 0.1/year      # at most one needless trip in ten years

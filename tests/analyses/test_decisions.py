@@ -1,7 +1,7 @@
 import pytest
 
 import availsim
-from availsim.analyses import search
+from availsim.analyses.optimizing import search
 from tests import plants
 from tests.support import CASES, call, case, figures, plant_of
 
@@ -36,7 +36,7 @@ def test_a_large_grid_is_searched_and_says_that_it_proves_nothing(monkeypatch):
     best = availsim.optimize(plant, CHOICES, maximize="profit").to_records()
     monkeypatch.setattr(search, "EXHAUSTIVE", 10)
     found = availsim.optimize(plant, CHOICES, maximize="profit", seed=3)
-    assert found.to_records() == best and not found.to_dict()["proven"] and "evolution" in found.method
+    assert found.to_records() == best and not found.to_dict()["proven"] and "search" in found.method
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,14 @@ def test_several_continuous_choices_under_a_budget():
     asked = {"minimize": "unavailability", "subject_to": " + ".join(names) + " <= 100"}
     found = availsim.optimize(plant, dict.fromkeys(names, "5..80"), **asked)
     assert [found[name][0] for name in names] == pytest.approx([10, 20, 30, 40], rel=1e-3)
+
+
+def test_continuous_choices_at_their_ends_are_exact_and_named():
+    vary = {"u0.failure_rate": "0.001..0.01", "u0.repair_rate": "0.3..0.7"}
+    found = availsim.optimize(plant_of(plants.units([(0.005, 0.5)])), vary, maximize="availability")
+    assert [found[name][0] for name in vary] == [0.001, 0.7]
+    assert "top of its range: u0.repair_rate." in found.remarks[-2]
+    assert "bottom of its range: u0.failure_rate." in found.remarks[-1]
 
 
 def test_choices_that_all_round_to_an_availability_of_1():
@@ -74,7 +82,14 @@ def test_nothing_feasible_is_said_plainly():
 
 
 @pytest.mark.parametrize(
-    "options", ["", "--maximize profit --minimize mdt", "--maximize all", "--maximize mttf --subject-to x"]
+    "options",
+    [
+        "",
+        "--maximize profit --minimize mdt",
+        "--maximize all",
+        "--maximize mttf --subject-to x",
+        "--maximize mttf --subject-to 'reliability(beta2) > 0.5'",
+    ],
 )
 def test_wrong_calls_of_optimize(options):
     assert call(*case(f"optimize urea.yaml --vary beta2=0.1,0.2 {options}")).exit_code == 2

@@ -85,31 +85,25 @@ def is_protective(plant: Plant, down_and_production: tuple[Estimate, Estimate] |
     return down < 0.1 and math.isclose(production, 1 - down, abs_tol=1e-9) and (all if is_stopped else any)(hides)
 
 
-def quantities(plant: Plant) -> dict[str, Quantity]:
+def _wanted(plant: Plant) -> dict[str, Quantity]:
     """By the labels of the figures that rest on them."""
-    of_life = bool(plant.life)
-    wanted: dict[str, Quantity] = {
-        "PFDavg": "downtime" if of_life else "down",
-        "PFH": "hidden_failures" if of_life else "failing_hidden",
-        "Shares": Loss("downtime", "subsystem", summed=of_life),
-    }
-    if any(mode.safe for subsystem in plant.subsystems for mode in subsystem.failure_modes):
-        wanted["Spurious trips"] = "trips" if of_life else "tripping"
-    if plant.has_planned_stops:
-        wanted["Planned stops"] = "planned_time" if of_life else "planned"
-    return wanted
+    modes = [mode for subsystem in plant.subsystems for mode in subsystem.failure_modes]
+    wanted: dict[str, Quantity] = {"PFDavg": "down", "Shares": Loss("downtime", "subsystem")}
+    wanted |= {"PFH": "failing_hidden"} if any(mode.test for mode in modes) else {}
+    wanted |= {"Spurious trips": "tripping"} if any(mode.safe for mode in modes) else {}
+    return wanted | ({"Planned stops": "planned"} if plant.has_planned_stops else {})
 
 
-def in_long_run(plant: Plant) -> list[Quantity]:
-    """What a question about the long run should find on its way, so that `headline` need not ask again."""
-    return list(quantities(plant).values()) if plant.kind == "safety" and not plant.life else []
+def quantities(plant: Plant) -> list[Quantity]:
+    """What a question about the plant should find on its way, so that `headline` need not ask again."""
+    return list(_wanted(plant).values()) if plant.kind == "safety" else []
 
 
-def headline(plant: Plant, settings: Settings, long_run: Results | None = None) -> Headline:
-    wanted, life = quantities(plant), plant.life
-    names, times = (["mean_unavailability"], np.array([life])) if life else (["unavailability"], None)
-    question = Question(names, times, settings, also=list(wanted.values()))
-    results = long_run if long_run and not life else measuring.measure(plant, question)
+def headline(plant: Plant, settings: Settings, known: Results | None = None) -> Headline:
+    """What is `known` is used if it covers the same time: the life if there is one, and else the long run."""
+    wanted, life = _wanted(plant), plant.life
+    question = Question(["unavailability"], None, settings, also=list(wanted.values()))
+    results = known if known and ("downtime" in known.quantities) == bool(life) else measuring.measure(plant, question)
     missing = {label: results.missing[name] for label, name in wanted.items() if name in results.missing}
     found = _averages(plant, results)
     if "PFDavg" not in found:
@@ -138,8 +132,7 @@ def headline(plant: Plant, settings: Settings, long_run: Results | None = None) 
 
 
 def _averages(plant: Plant, results: Results) -> dict[str, Estimate]:
-    found = {label: results.quantities.get(name) for label, name in quantities(plant).items()}
-    return {label: estimate.scaled(1 / (plant.life or 1)) for label, estimate in found.items() if estimate}
+    return {label: results.quantities[name] for label, name in _wanted(plant).items() if name in results.quantities}
 
 
 def _share(whole: Estimate, part: Estimate, less: Estimate | None = None) -> Estimate:

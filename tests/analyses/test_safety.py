@@ -61,7 +61,8 @@ def test_the_band_goes_by_powers_of_ten(rate, band):
 
 
 def test_with_a_life_the_headline_is_over_it_and_the_rows_stay_the_long_run():
-    text = "kind: safety\nlife: 10 years\nsubsystems:\n  a: {failure_rate: 500 FIT, mttr: 1 s, test: {every: 1 year, finds: 80%}}"
+    unit = "{failure_rate: 500 FIT, mttr: 1 s, test: {every: 1 year, finds: 80%}}"
+    text = f"kind: safety\nlife: 10 years\nsubsystems: {{a: {unit}}}"
     answer, shown = figures("steady", "-", stdin=text), " ".join(call("steady", "-", stdin=text).stdout.split())
     works = sum(math.exp(-1e-7 * YEAR * year) for year in range(10)) / 10 * (1 - mean_down((1, 5e-7)))
     assert answer["safety"][0]["pfd_avg"] == pytest.approx(1 - works, rel=1e-5)

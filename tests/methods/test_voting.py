@@ -99,6 +99,18 @@ def test_the_compiler_gives_the_same_for_plain_tests(seed, monkeypatch):
                 assert rows[0].get(label, 0) == pytest.approx(rows[1].get(label, 0), rel=1e-6, abs=1e-12), (name, label)
 
 
+@pytest.mark.parametrize("seed", range(30, 36))
+def test_the_simulator_gives_the_same(seed):
+    document, by = random_plant(seed, most_states=1000), ("mode", "subsystem")[seed % 2]
+    names = ["downtime", "planned_time", "hidden_failures", "trips", "call_outs", Loss("downtime", by, summed=True)]
+    exact, simulated = solved(document, names, [30]), solved(document, names, [30], method="simulation", runs=3000)
+    for name in names:
+        ours, theirs = dict(zip(exact[name].labels or [0], exact[name].value, strict=True)), simulated[name]
+        for row, label in enumerate(theirs.labels or [0]):
+            assert_covers(theirs.rows([row]), ours.pop(label, 0.0), slack=1e-3)
+        assert sum(ours.values()) < 1e-2
+
+
 @pytest.mark.parametrize("beside", [{}, {"logic": {"failure_rate": 0, "mttr": 1, "test": 100}}])
 def test_pfh_counts_only_the_hidden_failures_of_a_plant_with_standby(beside):
     """With one running unit at a time and a standby that is called for known failures, only hidden ones stay."""

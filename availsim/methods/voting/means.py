@@ -24,6 +24,7 @@ from availsim.methods.independent.structure_product import LevelProduct
 from availsim.methods.method import Answers, Context, NotApplicable
 from availsim.methods.voting import views
 from availsim.methods.voting.joint import Joint, Signal, members_of
+from availsim.methods.voting.scope import require_voted_groups
 from availsim.methods.voting.shares import Shares
 from availsim.methods.voting.views import CAPACITY, MODES, TRIPS, WORK, View
 from availsim.model.plant import Plant
@@ -200,15 +201,12 @@ def _spending(context: Context, name: Quantity) -> Estimate:
 
 
 def solve(context: Context, wanted: list[Quantity]) -> Answers:
+    require_voted_groups(context.plant)
     answers: dict[Quantity, Estimate | NotApplicable] = {}
     by_signal: dict[Signal, list[Quantity]] = {}
-    has_safe_modes = any(mode.safe for subsystem in context.plant.subsystems for mode in subsystem.failure_modes)
     for name in wanted:
-        if rewards.integrand(name) == "tripping" and not has_safe_modes:
-            answers[name] = Estimate.within(np.zeros((1, 1 if context.query.times is None else len(context.times))))
-        else:
-            is_cost = rewards.integrand(name) == "spending"
-            by_signal.setdefault(views.cost_rate if is_cost else _meaning(name)[0].signal, []).append(name)
+        is_cost = rewards.integrand(name) == "spending"
+        by_signal.setdefault(views.cost_rate if is_cost else _meaning(name)[0].signal, []).append(name)
     for signal, names in by_signal.items():
         try:
             if signal is views.cost_rate:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from availsim.expressions.values import Value
+from availsim.methods.method import NotApplicable
 from availsim.model.blocks import Block, Condition
 from availsim.model.features import Rules, without_rule
 from availsim.model.plant import Plant, once_a_plant
@@ -10,20 +11,30 @@ from availsim.model.subsystems import Subsystem, Units
 from availsim.model.timing import erlang_stages, has_clock
 
 
+def is_for_voting(plant: Plant) -> bool:
+    """Whether no other exact method has its rules, or it has tests and is made of voted groups."""
+    has_tests = any(subsystem.tests for subsystem in plant.subsystems)
+    return bool(without_rule(plant, Rules.FULL_CHAIN)) or (has_tests and not _why_not(plant))
+
+
+def require_voted_groups(plant: Plant) -> None:
+    if why := _why_not(plant):
+        raise NotApplicable(f"no exact method takes {without_rule(plant, Rules.FULL_CHAIN)} where {why}")
+
+
 @once_a_plant
-def why_not_voted_groups(plant: Plant) -> str:
-    """Empty if it is. One with no tests is left to the other methods, if they have the rules."""
-    if not (without_rule(plant, Rules.FULL_CHAIN) or any(subsystem.tests for subsystem in plant.subsystems)):
-        return "the plant has no proof tests"
+def _why_not(plant: Plant) -> str:
+    if plant.while_down != {"continue"}:
+        return "not every subsystem has 'while_down: continue'"
     if isinstance(plant.structure, Condition):
-        return "voted groups must be joined by blocks, and not by an 'up' condition"
+        return "an 'up' condition stands in place of blocks"
     if any(isinstance(block, Block) and block.running for block in plant.written_blocks):
-        return "voted groups can't be standby trains"
+        return "there are standby trains"
     if not all(shock.strikes_while_down and not shock.rate.reads for shock in plant.shocks):
         return "a shock's rate depends on the plant or the time"
     for subsystem in plant.subsystems:
         if what := _beyond_a_voted_group(subsystem):
-            return f"'{subsystem.name}' {what}, so it is no plain voted group"
+            return f"'{subsystem.name}' {what}"
     return ""
 
 

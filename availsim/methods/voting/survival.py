@@ -14,6 +14,7 @@ from availsim.methods.series.survival import in_series
 from availsim.methods.voting import views
 from availsim.methods.voting.joint import Joint
 from availsim.methods.voting.means import LARGEST_ERROR, NAME, estimate_of
+from availsim.methods.voting.scope import require_voted_groups
 from availsim.model.quantities import MTTF, Quantity
 from availsim.solvers.calendar import courses, first_failure, slow_decay, timeline
 from availsim.solvers.calendar.cycle import Cycle
@@ -25,6 +26,7 @@ _GOOD_ENOUGH = 1e-6
 
 
 def _until_failure(context: Context) -> list[DatedChain]:
+    require_voted_groups(context.plant)
     chains = []
     for part in parts.split(context.plant, whole_blocks=True):
         joint, graph = Joint(part, views.CAPACITY.signal, seconds_allowed(context.settings), False), graph_of(part)

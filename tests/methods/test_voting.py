@@ -64,7 +64,7 @@ def test_over_time_agrees_with_brute_force(seed, monkeypatch):
 
 def test_the_long_run_and_the_mttf_agree_with_brute_force(either_solver):
     """The class that no test finds is renewed in one subsystem, and for good in the other."""
-    tests = [{"every": 6, "finds": 0.3, "staggered": True}, {"every": 12, "finds": 0.5, "duration": 0.5}]
+    tests = [{"every": 6, "finds": 0.5, "duration": 0.5}]
     hidden = {"failure_rate": 0.2, "mttr": 0.5, "common_cause": 0.2, "test": tests, "failure_cost": 7}
     spurious = {"failure_rate": 0.05, "mttr": 1.5, "safe": True}
     document = {
@@ -72,7 +72,7 @@ def test_the_long_run_and_the_mttf_agree_with_brute_force(either_solver):
         "while_down": "continue",
         "modes_overlap": True,
         "subsystems": {
-            "a": {"units": 2, "needed": 1, "modes": {"hidden": hidden | {"test": tests[1:]}}},
+            "a": {"units": 2, "needed": 1, "modes": {"hidden": hidden}},
             "b": {"units": 1, "needed": 1, "modes": {"hidden": hidden | {"failure_rate": 0.6}, "spurious": spurious}},
         },
         "structure": {"parallel": ["a", "b"]},

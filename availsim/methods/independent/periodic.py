@@ -210,7 +210,8 @@ def losses(context: Context, wanted: list[Quantity]) -> Answers:
     answers: dict[Quantity, Estimate | NotApplicable] = {}
     for loss in series.losses:
         rows = {cause: row for row, (of, cause) in enumerate(labels) if of == loss}
-        causes = attribution.causes_of(loss, context.plant, rows)
+        # Each kind of loss has the same rows, since a ranking sets them side by side.
+        causes = attribution.causes_of(loss, context.plant, (cause for of, cause in labels if of.by == loss.by))
         # A cause that loses nothing takes the 0 that is put last.
         chosen = [rows.get(cause, -1) for cause in causes]
         answer = _estimate(np.append(values, 0)[chosen, None].clip(0), np.append(errors, 0)[chosen, None], accuracy)

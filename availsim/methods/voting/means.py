@@ -147,14 +147,15 @@ def _of_signal(context: Context, signal: Signal, names: list[Quantity]) -> dict[
     answers: dict[Quantity, Estimate | NotApplicable] = {}
     readings = []
     for summed in (False, True):
-        means = [name for name in names if is_summed(name) == summed and not isinstance(name, Loss)]
+        means: list[Quantity] = [name for name in names if is_summed(name) == summed and not isinstance(name, Loss)]
         readings += [(reading, summed) for reading in _readings(plant, joints, means)]
-    for loss in (name for name in names if isinstance(name, Loss)):
-        try:
-            shares = Shares(plant, joints, _meaning(loss)[0], loss)
+    losses = [name for name in names if isinstance(name, Loss)]
+    try:
+        # All or none, since another method would give them with other rows.
+        for loss, shares in [(loss, Shares(plant, joints, _meaning(loss)[0], loss)) for loss in losses]:
             readings.append((_Reading([loss], shares, shares.rewards, partial(tuple, shares.labels)), loss.summed))
-        except NotApplicable as declined:
-            answers[loss] = declined
+    except NotApplicable as declined:
+        answers |= dict.fromkeys(losses, declined)
     if not readings:
         return answers
     by_part = [[reading.rewards[number] for reading, _ in readings] for number in range(len(joints))]

@@ -97,10 +97,9 @@ class Shares:
         }
         graph, order = graph_of(plant), [places[subsystem.id] for subsystem in plant.subsystems]
         # By (as it is or with no planned stop, subsystem, combination, field of the stand).
-        stands = np.array(
-            [[[cases[part][kind][position] for cases in combinations] for part, position in order] for kind in (0, 1)],
-            object,
-        )
+        both = [[[(one.now, one.unplanned)[kind] for one in cases] for cases in combinations] for kind in (0, 1)]
+        by_subsystem = [[[cases[part][position] for cases in some] for part, position in order] for some in both]
+        stands = np.array(by_subsystem, np.object_)
         now, unplanned = (views.through_blocks(graph, list(levels)) for levels in stands[..., 0].astype(float))
         as_new = [
             sum(one.unit.capacity for one in members_of(plant) if one.subsystem is own) for own in plant.subsystems
@@ -127,7 +126,13 @@ class Shares:
             for name, holds in holding.items():
                 weights[Cause(name, is_shutdown=True)] += share * holds / np.maximum(count, 1)
         lost = {"production": 1 - capacity, "downtime": capacity == 0, "planned": (capacity == 0) & ~is_failed}[loss.of]
-        self.labels = causes_of(loss, plant, [cause for cause, weight in weights.items() if (weight * lost).any()])
+        # The rows are the same for each kind of loss, since a ranking sets them side by side.
+        by_mode = (
+            Cause(subsystem.id, detail)
+            for subsystem in plant.subsystems
+            for detail in ("", "test", *(mode.name for mode in subsystem.failure_modes))
+        )
+        self.labels = causes_of(loss, plant, by_mode if loss.by == "mode" else ())
         self._weights = np.array([weights[cause] for cause in self.labels]) * lost
 
     def __call__(self, means: list[np.ndarray]) -> np.ndarray:

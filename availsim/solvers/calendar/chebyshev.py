@@ -65,14 +65,16 @@ class Expansion:
         """With `backwards`, the vector is a reward, and becomes its mean from each state."""
         terms, a = self.terms(length, left_out), self._radius * length / 2
         weights = self.coefficients(np.array([length]), terms)[0]
+        by_reward = np.ascontiguousarray(rewards.T)
         final, moments, error = np.zeros(len(vector)), np.zeros((terms, rewards.shape[1])), 0.0
         for first, block in zip(range(0, terms, _AT_ONCE), self._polynomials(vector, terms, backwards), strict=True):
-            final += weights[first : first + len(block)] @ block
-            moments[first : first + len(block)] = block @ rewards
+            # These products are too small for BLAS, whose threads would cost more than they save.
+            final += np.einsum("k,ks", weights[first : first + len(block)], block)
+            moments[first : first + len(block)] = np.einsum("ks,rs", block, by_reward)
             # A rounding of Tₖ stays as it is in later terms, and one of its change grows in step with k. An
             # eigenvalue far from the real axis makes Tₖ itself grow, so its size is measured.
             largest = np.maximum(np.abs(block[0]), np.abs(block[-1]))
-            size, flow = float(largest.sum()), float(largest @ self._flows)
+            size, flow = float(largest.sum()), float(np.sum(largest * self._flows))
             later = min(2 * math.exp(-(first**2) / (2 * a + 2 * first / 3)), 1) if first else 1
             error += EPSILON * later * len(block) * (4 * size + 4 * flow * (first + len(block)))
         return Passed(final, moments, error + 10 * left_out * size)

@@ -76,7 +76,7 @@ class LargeChain:
         left_out = float(np.abs(rest).sum())
         self._spend(1e-4 + 3e-9 * memory.basis.size)
         if left_out > _NEGLIGIBLE:
-            expansion, size = self._expansion(stretch), np.linalg.norm(rest)
+            expansion, size = self._expansion(stretch), np.sqrt(np.sum(rest**2))
             self._kept += 2 * len(vector)
             self._spend(expansion.seconds(stretch.length))
             memory.basis = np.vstack([memory.basis, rest / size])

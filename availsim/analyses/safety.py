@@ -156,16 +156,18 @@ def _shares(plant: Plant, pfd: Estimate, losses: Estimate, without: Estimate | N
 
 
 def _without_common_causes(plant: Plant) -> Plant | None:
-    """With no shocks, and only the part (1 − β)λ of each rate. None if that is the plant itself."""
+    """With no shocks, and only the part (1 − β)λ of each rate or probability. None if that is the plant itself."""
+
+    def scaled(value: Value, share: float) -> Value:
+        product = Tree("product", (value.tree, Tree("constant", (), share)), ("*",))
+        return replace(value, tree=product) if value.reads else value.replaced(value.number * share)
 
     def alone(mode: Mode) -> Mode:
-        if not (mode.common_cause and isinstance(rate := mode.failure, Value)):
+        if not (mode.common_cause and isinstance(mode.failure, Value)):
             return mode
         share = 1 - mode.common_cause.number
-        product = Tree("product", (rate.tree, Tree("constant", (), share)), ("*",))
-        return mode._replace(
-            failure=replace(rate, tree=product) if rate.reads else rate.replaced(rate.number * share), common_cause=None
-        )
+        probability = mode.probability and scaled(mode.probability, share)
+        return mode._replace(failure=scaled(mode.failure, share), probability=probability, common_cause=None)
 
     def independent(subsystem: Subsystem) -> Subsystem:
         form = subsystem.form

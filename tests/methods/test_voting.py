@@ -157,6 +157,24 @@ def test_the_mttf_of_a_pair_whose_failures_are_mostly_never_found():
     assert mean.margin < 1e-6 * mean.value
 
 
+def test_units_with_a_fixed_probability_stand_beside_voted_groups():
+    """They are in series with the valves, bring no work, and fail the plant at time 0 or never."""
+    valves = {"configuration": "1oo2", "failure_rate": 2e-6, "mttr": 24, "test": [*PARTIAL, "5 years"]}
+    operators = {"configuration": "1oo2", "probability": 0.1, "common_cause": 0.2}
+    alone, both = (
+        {"kind": "safety", "time_unit": "hour", "subsystems": {"valves": valves} | more}
+        for more in ({}, {"operators": operators})
+    )
+    works = 0.98 * (1 - 0.08**2)
+    for names, times in [
+        (["up", "failing_hidden", "mttf", "busy"], None),
+        (["uptime", "reliability", "call_outs"], [0, 3e4]),
+    ]:
+        factors = {name: 1 if name in ("busy", "call_outs") else works for name in names}
+        expected = {name: factors[name] * found.value[0] for name, found in solved(alone, names, times).items()}
+        assert_all_hold(both, expected, times, slack=1e-8)
+
+
 def test_many_identical_units_are_only_counted():
     """Each is failed at the time t with the chance 1 − exp(−λt) until its first test."""
     group = {"units": 12, "needed": 10, "failure_rate": 1e-5, "mttr": 8, "test": {"every": YEAR, "finds": 0.7}}

@@ -27,6 +27,7 @@ from availsim.methods.voting.unit import (
     UnitRules,
     unit_chain,
 )
+from availsim.model import draws
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Subsystem, Unit, Units
 from availsim.solvers.calendar.dated_chain import DatedChain, Jump
@@ -35,7 +36,7 @@ from availsim.solvers.generator import Generator
 
 # Of states times units, for each second that a solution may take.
 _CELLS_A_SECOND = 120_000
-_MOST_CELLS = 12_000_000
+_MOST_CELLS, _MOST_DRAWS = 12_000_000, 1024
 
 Signal = Callable[[UnitRules, State], Hashable]
 Acts = list[tuple[int, Action]]
@@ -79,7 +80,6 @@ class Joint:
         self._strikes = [(rate, self._own(acts)) for rate, acts in _strikes(part, everyone) if rate]
         self._dates = [(series, self._own(acts)) for series, acts in self.schedule.dates if self._own(acts)]
         self._chains: dict[int, UnitChain] = {}
-        self._starts: list[int] = []
         # For each run of units that are only counted: the states of one, and how many they are.
         self._blocks: list[tuple[int, int]] = []
         for _, alike in itertools.groupby(numbers, lambda number: everyone[number].rules):
@@ -89,7 +89,6 @@ class Joint:
             starts = _starts(part, [everyone[number] for number in same], long_run)
             chain = unit_chain(rules, starts, actions, signal)
             self._chains |= dict.fromkeys(same, chain)
-            self._starts += chain.starts[1:]
             are_told_apart = any(test.staggered or test.duration for test in subsystem.tests)
             self._blocks += (
                 [(len(chain.signals), 1)] * len(same) if are_told_apart else [(len(chain.signals), len(same))]
@@ -98,6 +97,8 @@ class Joint:
         self.size = math.prod(self._counts)
         if self.size * len(self.schedule.regimes) * len(numbers) > min(_CELLS_A_SECOND * seconds, _MOST_CELLS):
             raise NotApplicable(f"the units of '{part.subsystems[0].name}' have too many states together")
+        if draws.count(draws.drawn_subsystems(part)) > _MOST_DRAWS:
+            raise NotApplicable("a block has too many units with a 'probability'")
         self.states = self._all_states()
 
     def _own(self, acts: Acts) -> Acts:
@@ -175,6 +176,15 @@ class Joint:
         ]
         return Moves(*map(np.concatenate, zip(*pieces, strict=True)))
 
+    def _starts(self) -> tuple[np.ndarray, list[float]]:
+        """The states at time 0 and their chances. There are several where units have a fixed probability."""
+        states, chances = [], []
+        for chance, given in draws.of_plant(self.part):
+            members = list(members_of(given))
+            states.append([chain.starts[-members[unit].starts_failed] for unit, chain in self._chains.items()])
+            chances.append(chance)
+        return self._numbers(np.array(states)), chances
+
     def dated(self, kept: np.ndarray | None = None) -> DatedChain:
         """The states of each regime that are not `kept` become its sink."""
         regimes, states = np.divmod(np.arange(self.size * len(self.schedule.regimes)), self.size)
@@ -188,15 +198,20 @@ class Joint:
             cells = np.ones(size), np.append(numbers[targets[kept]], size - 1), np.arange(size + 1)
             return Jump(series, sparse.csr_array(cells, shape=(size, size)), np.zeros((size, 1)))
 
-        start = self._numbers(np.array([self._starts]))[0]
-        jumps = [jump(Series((0.0,), None), np.full(len(kept), start))]
+        starts, chances = self._starts()
+        cells = (
+            np.append(np.zeros(len(starts), int), np.arange(1, size)),
+            np.append(numbers[starts], np.arange(1, size)),
+        )
+        first = sparse.csr_array((np.append(chances, np.ones(size - 1)), cells), shape=(size, size))
+        jumps = [Jump(Series((0.0,), None), first, np.zeros((size, 1)))]
         jumps += [jump(series, regimes * self.size + self._after(acts)[states]) for series, acts in self._dates]
         jumps += [jump(series, regime * self.size + states) for series, regime in self.schedule.changes]
         return DatedChain(generator, regimes[kept], jumps, finest(self.part), self.seconds)
 
 
 def _starts(part: Plant, members: list[Member], long_run: bool) -> list[State]:
-    """A first state, and then that of each of some identical units at time 0.
+    """For some identical units: the state of one at time 0, and last that of one that starts failed.
 
     Where no mode shields a unit from another and every repair ends, its long run does not depend on its start. Unless
     it is renewed, it then has every failure that no test finds, which would else take many periods to show.
@@ -204,8 +219,9 @@ def _starts(part: Plant, members: list[Member], long_run: bool) -> list[State]:
     subsystem, _, unit, rules, _ = members[0]
     is_renewed = any(subsystem.id in shutdown.renews for shutdown in part.shutdowns)
     if long_run and not is_renewed and (rules.overlap or len(unit.modes) == 1) and rules.is_always_repaired():
-        return [rules.with_all_never_found()] * (len(members) + 1)
-    return [rules.new, *(rules.known_at_start() if member.starts_failed else rules.new for member in members)]
+        return [rules.with_all_never_found()]
+    may_start_failed = unit.modes[0].probability or any(member.starts_failed for member in members)
+    return [rules.new, rules.known_at_start()] if may_start_failed else [rules.new]
 
 
 def _strikes(part: Plant, members: list[Member]) -> Iterator[tuple[float, Acts]]:

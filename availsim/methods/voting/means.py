@@ -218,6 +218,6 @@ def solve(context: Context, wanted: list[Quantity]) -> Answers:
             answers |= dict.fromkeys(names, NotApplicable(str(declined)))
     if isinstance(ends := answers.get("call_outs"), Estimate) and isinstance(busy := answers["busy"], Estimate):
         # Work has begun as often as it has ended, and once more if it is under way, unless it was so at time 0.
-        at_first = any(any(subsystem.initial) for subsystem in context.plant.subsystems)
+        at_first = any(one.starts_failed and not one.unit.modes[0].for_good for one in members_of(context.plant))
         answers["call_outs"] = estimates.of_formula(lambda terms: sum(terms.values()) - at_first, {0: ends, 1: busy})
     return {name: answers[name] for name in wanted}

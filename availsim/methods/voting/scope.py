@@ -5,6 +5,7 @@ from __future__ import annotations
 from availsim.expressions.values import Value
 from availsim.methods.method import NotApplicable
 from availsim.model.blocks import Block, Condition
+from availsim.model.draws import first_draw
 from availsim.model.features import Rules, without_rule
 from availsim.model.plant import Plant, once_a_plant
 from availsim.model.subsystems import Subsystem, Units
@@ -12,14 +13,16 @@ from availsim.model.timing import erlang_stages, has_clock
 
 
 def is_for_voting(plant: Plant) -> bool:
-    """Whether no other exact method has its rules, or it has tests and is made of voted groups."""
+    """Whether only this exact method has its rules, or it has tests and is made of voted groups."""
+    if without_rule(plant, Rules.VOTING):
+        return False
     has_tests = any(subsystem.tests for subsystem in plant.subsystems)
     return bool(without_rule(plant, Rules.FULL_CHAIN)) or (has_tests and not _why_not(plant))
 
 
 def require_voted_groups(plant: Plant) -> None:
     if why := _why_not(plant):
-        raise NotApplicable(f"no exact method takes {without_rule(plant, Rules.FULL_CHAIN)} where {why}")
+        raise NotApplicable(f"no exact method takes {without_rule(first_draw(plant), Rules.FULL_CHAIN)} where {why}")
 
 
 @once_a_plant

@@ -48,7 +48,8 @@ def _share_and_modes(rules: UnitRules, state: State) -> tuple[float, ...]:
 
 
 def _vote_and_work(rules: UnitRules, state: State) -> tuple[bool, bool]:
-    return any(mode.safe for mode in rules.modes_in(state)), any(now.phase for now in state)
+    is_work = (now.phase and not mode.for_good for mode, now in zip(rules.modes, state, strict=True))
+    return any(mode.safe for mode in rules.modes_in(state)), any(is_work)
 
 
 def cost_rate(rules: UnitRules, state: State) -> float:

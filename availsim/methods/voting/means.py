@@ -22,9 +22,9 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.full_chain import cost_of_shutdowns
 from availsim.methods.independent.structure_product import LevelProduct
 from availsim.methods.method import Answers, Context, NotApplicable
+from availsim.methods.voted_groups import require_voted_groups
 from availsim.methods.voting import views
 from availsim.methods.voting.joint import Joint, Signal, members_of
-from availsim.methods.voting.scope import require_voted_groups
 from availsim.methods.voting.shares import Shares
 from availsim.methods.voting.views import CAPACITY, MODES, TRIPS, WORK, View
 from availsim.model.plant import Plant

@@ -11,10 +11,10 @@ from availsim.methods.chain.calendar_process import seconds_allowed
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable
 from availsim.methods.series.survival import in_series
+from availsim.methods.voted_groups import require_voted_groups
 from availsim.methods.voting import views
 from availsim.methods.voting.joint import Joint
 from availsim.methods.voting.means import LARGEST_ERROR, NAME, estimate_of
-from availsim.methods.voting.scope import require_voted_groups
 from availsim.model.quantities import MTTF, Quantity
 from availsim.solvers.calendar import courses, first_failure, slow_decay, timeline
 from availsim.solvers.calendar.cycle import Cycle

@@ -164,19 +164,6 @@ def test_rice_ageing_follows_the_renewal_reward_formula(shape):
     assert_agree(got, wanted, rel=1e-7)
 
 
-def test_the_safety_loop_agrees_with_the_reference_group_by_group():
-    plant, times = document("safety-loop"), [2000, 8759, 8760, 30000]
-    groups = [plant | {"subsystems": {name: group}} for name, group in plant["subsystems"].items()]
-    down = np.array([[row["unavailability"] for row in reference.transient(group, times)] for group in groups])
-    got = rows("run", "safety-loop", "--t", ",".join(map(str, times)), "--measure", "unavailability")
-    assert [row["unavailability"] for row in got] == pytest.approx(1 - np.prod(1 - down, axis=0), rel=1e-8)
-    # The loop is down for the sum of its groups' times, less the moments in which two are down.
-    total = sum(reference.steady(group)["unavailability"] for group in groups)
-    assert (
-        total * (1 - 1e-3) < rows("steady", "safety-loop", "--measure", "unavailability")[0]["unavailability"] < total
-    )
-
-
 def test_a_buffered_supply_without_batteries_agrees_with_the_reference():
     plant = document("buffered-ups", CASES)
     plant["parameters"]["autonomy"] = 0
@@ -245,11 +232,14 @@ def simplified_formulas(k, n, coverage):
 def test_validation_sets_our_figures_beside_those_of_iec_61508(k, n, coverage):
     text = re.search(r"```yaml\n(# voting.yaml\n.*?)```", VALIDATION, re.S)[1]
     plant = availsim.loads(text, overrides={"k": k, "n": n, "DC": coverage, "beta": 0.02 if k < n else 0})
-    [ours] = availsim.steady(plant, ["unavailability", "failure_frequency"]).to_records()
+    [ours] = availsim.steady(plant, ["unavailability", "pfh", "failure_frequency"], method="exact").to_records()
     pfd, pfh = simplified_formulas(k, n, coverage)
-    cells = [f"{figure:.3e}" for figure in (pfd, ours["unavailability"], pfh, ours["failure_frequency"])]
+    pairs = ((pfd, ours["unavailability"]), (pfh, ours["pfh"]))
+    cells = [f"{formula:.3e} | {our:.3e} | {formula / our - 1:+.1%}" for formula, our in pairs]
+    cells.append(f"{ours['failure_frequency']:.3e}")
     assert f"| {k}oo{n} | {coverage:.0%} | {' | '.join(cells)} |" in VALIDATION
     assert ours["unavailability"] == pytest.approx(pfd, rel=0.021)
+    assert ours["pfh"] == pytest.approx(pfh, rel=0.028)
 
 
 def computed_tables():

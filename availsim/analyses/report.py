@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from availsim.analyses import dates, horizon, life, report_losses, report_operation, tabulating
+from availsim.analyses import dates, horizon, life, report_losses, report_operation, safety, tabulating
 from availsim.analyses.check import Findings, check
 from availsim.analyses.rank import rank
 from availsim.analyses.report_losses import Losses
 from availsim.analyses.report_operation import Operation
+from availsim.analyses.safety import Headline
 from availsim.analyses.table import Table
 from availsim.analyses.trace import History
 from availsim.analyses.uncertainty import uncertainty
@@ -70,6 +71,7 @@ class Report:
     averages: Averages | None = None
     long_run: Results | None = None
     losses: Losses | None = None
+    safety: Headline | None = None
     years: Averages | None = None
     year_ends: np.ndarray = field(default_factory=lambda: np.zeros(0))
     systems: dict[str, Estimate] = field(default_factory=dict)
@@ -86,12 +88,7 @@ class Report:
 
     @property
     def is_protective(self) -> bool:
-        """Whether it looks like a safety function: seldom down, and then mostly without anyone knowing."""
-        has_hidden = any(mode.test for subsystem in self.plant.subsystems for mode in subsystem.failure_modes)
-        if not (has_hidden and self.averages and self.plant.while_down == {"continue"}):
-            return False
-        down, production = self.averages.down.value.item(), self.averages.production.value.item()
-        return down < 0.1 and math.isclose(production, 1 - down, abs_tol=1e-9) and not self.plant.has_planned_stops
+        return safety.is_protective(self.plant, self.averages and (self.averages.down, self.averages.production))
 
     @property
     def is_simulated(self) -> bool:
@@ -129,6 +126,11 @@ def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report
     plant = replace(plant, names_time_unit=True)
     gathered = Report(plant, check(plant, settings))
     _long_run(gathered, settings.with_share(_LIFE_SHARE) if plant.life else settings)
+    if plant.kind == "safety":
+        with gathered.part("The safety function") as noted:
+            gathered.safety = safety.headline(plant, settings, gathered.long_run)
+            gathered.missing |= gathered.safety.missing
+            noted(gathered.safety.results)
     end = plant.life or _YEARS * plant.year
     if at is not None and at[-1] >= 2 * plant.year and not plant.life:
         end = int(at[-1] / plant.year + 1e-9) * plant.year
@@ -170,11 +172,14 @@ def _long_run(gathered: Report, settings: Settings) -> None:
             name for name in measuring.choose(plant, None, False) if not (plant.life and name in _TWICE_OVER_A_LIFE)
         ]
         levels = [] if plant.life or graph_of(plant).sections else [LEVELS]
-        question = Question(names, None, settings, named=False, also=[*levels, report_losses.quantity(plant)])
+        also = safety.quantities(plant) or [report_losses.quantity(plant)]
+        also += ["failing_hidden"] if any(subsystem.tests for subsystem in plant.subsystems) else []
+        question = Question(names, None, settings, named=False, also=[*levels, *also])
         results = _required(measuring.measure(plant, question), ["production", "unavailability"])
         results = noted(_without_advice(results) if plant.life else results)
         gathered.long_run, gathered.averages = results, _long_run_averages(plant, results)
-        _losses(gathered, question, results)
+        if plant.kind != "safety":
+            _losses(gathered, question, results)
         if LEVELS in results.missing:
             gathered.missing["Capacity levels"] = results.missing[LEVELS]
 

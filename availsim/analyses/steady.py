@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from availsim.analyses import stuck, tabulating
+from availsim.analyses import safety, stuck, tabulating
 from availsim.analyses.by_subsystem import by_subsystem
 from availsim.analyses.table import Column, Table
 from availsim.base import limits
@@ -40,7 +40,7 @@ def steady(
     """
     settings = Settings.of(method, precision, seed, full_chain, max_states, max_events, ("rpgt",))
     settings = replace(settings, jobs=jobs, scheduler=scheduler)
-    plant = replace(plant, life=None) if plant.life else plant
+    as_written, plant = plant, replace(plant, life=None) if plant.life else plant
     if by is not None:
         if by != "subsystem":
             raise UsageError(f"the long run can be given by 'subsystem', not by {by!r}")
@@ -48,7 +48,8 @@ def steady(
             raise UsageError("--levels is of the whole plant, so it does not go with --by")
         return by_subsystem(plant, measures, settings)
     names, named = measuring.choose(plant, measures, over_time=False), measuring.by_name(measures)
-    results = measuring.measure(plant, Question(names, None, settings, named, also=[LEVELS] if levels else []))
+    also = [*([LEVELS] if levels else []), *([] if named or as_written.life else safety.quantities(plant))]
+    results = measuring.measure(plant, Question(names, None, settings, named, also=also))
     results.require_some()
     downtime = []
     if {"availability", "unavailability"} & set(names) and (down := results.quantities.get("down")):
@@ -58,7 +59,9 @@ def steady(
     table = tabulating.table(plant, "steady", "Long run", results, fields, downtime=downtime)
     if why := stuck.explanation(plant, results):
         table = replace(table, remarks=[f"The plant {why}. {stuck.INSTEAD}"])
-    return replace(table, details={"levels": _levels(table, results)}) if levels else table
+    table = replace(table, details={"levels": _levels(table, results)}) if levels else table
+    is_led = plant.kind == "safety" and not named
+    return safety.led_by_headline(table, as_written, settings, results) if is_led else table
 
 
 def _levels(table: Table, results: Results) -> Table:

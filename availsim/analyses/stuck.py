@@ -55,3 +55,5 @@ def _never_repaired(subsystem: Subsystem) -> Iterator[str]:
             for mode in unit.modes:
                 if _never(mode.repair) and not _never(mode.failure):
                     yield ".".join(filter(None, [name, unit.name])) + (f" in the mode '{mode.name}'" * bool(mode.name))
+        if any(mode.test and all(test.finds < 1 for test in mode.tests) for mode in form.modes):
+            yield f"what no test finds in {name}"

@@ -78,6 +78,8 @@ class Table:
     parameters: Collection[str] = ()
     # The same figures as several tables, which people are shown in place of the rows.
     parts: Sequence[Table] = ()
+    # As a detail, it is shown before the table that it belongs to.
+    leads: bool = False
     # More keys for the JSON.
     extras: Mapping[str, Any] = field(default_factory=dict)
 

@@ -33,6 +33,7 @@ _LONG_RUN: set[Quantity | type] = {*quantities.LONG_RUN, UserMeasure}
 _OVER_TIME: set[Quantity | type] = {*quantities.OVER_TIME, UserMeasure}
 _WITH_WORK = {*_OVER_TIME, *OF_WORK}
 _BY_SUBSYSTEM = {loss for loss in LOSSES if loss.by == "subsystem"}
+_BY_MODE = {loss for loss in LOSSES if loss.by in ("subsystem", "mode")}
 
 
 def _kind(name: str, family: Family, rules: Rules, *shared: Condition, **usual: Any) -> Any:
@@ -99,6 +100,7 @@ _truncation = _kind(
     that.has_constant_rates,
     that.is_small_enough_to_truncate,
 )
+_voting = _kind("voted groups", Family.EXACT, Rules.VOTING, is_for=that.may_be_voted, takes_draws=True)
 _simulation = _kind("simulation", Family.SIMULATION, Rules.SIMULATOR)
 # These hand the work on to the others, and leave the rules to them.
 _weighing = _kind("a weighted sum", Family.EXACT, Rules(0), takes_periods=True, hands_on=True)
@@ -122,11 +124,14 @@ METHODS: list[Method] = [
         long_run={*_LONG_RUN, *_OF_SAFETY, *LOSSES, MTTF},
         over_time={*_WITH_WORK, *_OF_SAFETY, *_SUMMED, *LOSSES, *SURVIVAL, MAINTAINABILITY},
     ),
-    _weighing("weighing.sums.by_quadrature", is_for=lambda context: not context.plant.demand, over_time=_SUMMED),
-    _on_a_calendar("independent.periodic.long_run", that.splits, long_run=_LONG_RUN, takes_draws=True),
+    _on_a_calendar(
+        "independent.periodic.long_run", that.splits, long_run={*_LONG_RUN, "failing_hidden"}, takes_draws=True
+    ),
     _on_a_calendar("independent.periodic.mttf", that.splits_in_series, long_run={MTTF}),
     _on_a_calendar("independent.periodic.losses", that.splits_in_series, long_run=LOSSES),
-    _on_a_calendar("independent.periodic.over_time", that.splits, over_time=_OVER_TIME, takes_draws=True),
+    _on_a_calendar(
+        "independent.periodic.over_time", that.splits, over_time={*_OVER_TIME, "hidden_failures"}, takes_draws=True
+    ),
     _on_a_calendar("series.survival.reliability_by_parts", that.splits_in_series, over_time=SURVIVAL),
     _on_a_calendar("series.attribution.by_parts_in_series", that.splits_in_series, over_time=LOSSES),
     _pausing("series.paused.long_run", that.drifts_out_of_step, long_run=_LONG_RUN),
@@ -154,8 +159,9 @@ METHODS: list[Method] = [
     _renewal("renewal.survival.mttf", that.starts_new_in_blocks, long_run={MTTF}),
     _renewal("renewal.over_time.solve", over_time=quantities.OVER_TIME),
     _renewal("renewal.survival.reliability", that.starts_new_in_blocks, over_time=SURVIVAL),
-    _full_chain("full_chain.long_run", long_run=_LONG_RUN),
+    _full_chain("full_chain.long_run", long_run={*_LONG_RUN, "failing_hidden"}),
     _full_chain("full_chain.over_time", over_time=_WITH_WORK),
+    _full_chain("independent.periodic.hidden_failures_of_chain", that.has_calendar, over_time={"hidden_failures"}),
     _full_chain("maintainability.of_chain", over_time={MAINTAINABILITY}),
     # These come after the full chain, since they can use it once it is built.
     _in_series("series.survival.mttf_by_parts", that.ignores_time, long_run={MTTF}),
@@ -170,6 +176,14 @@ METHODS: list[Method] = [
         takes_batches=False,
     ),
     _full_chain("series.attribution.of_chain", long_run=LOSSES, over_time=LOSSES, takes_batches=False),
+    _voting(
+        "voting.means.solve",
+        long_run={*quantities.LONG_RUN, *OF_SAFETY.values(), *_BY_MODE},
+        over_time={*quantities.OVER_TIME, *OF_WORK, *OF_SAFETY, *_BY_MODE, *map(quantities.integral_of, _BY_MODE)},
+    ),
+    _voting("voting.survival.mttf", long_run={MTTF}),
+    _voting("voting.survival.reliability", over_time=SURVIVAL),
+    _weighing("weighing.sums.by_quadrature", is_for=lambda context: not context.plant.demand, over_time=_SUMMED),
     *map(_by_draws, Family),
     _truncation("truncation.refinement.means_in_long_run", long_run=_LONG_RUN),
     _truncation("truncation.refinement.losses", that.is_not_left_to_simulation, long_run=LOSSES),

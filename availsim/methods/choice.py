@@ -19,7 +19,7 @@ from availsim.methods.kinds import is_markov, is_semi_markov, may_be_regenerativ
 from availsim.methods.method import Answers, Context, Method, NotApplicable
 from availsim.methods.settings import Family
 from availsim.model.plant import Plant
-from availsim.model.quantities import INTEGRALS, Quantity, UserMeasure, in_words
+from availsim.model.quantities import Quantity, UserMeasure, in_words, is_summed
 from availsim.model.records import at_points
 from availsim.solvers.generator import NotConverged
 from availsim.statespace.explore import TooLarge
@@ -152,7 +152,7 @@ def _answers(context: Context, method: Method, quantities: list[Quantity]) -> An
         context.chains.when_costly = None
     if context.query.per_period and not method.takes_periods:
         for quantity, answer in answers.items():
-            if quantity in INTEGRALS and isinstance(answer, Estimate):
+            if is_summed(quantity) and isinstance(answer, Estimate):
                 answers[quantity] = estimates.by_period(answer)
     return answers
 

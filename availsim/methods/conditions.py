@@ -10,6 +10,7 @@ from availsim.compiler import parts
 from availsim.methods import kinds
 from availsim.methods.method import Context
 from availsim.methods.settings import Family
+from availsim.methods.voted_groups import is_for_voting
 from availsim.model import draws
 from availsim.model.blocks import Block
 
@@ -102,6 +103,10 @@ def drifts_out_of_step(context: Context) -> str:
     from availsim.methods.series.in_step import may_stay_in_step
 
     return _unless(not may_stay_in_step(context.plant), "fixed times may keep parts of the plant in step")
+
+
+def may_be_voted(context: Context) -> bool:
+    return not context.settings.whole and is_for_voting(draws.first_draw(context.plant))
 
 
 def is_small_enough_to_truncate(context: Context) -> str:

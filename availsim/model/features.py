@@ -33,6 +33,8 @@ class Rules(Flag):
     COUNTING = auto()
     # A subsystem's failure does nothing through it to the others, so a gain can be read off the same histories.
     GAINS = auto()
+    # The method for voted groups has its rule, or declines the plant by looking at it.
+    VOTING = auto()
 
 
 class Group(NamedTuple):
@@ -48,7 +50,8 @@ def _group(words: str, rules: Rules, *choices: str, **records: str) -> Group:
     return Group(words, frozenset(fields | chosen), rules)
 
 
-_DATED = Rules.SIMULATOR | Rules.FULL_CHAIN | Rules.PARTS
+_VOTED = Rules.SIMULATOR | Rules.PARTS | Rules.VOTING
+_DATED = _VOTED | Rules.FULL_CHAIN
 _CHAINS = _DATED | Rules.PRODUCTS | Rules.TRUNCATION
 _SEPARATE = _CHAINS | Rules.COUNTING | Rules.GAINS
 _ALL = _SEPARATE | Rules.RENEWAL
@@ -146,9 +149,9 @@ GROUPS = (
     _group("rotation", Rules.SIMULATOR, Units="rotate", Block="rotate"),
     _group("switching times", Rules.SIMULATOR, Units="switch_time"),
     _group("an exclusive standby", Rules.SIMULATOR, Subsystem="exclusive", NamedBlock="exclusive"),
-    _group("modes that overlap", Rules.SIMULATOR, Units="modes_overlap"),
-    _group("partial or lasting tests", Rules.SIMULATOR, Mode="further_tests", ProofTest="finds duration"),
-    _group("safe failures", Rules.SIMULATOR, Mode="safe"),
+    _group("modes that overlap", _VOTED, Units="modes_overlap"),
+    _group("partial or lasting tests", _VOTED, Mode="further_tests", ProofTest="finds duration"),
+    _group("safe failures", _VOTED, Mode="safe"),
     # The other methods take the plants that the draws leave, or basic events.
     _group("fixed probabilities", Rules.SIMULATOR | Rules.PARTS, Mode="probability"),
     _group("failures for good", _ALL, Mode="for_good"),

@@ -94,6 +94,8 @@ def real(folder):
         *(("steady", f"pair-{life}", "") for life in ("wear", "infant", "step")),
         *(("run", f"pair-{life}", "--t 219000") for life in ("burn-in", "weibull")),
         ("run", "daily-wash", "--t 87600"),
+        ("run", "three-groups", "--t 25yr --measure mean_unavailability"),
+        ("steady", "three-groups", ""),
         ("steady", PLANTS / "safety-loop.yaml", ""),
         ("run", PLANTS / "safety-loop.yaml", "--t 1yr:25yr:1yr"),
         ("steady", CASES / "platform.yaml", ""),

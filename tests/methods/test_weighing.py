@@ -1,6 +1,7 @@
 """Demand, prices and discounting on top of the exact methods, against sums and integrals by hand."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -22,7 +23,7 @@ def down(t):
 def by_hand(function, edges):
     return sum(
         integrate.quad(function, a, b, points=[min(a + 60, b)], epsabs=0, epsrel=1e-12)[0]
-        for a, b in zip(edges, edges[1:], strict=False)
+        for a, b in pairwise(edges)
     )
 
 

@@ -6,6 +6,7 @@ joint distribution of its subsystems until the branches meet. What is left goes 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -39,7 +40,8 @@ def combine(plant: Plant, parts: list[Levels], quantities: Iterable[Quantity]) -
         parts = [part._replace(pairs=part.pairs[:, :0], flows=part.flows[:0]) for part in parts]
     up_only = all(name in OF_UP for name in wanted) or _gives_all_or_nothing(plant, parts)
     blocks = [graph.root] if is_tree(graph) else _worth_convolving(graph, parts, up_only)
-    step = 256 if any(len(part.flows) for part in parts) else 4096
+    is_wide = any(len(part.flows) for part in parts) and math.prod(len(part.table) for part in parts) > 256
+    step = 256 if is_wide else 4096
     pieces = []
     for start in range(0, parts[0].shares.shape[1], step):
         known = _convolved(graph, blocks, [part.columns(slice(start, start + step)) for part in parts])

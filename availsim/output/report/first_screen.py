@@ -13,7 +13,7 @@ from availsim.analyses.tabulating import volume_unit
 from availsim.base.time_units import TIME_UNITS
 from availsim.base.words import percent, plural
 from availsim.methods.estimates import Estimate
-from availsim.output.report import figures
+from availsim.output.report import figures, safety
 from availsim.output.report.figures import Figure
 from availsim.output.report.html import bar, element, escape, holding, table, time_in_words
 
@@ -26,6 +26,8 @@ def headline(report: Report) -> str:
     if report.averages and report.averages.down.shows_limits:
         kind = _INTERVALS.get(report.averages.down.kind.name.lower(), "proven bounds")
         pieces.append(element("p", f"Ranges and ± are {kind}.", "note"))
+    if report.is_protective:
+        pieces.append(safety.no_claim())
     return "".join([*pieces, *_findings(report)])
 
 
@@ -38,7 +40,9 @@ def _card(label: str, figure: Figure, unit: str) -> str:
 
 def _cards(report: Report) -> Iterator[str]:
     """All are averages over time, since one instant may fall just before a test, or between two shutdowns."""
-    if report.averages is None:
+    if report.safety:
+        yield from (_card(*card) for card in safety.cards(report.plant, report.safety))
+    if report.safety or report.averages is None:
         return
     plant, (production, down, profit, npv) = report.plant, report.averages
     when = "in the long run" if report.period is None else f"over the first {time_in_words(report.period, plant)}"
@@ -53,8 +57,8 @@ def _cards(report: Report) -> Iterator[str]:
         yield _card("Delivered", figures.amount(delivered, factor), unit)
     yield _card("Downtime", figures.amount(down, HOURS_A_YEAR), "hours a year")
     if report.long_run and math.isfinite((failures := report.long_run.estimates["failure_frequency"]).value.item()):
-        if report.is_protective:
-            yield _card("Failure frequency", figures.amount(failures, 1 / TIME_UNITS[plant.time_unit]), "per hour: PFH")
+        if report.is_protective and (pfh := report.long_run.quantities.get("failing_hidden")):
+            yield _card(*safety.pfh_card(pfh.scaled(1 / TIME_UNITS[plant.time_unit])))
         else:
             yield _card("Unplanned stops", figures.amount(failures, plant.year), _each_lasts(report))
     if npv and math.isfinite(npv.value.item()):
@@ -109,8 +113,10 @@ def _findings(report: Report) -> Iterator[str]:
 
 
 def pareto(report: Report) -> Iterator[str]:
+    if report.safety:
+        yield from safety.shares(report.plant, report.safety)
     losses = report.losses
-    if losses is None:
+    if report.safety or losses is None:
         return
     has_gains = any(row.gain for row in losses.rows)
     yield holding("p", _summary(report, losses), "lead")

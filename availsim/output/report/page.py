@@ -35,6 +35,7 @@ def page(report: Report, settings: Sequence[str] = (), times: str | None = None)
     changes = [f"the scenario '{plant.origin.scenario}'"] if plant.origin.scenario else []
     changes += [f"--set {setting}" for setting in settings]
     lost = "Where the downtime comes from" if report.is_protective else "Where production is lost"
+    shares = report.safety.by_id if report.safety else report.losses.shares if report.losses else {}
     bodies = {
         "Volumes against the demand": life.volumes(report),
         lost: first_screen.pareto(report),
@@ -48,7 +49,7 @@ def page(report: Report, settings: Sequence[str] = (), times: str | None = None)
         "Requirements": sections.requirements(report),
         "Uncertain inputs": sections.uncertainty(report),
         "Cut sets": sections.cuts(report),
-        "Block diagram": block_diagram.diagram(plant, report.losses.shares if report.losses else {}),
+        "Block diagram": block_diagram.diagram(plant, shares),
         "Over time": sections.over_time(report, times),
         "Over the life" if plant.life else "In the long run": sections.long_run(report),
         "Warnings": _warnings(report),

@@ -92,10 +92,12 @@ def layouts(table: Table) -> list[TableLayout]:
         laid_out = _instants_then_periods(keys, measures)
     else:
         laid_out = [TableLayout("", _cells_of(series_of(shown)), _bars(table, measures))]
+    leading: list[TableLayout] = []
     for detail in filter(len, table.details.values()):
         first, *more = layouts(detail)
-        laid_out += [first._replace(caption=". ".join(filter(None, [detail.title, first.caption]))), *more]
-    return laid_out
+        place = leading if detail.leads else laid_out
+        place += [first._replace(caption=". ".join(filter(None, [detail.title, first.caption]))), *more]
+    return [*leading, laid_out[0]._replace(caption=table.title), *laid_out[1:]] if leading else laid_out
 
 
 def _cells(column: Column) -> Cells:

@@ -157,3 +157,32 @@ def test_blocks_that_double_at_each_of_many_levels_are_each_drawn_once(form):
     blocks = {"b0": "x"} | {f"b{k}": {"parallel": [f"b{k - 1}", {"series": [f"b{k - 1}", "x"]}]} for k in range(1, 600)}
     plant = yaml.safe_dump({"subsystems": {"x": {"mttf": 9, "mttr": 1}}, "blocks": blocks, "structure": "b599"})
     assert shown(plant, "blocks", form).count("parallel" if form == "text" else "1 of 2") == 599
+
+
+STORED = """
+time_unit: hour
+while_down: continue
+subsystems: {a: {mttf: 9, mttr: 1}, b: {mttf: 9, mttr: 1}}
+blocks:
+  silo: {tank: {holds: 8, starts: 50%}}
+  mill: {series: [b], restart: [{lasts: 2, capacity: 50%}]}
+structure: {series: [a, {tank: {holds: 1}}, mill, silo]}
+"""
+
+
+def test_the_tree_has_tanks_and_restarts():
+    assert shown(STORED, "blocks", "text").splitlines()[2:] == [
+        "in series",
+        "|-- a: 1 unit",
+        "|-- tank 1: a tank that holds 1 hour at capacity 1",
+        "|-- mill: after a stop, this comes back at 50% for 2 hours",
+        "|   `-- b: 1 unit",
+        "`-- silo: a tank that holds 8 hours at capacity 1 and starts 50% full",
+    ]
+
+
+@pytest.mark.parametrize("form", ["dot", "mermaid"])
+def test_graphs_have_tanks_and_restarts(form):
+    text = shown(STORED, "blocks", form)
+    assert links(text) == {("", "a"), ("a", "tank 1"), ("tank 1", "b"), ("b", "silo"), ("silo", "")}
+    assert text.count("subgraph") == 2 and "restarts at 50" in text

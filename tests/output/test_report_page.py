@@ -8,11 +8,11 @@ import subprocess
 import pytest
 
 from availsim.output.report import block_diagram
+from tests.output.pictures import UNIT, Picture, trains
 from tests.output.report_pages import Page, report
 from tests.support import CASES, plant_of
 
 NAME = '<script>document.title = "x"</script> & $x$ λ'
-UNIT = {"mttf": 9000, "mttr": 1}
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 needs_browser = pytest.mark.skipif(BROWSER is None, reason="no Chromium on PATH")
 
@@ -25,71 +25,16 @@ def odd():
     return report(plant | {"blocks": {"<q>": {"parallel": ["b", "c"]}}}, "--method", "exact")
 
 
-def drawn(plant, shares=()):
-    return Page("<div>" + "".join(block_diagram.diagram(plant_of(plant), dict(shares))) + "</div>").root
-
-
-def boxes(element):
-    return [name.text for name in element.iter("b")]
-
-
-def texts(element, kind):
-    return [span.text for span in element.findall(f".//*[@class='{kind}']")]
-
-
-def trains(count, length, named=True):
-    """Pairs of trains in parallel, and the pairs in series."""
-    lines = {
-        f"train {t}": {"series": [f"heat exchanger {t}.{k}".replace(".", "_") for k in range(length)]}
-        for t in range(count)
-    }
-    members = list(lines) if named else list(lines.values())
-    plant = {"subsystems": {name: UNIT for line in lines.values() for name in line["series"]}, "while_down": "continue"}
-    plant["structure"] = {"series": [{"parallel": members[t : t + 2]} for t in range(0, count, 2)]}
-    return plant | {"blocks": lines} if named else plant
-
-
 def test_the_diagram_follows_the_structure(odd):
     diagram = odd.section("Block diagram")
-    assert boxes(diagram) == ["<i>", "b", "c"] and texts(diagram, "title")[0].startswith("<q>")
-    parallel = diagram.find(".//*[@class='parallel']")
-    assert boxes(parallel) == ["b", "c"] and parallel[0].text == "needs 1 of 2"
-    assert diagram.find(".//*[@class='block worst']/b").text == "<i>"
+    assert Picture(diagram).paths() == {("<i>", "b"), ("<i>", "c")} and Picture(diagram).names("worst") == ["<i>"]
+    assert "<q>: " in odd.words("Block diagram") and "needs 1 of 2" in odd.words("Block diagram")
 
 
 def test_a_condition_stands_in_for_the_wires():
     page = report(CASES / "bridge.yaml", "--method", "exact")
     assert "The plant is up while (a.up and c.up) or" in page.words("Block diagram")
-    assert boxes(page.section("Block diagram")) == ["a", "b", "c", "d", "tie"]
-
-
-def test_networks_standby_trains_buffers_and_shared_blocks():
-    plant = {"time_unit": "hour", "subsystems": dict.fromkeys(["a", "b", "c", "mains", "diesel", "p", "q"], UNIT)}
-    plant["blocks"] = {"supply": {"parallel": ["mains", "diesel"], "running": 1}}
-    battery = {"series": ["supply", "p"], "buffer": {"lasts": "15 min", "refills_in": 1}}
-    network = {"network": ["in -> a -> c -> out", "in -> b -> out", "a -> b"]}
-    diagram = drawn(plant | {"structure": {"series": [network, {"parallel": [battery, {"series": ["supply", "q"]}]}]}})
-    assert boxes(diagram) == ["a", "b", "c", "mains", "diesel", "p", "buffer", "supply", "q"]
-    assert texts(diagram, "title")[0] == "network: in → a, b" and texts(diagram, "feeds") == [
-        "→ c, b",
-        "→ out",
-        "→ out",
-    ]
-    words = "".join(diagram.itertext())
-    assert "the rest stand by" in words and "lasts 15 minutes" in words and "is one thing" in words
-
-
-def test_named_blocks_are_folded_only_as_far_as_need_be():
-    assert len(boxes(drawn(trains(4, 10)))) == 40
-    names = boxes(drawn(trains(20, 10)))
-    folded = [name for name in names if name.startswith("train")]
-    assert 90 < len(names) <= 100 and len(names) + 9 * len(folded) == 200
-
-
-def test_of_too_many_subsystems_those_that_lose_most_are_drawn():
-    names = [f"s{k}" for k in range(500)]
-    shares = {name: k / 124_750 for k, name in enumerate(names)}
-    assert boxes(drawn({"subsystems": dict.fromkeys(names, UNIT)}, shares)) == [*names[-40:], "460 other subsystems"]
+    assert Picture(page.section("Block diagram")).names() == ["a", "b", "c", "d", "tie"]
 
 
 def test_names_stay_text_and_nothing_is_loaded(odd):
@@ -127,15 +72,22 @@ def test_it_opens_in_a_browser(odd, tmp_path):
 
 
 @needs_browser
-def test_a_diagram_of_200_items_fits_a_printed_page_and_a_phone(tmp_path):
+def test_a_diagram_fits_a_printed_page_and_a_phone_and_its_words_their_boxes(tmp_path):
     """A4 within its margins is 672 by 1,000 pixels."""
-    plants = [trains(20, 10), trains(2, 100, named=False), {"subsystems": {f"pump {k}": UNIT for k in range(200)}}]
-    diagrams = ["".join(block_diagram.diagram(plant_of(plant), {})) for plant in plants]
-    frames = [f'<div style="width:{width}px">{diagram}</div>' for width in (672, 340) for diagram in diagrams]
-    script = """document.title = JSON.stringify([...document.querySelectorAll(".diagram")].map(
-        diagram => [diagram.scrollWidth - diagram.clientWidth, diagram.clientHeight]))"""
-    style = f"html {{ font: 9.5pt sans-serif }} {block_diagram.STYLE}"
-    page = f"<html><head><title></title><style>{style}</style></head><body>{''.join(frames)}<script>{script}</script>"
-    sizes = json.loads(Page(opened(page, tmp_path).stdout).root.find(".//title").text)
-    assert [overflow for overflow, _ in sizes] == [0] * 6
-    assert max(height for _, height in sizes[:3]) <= 1000
+    names = ["WWW MMM", "3 × 100%", "x" * 90, "компрессор ЖШЩ", *(f"pump {k}" for k in range(40))]
+    plants = [trains(20, 10), trains(2, 100, named=False), {"subsystems": dict.fromkeys(names, UNIT)}]
+    diagrams = "".join(piece for plant in plants for piece in block_diagram.diagram(plant_of(plant), {}))
+    script = """const all = (what, of) => [...document.querySelectorAll(what)].map(of)
+    const spare = text => {
+        let box = text
+        while (!box.matches(".block")) box = box.previousElementSibling
+        return box.getBBox().width - text.getBBox().width
+    }
+    document.title = JSON.stringify([all(".diagram", one => one.scrollWidth - one.clientWidth),
+        all(".wide svg", one => one.clientHeight), all(".name, .about", spare)])"""
+    style = f"{block_diagram.STYLE} .diagram.wide {{ display: block; width: 672px; font-size: 11px }}"
+    style += " .diagram.narrow { display: block; width: 332px } html { font-family: sans-serif }"
+    page = f'<html><head><meta charset="utf-8"><title></title><style>{style}</style></head><body>{diagrams}'
+    seen = Page(opened(f"{page}<script>{script}</script>", tmp_path).stdout)
+    overflows, heights, spares = json.loads(seen.root.find(".//title").text)
+    assert overflows == [0] * 6 and 0 < max(heights) < 900 and min(spares) > 0

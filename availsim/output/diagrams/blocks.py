@@ -7,16 +7,34 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from availsim.analyses.structure_wording import block_rule, buffer_rule, names_of, shared_places, standby_rule, ways
+from availsim.analyses.structure_wording import (
+    EXCLUSIVE,
+    block_rule,
+    buffer_rule,
+    names_of,
+    restart_rule,
+    shared_places,
+    standby_rule,
+    tank_rule,
+    ways,
+)
 from availsim.analyses.wording import arrangement
 from availsim.base.words import percent, plural
-from availsim.model.blocks import SINK, SOURCE, Block, Buffer, Condition, Member, Network
+from availsim.model.blocks import SINK, SOURCE, Block, Buffer, Condition, Member, Network, Restart, Tank
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Stages, Subsystem, Units
 from availsim.output.diagrams.graphs import Edge, Frame, Graph, Node
 from availsim.output.tables.text import wrap
+from availsim.structure.graph import graph_of
+from availsim.structure.names import block_names
 
 _DEEPEST = 10
+
+
+def tank_names(plant: Plant) -> dict[int, str]:
+    """What each tank is called in every table, by its `id`, since two tanks may be equal."""
+    rules = ((graph_of(plant).nodes[node].rule, name) for node, name in block_names(plant).items())
+    return {id(rule): name for rule, name in rules if isinstance(rule, Tank)}
 
 
 class _Drawing:
@@ -25,7 +43,10 @@ class _Drawing:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.names, self.shared = plant, names_of(plant), shared_places(plant)
         self.subsystems = {subsystem.id: subsystem for subsystem in plant.subsystems}
-        self._drawn: set[str] = set()
+        self.tanks = tank_names(plant)
+        # A named tank is drawn as any other, wherever it stands.
+        self.named_tanks = {name: named.block for name, named in plant.blocks.items() if isinstance(named.block, Tank)}
+        self._drawn = set(self.named_tanks)
 
     def opens(self, name: str, depth: int) -> bool:
         """Whether this is a named block that is to be drawn here. It then counts as drawn."""
@@ -39,7 +60,11 @@ class _Drawing:
         return (name for name in reversed(list(self.plant.blocks)) if name not in self._drawn)
 
     def title(self, name: str) -> str:
-        return self.names[name] + (f" (shared by {self.shared[name]} places)" if name in self.shared else "")
+        return self.names[name] + (f" ({'; '.join(self.sharing(name))})" if name in self.shared else "")
+
+    def sharing(self, name: str) -> list[str]:
+        is_exclusive = (self.subsystems.get(name) or self.plant.blocks[name]).exclusive
+        return [f"shared by {self.shared[name]} places", *([EXCLUSIVE] if is_exclusive else [])]
 
 
 class _Tree(_Drawing):
@@ -66,6 +91,9 @@ class _Tree(_Drawing):
 
     def _told(self, block: Member, depth: int) -> tuple[str, tuple[Member, ...]]:
         """Its words, and the blocks below it."""
+        block = self.named_tanks.get(block, block) if isinstance(block, str) else block
+        if isinstance(block, Tank):
+            return f"{self.tanks[id(block)]}: a tank that {' and '.join(tank_rule(block, self.plant.time_unit))}", ()
         if isinstance(block, str):
             if block in self.subsystems:
                 return f"{self.title(block)}: {_summary(self.subsystems[block])}", ()
@@ -76,10 +104,12 @@ class _Tree(_Drawing):
             return f"{self.title(block)}: {words}", below
         if isinstance(block, Network):
             return f"a network: {', '.join(ways(block, self.names))}", block.blocks
-        if isinstance(block, Buffer):
+        if isinstance(block, Buffer | Restart):
             inner = block.blocks[0]
             if isinstance(inner, Block) and not inner.parallel and len(inner.blocks) == 1:
                 inner = inner.blocks[0]
+            if isinstance(block, Restart):
+                return f"after a stop, this comes back at {restart_rule(block, self.plant.time_unit)}", (inner,)
             words = f"a buffer that {' and '.join(buffer_rule(block, self.plant.time_unit))}, fed by"
             return words, (inner,)
         if not block.parallel:
@@ -108,6 +138,12 @@ class _Wiring(_Drawing):
 
     def follow(self, block: Member, after: list[str], depth: int = 0) -> str:
         """Draws the block behind these nodes, and gives its last one. Its first is the next to be added."""
+        block = self.named_tanks.get(block, block) if isinstance(block, str) else block
+        if isinstance(block, Tank):
+            return self.add("buffer", [self.tanks[id(block)], *tank_rule(block, self.plant.time_unit)], after)
+        if isinstance(block, Restart):
+            title = f"restarts at {restart_rule(block, self.plant.time_unit)}"
+            return self._framed(title, block.blocks[0], after, depth)
         if isinstance(block, str):
             return self._named(block, after, depth)
         if isinstance(block, Network):
@@ -120,7 +156,10 @@ class _Wiring(_Drawing):
             lines = [block_rule(block), standby_rule(block)] if block.running else [block_rule(block)]
             return self.add("rule", lines, [self.follow(inner, fork, depth + 1) for inner in block.blocks])
         for inner in block.blocks:
-            after = [self.follow(inner, after, depth + 1)]
+            if isinstance(inner, Block) and not inner.parallel:
+                after = [self._framed("with its own tanks", inner, after, depth)]
+            else:
+                after = [self.follow(inner, after, depth + 1)]
         return after[0]
 
     def _joint(self, after: list[str]) -> str:
@@ -133,11 +172,14 @@ class _Wiring(_Drawing):
             about = _summary(self.subsystems[name]) if name in self.subsystems else "see its frame"
             lines = [self.names[name], *about.split("; ")]
             if name in self.shared:
-                return self.add("shared", [*lines, f"shared by {self.shared[name]} places"], after)
+                return self.add("shared", [*lines, *self.sharing(name)], after)
             return self.add("block", lines, after)
+        return self._framed(self.title(name), self.plant.blocks[name].block, after, depth)
+
+    def _framed(self, title: str, block: Member, after: list[str], depth: int) -> str:
         outer, self._frame = self._frame, len(self.frames)
-        self.frames.append(Frame(self.title(name), outer))
-        last = self.follow(self.plant.blocks[name].block, after, depth + 1)
+        self.frames.append(Frame(title, outer))
+        last = self.follow(block, after, depth + 1)
         self._frame = outer
         return last
 

@@ -73,8 +73,17 @@ def _in_file_order(chain: Chain) -> Chain:
     return replace(chain, keys=chain.keys[:, order], capacity=chain.capacity[order], **moved)
 
 
+def _require_chain(plant: LoadedPlant) -> None:
+    if draws.drawn_subsystems(plant):
+        hint = "see `availsim show PLANT blocks`"
+        raise SolveError(f"a 'probability' gives this plant several first states, and this takes one; {hint}")
+    if unsupported := without_rule(plant, Rules.FULL_CHAIN):
+        raise SolveError(f"no chain can hold {unsupported}; see `availsim show PLANT blocks`")
+
+
 def require_markov(plant: LoadedPlant, purpose: str) -> None:
     """Asked before the chain is built, so that no work is wasted."""
+    _require_chain(plant)
     if not is_markov(plant):
         hint = "only exponential and Erlang times make one, and an Erlang life only if it always starts as new"
         raise SolveError(f"this plant ages, so it has no Markov chain to {purpose}: {hint}. {_SHOWS}")
@@ -88,10 +97,7 @@ class ChainView:
     make an exact chain of it: then, as for a plant that doesn't age, it `is_markov`. Its rates may still read t."""
 
     def __init__(self, plant: LoadedPlant, settings: Settings) -> None:
-        if draws.drawn_subsystems(plant):
-            raise SolveError(f"a 'probability' gives this plant several first states, and this takes one; {_SHOWS}")
-        if unsupported := without_rule(plant, Rules.FULL_CHAIN):
-            raise SolveError(f"no chain can hold {unsupported}; see `availsim show PLANT blocks`")
+        _require_chain(plant)
         self.plant = plant
         self.is_markov = is_markov(plant)
         chains = ChainCache(1, replace(settings, full_chain=True))

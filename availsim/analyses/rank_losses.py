@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from availsim.analyses import life, tabulating
+from availsim.analyses import life, rank_blocks, tabulating
 from availsim.analyses.table import Column, Table, in_order_of, text_column
-from availsim.base.diagnostics import SolveError, UsageError
+from availsim.base.diagnostics import SolveError
 from availsim.methods import estimates, measuring
 from availsim.methods.chain.cache import ChainCache
 from availsim.methods.estimates import Estimate
@@ -16,7 +16,6 @@ from availsim.methods.ranking import gains
 from availsim.model.plant import Plant
 from availsim.model.quantities import DESIGN, Cause, Gain, Loss
 from availsim.model.waits import possible_waits
-from availsim.structure.graph import graph_of
 
 _GAINS = {
     Gain("up"): tabulating.heading("gain_if_perfect", "Availability gained if it never failed", kind="change"),
@@ -31,8 +30,6 @@ _FEWEST_GAINS = 5
 
 def _losses(plant: Plant, question: Question, by: str, chains: ChainCache) -> tuple[Results, dict[str, Estimate]]:
     """Each kind of loss that could be had."""
-    if by == "block" and not plant.blocks:
-        raise UsageError("--by block needs named blocks, and this plant has no 'blocks'")
     kinds = ["downtime", "production", "planned"] if plant.has_planned_stops else ["downtime", "production"]
     losses = {kind: Loss(kind, "subsystem" if by == "block" else by) for kind in kinds}
     results = measuring.measure(
@@ -46,23 +43,28 @@ def _losses(plant: Plant, question: Question, by: str, chains: ChainCache) -> tu
 def by_year(plant: Plant, question: Question, by: str) -> Table:
     """The causes keep one order, that of all the years together."""
     assert question.times is not None
+    remarks = rank_blocks.remarks(plant) if by == "block" else []
     results, amounts = _losses(plant, question, by, ChainCache(1, question.settings))
     keys, rows = _rows(plant, by, amounts["production"], amounts["downtime"])
     spans = np.diff(question.times, prepend=0)
     columns, notes = _loss_columns(plant, amounts, rows, Query(question.times, per_period=True))
     totals = _summed(amounts["production" if question.names[0] == "production" else "downtime"], rows).value @ spans
+    ranked = np.argsort(-totals, kind="stable").tolist()
+    ranked, nesting = rank_blocks.nesting(plant, ranked) if by == "block" else (ranked, [])
     # The figures are by (cause, year).
-    order = (np.argsort(-totals, kind="stable") * len(spans) + np.arange(len(spans))[:, None]).ravel()
+    order = (np.array(ranked) * len(spans) + np.arange(len(spans))[:, None]).ravel()
     ends = np.tile(question.times, len(rows))
     fields = [life.year_column(plant, ends), tabulating.time_column(plant, ends)._replace(quiet=True)]
     fields += [key._replace(values=np.repeat(key.values, len(spans))) for key in keys]
     fields += [column for each in columns.values() for column in each]
-    fields = [column.rows(order) for column in fields]
-    return tabulating.table(plant, "rank by year", f"The losses of each year, by {by}", results, fields, notes=notes)
+    fields += [column._replace(values=np.repeat(column.values, len(spans))) for column in nesting]
+    fields, title = [column.rows(order) for column in fields], f"The losses of each year, by {by}"
+    return tabulating.table(plant, "rank by year", title, results, fields, notes=notes, remarks=remarks)
 
 
 def ranking(plant: Plant, question: Question, by: str) -> Table:
     by_production, chains = question.names[0] == "production", ChainCache(1, question.settings)
+    remarks = rank_blocks.remarks(plant) if by == "block" else []
     results, amounts = _losses(plant, question, by, chains)
     question = question._replace(names=["unavailability", "production"], named=False)
     keys, rows = _rows(plant, by, amounts["production"], amounts["downtime"])
@@ -94,9 +96,15 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
         for name in sorted(columns, key=lambda name: order.index(name) if name in order else len(order))
         for column in columns[name]
     ]
-    fields = in_order_of(fields, *(columns[name][0].values for name in order if name in columns))
+    if by != "subsystem" and (by_production or question.times is not None):
+        # No hours are shown with their intervals, so the column that sorts the rows shows its own.
+        fields = [column._replace(quiet=False) if column.name.startswith(order[0]) else column for column in fields]
+    numbers = Column("", "", np.arange(len(rows)))
+    ranked = in_order_of([numbers], *(columns[name][0].values for name in order if name in columns))[0].values.tolist()
+    ranked, nesting = rank_blocks.nesting(plant, ranked) if by == "block" else (ranked, [])
+    fields = [column.rows(np.array(ranked, int)) for column in (*fields, *nesting)]
     title = f"What to fix first{' for production' if by_production else ''}, by {by}"
-    return tabulating.table(plant, "rank", title, results, fields, notes=notes)
+    return tabulating.table(plant, "rank", title, results, fields, notes=notes, remarks=remarks)
 
 
 def _rows(plant: Plant, by: str, lost: Estimate, down: Estimate) -> tuple[list[Column], list[list[Cause]]]:
@@ -109,9 +117,9 @@ def _rows(plant: Plant, by: str, lost: Estimate, down: Estimate) -> tuple[list[C
         waits = list(dict.fromkeys([*possible_waits(plant), *(cause.detail or "other" for cause in seen)]))
         return [text_column(by, "Waiting for", waits)], [[Cause("", wait.removeprefix("other"))] for wait in waits]
     if by == "block":
-        graph = graph_of(plant)
-        labels = [(block.name,) for block in plant.blocks.values()]
-        rows = [[Cause(name) for name in graph.subsystems_within(graph.numbers[block])] for block in plant.blocks]
+        blocks = rank_blocks.rows(plant)
+        labels = [(block.name,) for block in blocks]
+        rows = [[Cause(name) for name in block.subsystems] for block in blocks]
     else:
         causes = [Cause(name) for name in names]
         if by != "subsystem":
@@ -161,7 +169,7 @@ def _loss_columns(
         ("planned", _PLANNED, "Of these, planned"),
     ):
         if kind in amounts:
-            hours = tabulating.hours_a_year(_summed(amounts[kind], rows))
+            hours = tabulating.hours_a_year(_summed(amounts[kind], rows).clipped(0, 1))
             value, *limits = tabulating.with_limits(tabulating.heading(name, label, kind="time"), hours)
             columns[name] = [value, *(limit._replace(quiet=name == _PLANNED) for limit in limits)]
     if plant.demand or plant.design_rate or query.per_period:

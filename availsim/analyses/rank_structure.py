@@ -19,6 +19,7 @@ from availsim.methods.ranking.down_chances import Cut, DownChances
 from availsim.model import features
 from availsim.model.plant import Plant
 from availsim.structure.cut_sets import CutSets
+from availsim.structure.graph import graph_of
 
 # Among tied subsystems a cut's chance must be solved for, so only this many are tried.
 _CANDIDATES = 200
@@ -53,6 +54,8 @@ def by_cut(plant: Plant, question: Question, top: int) -> Table:
             remarks.append("These are the likeliest. For more, raise --top.")
     if features.uses(plant, features.BUFFERS):
         remarks.append("A cut behind a buffer takes the plant down only once the buffer is empty.")
+    if graph_of(plant).sections:
+        remarks.append("A cut before a tank takes the plant down only once the tank is empty.")
     fields = [
         text_column("cut", "Cut", [" + ".join(plant.subsystems[number].name for number in cut) for cut in listed]),
         Column("order", "Order", np.array([len(cut) for cut in listed], int), key=True),
@@ -97,7 +100,7 @@ def by_importance(plant: Plant, question: Question) -> Table:
         return estimates.of_formula(lambda term: term["above"] / term["below"], {"above": above, "below": below})
 
     values = {
-        "fussell_vesely": ratio(terms.gain, terms.unavailability),
+        "fussell_vesely": ratio(terms.gain, terms.unavailability).clipped(-np.inf, 1),
         "birnbaum": terms.birnbaum,
         "risk_achievement": ratio(terms.if_down, terms.unavailability),
         "risk_reduction": ratio(terms.unavailability, terms.if_perfect),

@@ -31,7 +31,7 @@ def for_people(table: Table, typed: Mapping[str, str], on_axes: bool = False) ->
         table = replace(table, title=re.sub(r"(?<=at t = )[\d.e+-]+", lambda _: typed["t"].strip(), table.title))
     if "stops" in table.details:
         units["longer_than"] = "hour"
-    table = in_units(table, units | ({"t": "year"} if "life" in table.details else {}))
+    table = in_units(indented(table), units | ({"t": "year"} if "life" in table.details else {}))
     return _of_an_instant(table) if "t" in typed else _with_gains_in_hours(table)
 
 
@@ -95,6 +95,14 @@ def _power(column: Column, table: Table) -> int:
 def scaled(column: Column, factor: float) -> Column:
     margin = None if column.margin is None else column.margin * factor
     return column._replace(values=column.values * factor, margin=margin)
+
+
+def indented(table: Table) -> Table:
+    """A block has a dash for each that it lies within. Markdown, LaTeX and plots would lose mere spaces."""
+    if not table.question.startswith("rank") or "depth" not in table.columns:
+        return table
+    names = np.array(["- " * depth + name for depth, name in zip(table["depth"], table["block"], strict=True)], object)
+    return replace(table, fields=[one._replace(values=names) if one.name == "block" else one for one in table.fields])
 
 
 def _with_gains_in_hours(table: Table) -> Table:

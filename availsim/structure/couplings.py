@@ -12,6 +12,7 @@ from availsim.structure.graph import graph_of
 
 class Through(Enum):
     CREW = auto()
+    STORE = auto()
     RATES = auto()
     SHOCK = auto()
     STANDBY_TRAINS = auto()
@@ -36,8 +37,11 @@ def couplings(plant: Plant) -> list[Coupling]:
         if isinstance(rule, Block) and rule.running:
             found.append(Coupling(Through.STANDBY_TRAINS, "standby trains", graph.subsystems_within(number)))
     for name, crew in plant.crews.items():
-        served = [subsystem.id for subsystem in plant.subsystems if subsystem.crews == name]
+        served = [subsystem.id for subsystem in plant.subsystems if any(name in dict(team) for team in subsystem.teams)]
         found.append(Coupling(Through.CREW, f"the crew '{crew.name}'", served))
+    for name, store in plant.stores.items():
+        served = [part.id for part in plant.subsystems if any(mode.store == name for mode in part.failure_modes)]
+        found.append(Coupling(Through.STORE, f"the store '{store.name}'", served))
     # Under pause a part only moves while all others are up, so whether the plant is up is the part's own affair.
     up_is_local = plant.while_down == {"pause"}
     for subsystem in plant.subsystems:

@@ -22,8 +22,7 @@ def down(t):
 
 def by_hand(function, edges):
     return sum(
-        integrate.quad(function, a, b, points=[min(a + 60, b)], epsabs=0, epsrel=1e-12)[0]
-        for a, b in pairwise(edges)
+        integrate.quad(function, a, b, points=[min(a + 60, b)], epsabs=0, epsrel=1e-12)[0] for a, b in pairwise(edges)
     )
 
 

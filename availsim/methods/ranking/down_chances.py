@@ -60,12 +60,14 @@ def _bare(plant: Plant) -> Plant:
 
 
 class DownChances:
-    """In the long run, or at the question's one time. `part_sizes` has the size of each subsystem's part."""
+    """Over the life or in the long run, or at the question's one time. `part_sizes` has the size of each subsystem's part."""
 
     def __init__(self, plant: Plant, question: Question) -> None:
         plant = _bare(plant)
         self._plant, self._question = plant, question
-        is_split = plant.while_down == {"continue"} and not question.settings.whole
+        # Averages over a life don't multiply, since all parts start together.
+        is_over_life = plant.life and question.times is None
+        is_split = plant.while_down == {"continue"} and not (question.settings.whole or is_over_life)
         self._parts = parts.split(plant, whole_blocks=False) if is_split else [plant]
         if is_split and question.times is None:
             in_step = [subsystem.id for part in self._parts if _keeps_in_step(part) for subsystem in part.subsystems]

@@ -94,7 +94,7 @@ def _by_solving_again(plant: Plant, question: Question) -> tuple[Terms, list[str
 def _held_at(plant: Plant, subsystem: Subsystem, capacity: float) -> Plant:
     """The subsystem always gives this capacity, so shocks and shutdowns pass it by."""
     form = States((State("held", capacity, False, subsystem.place),), ())
-    held = replace(subsystem, form=form, crews=None, initial=())
+    held = replace(subsystem, form=form, crews=None, team=(), initial=())
     shutdowns = [
         shutdown._replace(
             subsystems=tuple(name for name in shutdown.subsystems if name != subsystem.id),

@@ -11,6 +11,7 @@ import numpy as np
 from availsim.analyses.table import Table
 from availsim.base.words import plural
 from availsim.output.characters import printable
+from availsim.output.presentation import indented
 from availsim.output.tables import text
 from availsim.output.tables.table_layout import Cells, TableLayout, footing, heading, layouts
 
@@ -25,14 +26,14 @@ _GAP = "..."
 
 def as_text(table: Table, width: int) -> str:
     lines = [line for sentence in _closing(table) for line in text.wrap(sentence, width, "  ")]
-    return text.render(table, width, laid_out=_abridged(table)) + "\n".join(lines)
+    return text.render(table, width, laid_out=_abridged(indented(table))) + "\n".join(lines)
 
 
 def as_html(table: Table) -> str:
     """The class `dataframe` gives it the look that each kind of notebook has for pandas."""
     title, facts = map(_safe, heading(table))
     pieces = [f"<p><b>{title}</b><br><small>{facts}</small></p>"]
-    for layout in _abridged(table):
+    for layout in _abridged(indented(table)):
         pieces += [f"<p>{_safe(layout.caption)}</p>"] if layout.caption else []
         head = "".join(_cell("th", cells.header, cells) for cells in layout.columns)
         columns = [[_cell("th" if c.key else "td", word, c) for word in c.words] for c in layout.columns]

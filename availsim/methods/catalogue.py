@@ -132,6 +132,7 @@ METHODS: list[Method] = [
     _on_a_calendar(
         "independent.periodic.over_time", that.splits, over_time={*_OVER_TIME, "hidden_failures"}, takes_draws=True
     ),
+    _on_a_calendar("independent.periodic.work_over_time", that.splits, over_time=OF_WORK),
     _on_a_calendar("series.survival.reliability_by_parts", that.splits_in_series, over_time=SURVIVAL),
     _on_a_calendar("series.attribution.by_parts_in_series", that.splits_in_series, over_time=LOSSES),
     _pausing("series.paused.long_run", that.drifts_out_of_step, long_run=_LONG_RUN),
@@ -140,6 +141,9 @@ METHODS: list[Method] = [
     _independent("independent.constant_rates.long_run", long_run=_LONG_RUN),
     _independent("independent.constant_rates.over_time", over_time=_OVER_TIME),
     _independent("independent.constant_rates.spent", over_time={"spent"}),
+    _independent(
+        "independent.periodic.work_over_time", that.has_constant_rates, over_time=OF_WORK, takes_batches=False
+    ),
     _independent(
         "independent.constant_rates.losses",
         that.asks_one_time,

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from availsim.methods.chain import rewards
+from availsim.methods.chain.calendar_process import CalendarProcess, with_sink
 from availsim.methods.chain.process import Process, lumping
 from availsim.methods.estimates import Estimate
-from availsim.methods.method import Answers, Context, NotApplicable
+from availsim.methods.method import Answers, Context
 from availsim.model.plant import Plant
 from availsim.model.quantities import FLOWS, INTEGRALS, LEVELS, Quantity
+from availsim.model.timing import SAME_INSTANT
 from availsim.solvers.accuracy import Accuracy
+from availsim.solvers.calendar.routes import Trace
 
 
 def long_run(context: Context, wanted: list[Quantity]) -> Answers:
@@ -52,12 +55,33 @@ def by_level(levels: np.ndarray, shares: np.ndarray, accuracy: Accuracy) -> Esti
 
 def over_time(context: Context, wanted: list[Quantity]) -> Answers:
     process = context.chains.process(context.plant, over_time=True)
-    at_dates = [name for name in wanted if name in ("call_outs", "spent") and context.plant.has_calendar]
-    declined = NotApplicable("the chain does not count call-outs or costs that fall on dates")
-    if len(at_dates) == len(wanted):
-        raise declined
-    solved = followed(process, [name for name in wanted if name not in at_dates], context.times)
-    return {**context.estimates(*solved), **dict.fromkeys(at_dates, declined)}
+    at_dates = [name for name in wanted if name in ("call_outs", "spent") and isinstance(process, CalendarProcess)]
+    answers = {}
+    if others := [name for name in wanted if name not in at_dates]:
+        answers |= context.estimates(*followed(process, others, context.times))
+    for name in at_dates:
+        assert isinstance(process, CalendarProcess)
+        trace = process.trace(context.times)
+        total = counted_on_calendar(process, trace, INTEGRALS[name], context.times)
+        total = total + spent_on_shutdowns(context.plant, context.times) if name == "spent" else total
+        answers |= context.estimates({name: total[None]}, trace.route.accuracy)
+    return answers
+
+
+def counted_on_calendar(process: CalendarProcess, trace: Trace, flow: str, times: np.ndarray) -> np.ndarray:
+    """By each of the times, on the dates and between them."""
+    rate = process.flow(rewards.of_transitions(process.chain, flow))[0]
+    by_leg = trace.integrals(with_sink(rate[:, None]))[:, 0] + trace.gains[:, FLOWS.index(flow)]
+    return np.append(0, by_leg.cumsum())[trace.route.legs_at(times)]
+
+
+def spent_on_shutdowns(plant: Plant, times: np.ndarray) -> np.ndarray:
+    """One that begins at one of the times counts."""
+    total, later = np.zeros(len(times)), times * (1 + SAME_INSTANT)
+    for stop in plant.shutdowns:
+        repeats = np.floor((later - stop.first) / stop.every) if stop.every else 0
+        total += stop.cost.number * (later >= stop.first) * (1 + repeats) if stop.cost else 0
+    return total
 
 
 def followed(process: Process, wanted: list[Quantity], times: np.ndarray) -> tuple[dict[Quantity, Any], Accuracy]:

@@ -19,6 +19,7 @@ from availsim.reader.equipment_columns import Columns, Given, KeyColumn
 from availsim.reader.equipment_headings import goes_to_mode
 from availsim.reader.fields import Fields, Reading, is_empty, named, scalar
 from availsim.reader.nodes import Entry, Mapping, Node, Scalar, entry_of
+from availsim.reader.profile_files import Columns as ProfileColumns
 from availsim.reader.read_plant import read_plant
 from availsim.reader.scope import Scope
 from availsim.reader.source import TABLE_ENDINGS, EquipmentList
@@ -58,7 +59,7 @@ def _needed(root: Mapping, listed: Entry, table: SheetTable, given: Given) -> li
         problems = Problems()
         with suppress(PlantError), problems:
             tree = _with_rows(root, listed, table, given, columns, problems)
-            read_plant(tree, tree, "", problems)
+            read_plant(tree, tree, "", problems, ProfileColumns(os.path.dirname(root.place.file)))
         return problems.failures and 1 + problems.errors
 
     needed: list[int] = []

@@ -150,8 +150,18 @@ METHODS = {
     },
     "a calendar": {
         "while_down": "continue",
-        "subsystems": {name: {"mttf": 90, "mttr": 9, "units": 2, "needed": 1, "test": 40} for name in "ab"},
-        "shutdowns": {"stop": {"every": 70, "duration": 5, "subsystems": ["a"]}},
+        "subsystems": {
+            name: {"mttf": 90, "mttr": 9, "units": 2, "needed": 1, "test": 40, "failure_cost": 200} for name in "ab"
+        },
+        "shutdowns": {"stop": {"every": 70, "duration": 5, "subsystems": ["a"], "cost": 500}},
+    },
+    "one chain on a calendar": {
+        "while_down": "repair",
+        "subsystems": {
+            "a": {"mttf": 90, "mttr": 9, "units": 2, "needed": 1, "test": 40, "failure_cost": 200, "crews": 1}
+        },
+        "shutdowns": {"stop": {"first": 0, "every": 100, "duration": 5, "cost": 500}},
+        "allow": ["hidden-pause"],
     },
     "renewal theory": {
         "while_down": "continue",
@@ -166,6 +176,9 @@ METHODS = {
 def test_each_kind_of_exact_method_gives_a_life_as_the_simulator_does(name):
     more = {"life": 200, "profiles": {"d": {"step": 60, "values": [0.9, 0.4]}}, "demand": "d", "time_unit": "day"}
     economics = {"revenue": 10, "downtime_cost": 30, "discount_rate": 0.9}
+    # Renewal theory counts no events in a group of units.
+    counts_events = name != "renewal theory"
+    economics |= {"busy_cost": 40, "visit_cost": 300} if counts_events else {}
     plant = plant_of(METHODS[name] | more | {"economics": economics})
     names = [
         "availability",
@@ -173,7 +186,7 @@ def test_each_kind_of_exact_method_gives_a_life_as_the_simulator_does(name):
         "reduced_capacity",
         "shortfall",
         "production",
-        "mdt",
+        "mdt" if counts_events else "uptime",
         "npv",
         "lost",
     ]

@@ -178,6 +178,34 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
     return answers
 
 
+def work_over_time(context: Context, wanted: list[Quantity]) -> Answers:
+    """Each part has its own costs. Work has begun as often as it has ended, and once more while there is some."""
+    plant, times = context.plant, context.times
+    processes = list(map(_with_dates, _processes(context, False)))
+    traces = [process.trace(times) for process in processes]
+    accuracy, seconds = by_parts([trace.route.accuracy for trace in traces]), processes[0].seconds
+    answers: dict[Quantity, Estimate | NotApplicable] = {}
+    if "spent" in wanted:
+        totals = (
+            full_chain.counted_on_calendar(*part, "spending", times) for part in zip(processes, traces, strict=True)
+        )
+        answers |= context.estimates(
+            {"spent": sum(totals, full_chain.spent_on_shutdowns(plant, times))[None]}, accuracy
+        )
+    if "busy_time" in wanted or "call_outs" in wanted:
+        earned = [(trace, with_sink(_work_rewards(part))) for part, trace in zip(processes, traces, strict=True)]
+        sums = errors = np.zeros((2, len(times)))
+        if times[-1]:
+            sums, errors = products.integrals(
+                _work, [curves.curve_of(*part, seconds) for part in earned], times, seconds
+            )
+        busy = _work([trace.values(reward)[trace.route.legs_at(times)].T for trace, reward in earned])[0]
+        starts_busy = any(part.chain.busy[0] for part in processes)
+        answers["busy_time"] = _estimate(sums[[0]], errors[[0]], accuracy)
+        answers["call_outs"] = _estimate(sums[[1]] + busy - starts_busy, errors[[1]], accuracy)
+    return {name: answers[name] for name in wanted}
+
+
 def hidden_failures_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
     """For a plant that does not split. No date causes a hidden failure, so they are the integral of a rate."""
     process = _with_dates(context.chains.process(context.plant, markov=True))

@@ -60,7 +60,7 @@ def _bare(plant: Plant) -> Plant:
 
 
 class DownChances:
-    """Over the life or in the long run, or at the question's one time. `part_sizes` has the size of each subsystem's part."""
+    """Over the life or the long run, or at the question's one time. `part_sizes` has that of each subsystem's part."""
 
     def __init__(self, plant: Plant, question: Question) -> None:
         plant = _bare(plant)

@@ -56,7 +56,7 @@ def by_level(levels: np.ndarray, shares: np.ndarray, accuracy: Accuracy) -> Esti
 def over_time(context: Context, wanted: list[Quantity]) -> Answers:
     process = context.chains.process(context.plant, over_time=True)
     at_dates = [name for name in wanted if name in ("call_outs", "spent") and isinstance(process, CalendarProcess)]
-    answers = {}
+    answers: dict[Quantity, Estimate] = {}
     if others := [name for name in wanted if name not in at_dates]:
         answers |= context.estimates(*followed(process, others, context.times))
     for name in at_dates:

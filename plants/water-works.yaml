@@ -1,14 +1,13 @@
-# A water works with a reservoir, from an equipment list and a log of work orders.
-# Shows `equipment`, `types`, `uncertain` and a buffer. The types and their uncertainty are from:
+# A water works from an equipment list and a log of work orders, against a town's daily demand. What should be bought?
+# Shows `equipment`, `types`, `uncertain`, a reservoir and pumps that take turns. The types are from:
 #
 #   availsim fit water-works-log.csv --from 2020-01-01 --until 2025-01-01 --format yaml
 #
 # water-works-export.csv has the same work orders as a maintenance system writes them, and water-works-register.csv
 # has the types of their tags.
 #
-#   availsim steady water-works.yaml
-#   availsim uncertainty water-works.yaml
-#   availsim uncertainty water-works.yaml --scenario 'second transformer'
+#   availsim compare water-works.yaml --measure shortfall --precision 10%
+#   availsim report water-works.yaml --output water-works.html
 name: Water works
 source: Illustrative data and a made-up log, not from a real plant
 time_unit: hour
@@ -21,10 +20,19 @@ types:
   dosing pump: {mttf: 5838 h, mttr: 8.45 h}
   uv reactor: {time_to_failure: {gamma: {mean: 2673 h, shape: 6.883}}, mttr: 4.844 h}
 
-# The town has water while the works runs or the reservoir lasts.
-structure:
-  series: [TX-001, P-101, DP-201, CL-301, F-401, UV-501]
-  buffer: {lasts: 18 h, refills_in: 3 d}
+design_rate: 1000 m3/h       # of the works
+profiles:
+  town: {step: [7 h, 12 h, 5 h], values: [40%, 115%, 60%], repeats: true}    # night, day and evening
+demand: town
+
+subsystems:                  # beside those of the list
+  high lift pumps: {type: pump, units: 3, running: 2, needed: 1, capacity: 600 m3/h, start_failure: 2%, rotate: 1 week}
+
+# The reservoir fills at night, and serves the part of the day's demand that the works can't.
+blocks:
+  works: {series: [TX-001, P-101, DP-201, CL-301, F-401, UV-501]}
+  reservoir: {tank: {holds: 15000 m3}}
+structure: {series: [works, reservoir, high lift pumps]}
 
 while_down: continue
 
@@ -40,4 +48,4 @@ uncertain:
 
 scenarios:
   second transformer: {TX-001.configuration: 1oo2}
-  larger reservoir: {structure.buffer.lasts: 36 h, structure.buffer.refills_in: 6 d}
+  larger reservoir: {blocks.reservoir.tank.holds: 30000 m3}

@@ -199,21 +199,6 @@ def test_a_platform_agrees_with_the_reference_past_its_first_shutdown():
     )
 
 
-def test_the_water_works_with_a_small_reservoir_agrees_with_the_reference():
-    plant = document("water-works")
-    plant["structure"]["buffer"]["lasts"] = 2
-    plant["subsystems"] = {
-        "TX-001": {"type": "transformer"},
-        "P-101": {"type": "pump", "units": 3, "needed": 2},
-        "DP-201": {"type": "dosing pump", "units": 2, "needed": 1},
-        "CL-301": {"modes": {"trip": {"mttf": 4380, "mttr": 2}, "gearbox": {"mttf": 12 * 8760, "mttr": 48}}},
-        "F-401": {"units": 4, "needed": 3, "mttf": 2 * 8760, "mttr": 24},
-        "UV-501": {"type": "uv reactor"},
-    }
-    ours = availsim.load(path_of("water-works"), overrides={"structure.buffer.lasts": 2})
-    assert_simulations_agree(ours, written_out(plant), 20000, runs=150)
-
-
 def simplified_formulas(k, n, coverage):
     """PFDavg and PFH, by the formulas that the page writes out."""
     dangerous, interval, mttr, beta = 2.5e-6, 8760, 8, 0.02

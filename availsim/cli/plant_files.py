@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
@@ -18,7 +19,7 @@ def named(paths: Iterable[str]) -> list[str]:
 
 
 def affected(changed: Sequence[str]) -> list[str]:
-    """The plant files among these, and those under the working folder whose equipment list is among them."""
+    """The plant files among these, and those under the working folder whose list or profile is among them."""
     plants = [path for path in changed if not path.lower().endswith((*source.TABLE_ENDINGS, ".txt"))]
     tables = set(map(os.path.realpath, set(changed) - set(plants)))
     readers = [os.path.normpath(path) for path in _under(os.curdir) if _reads(path, tables)] if tables else []
@@ -42,9 +43,14 @@ def _reads(path: str, lists: set[str]) -> bool:
     """Most YAML files in a repository are not plants, so one that can't be parsed is passed over."""
     with suppress(PlantError, ValueError):
         text = source.read_text(path) if os.path.isfile(path) else ""
-        root = nodes.parse(source.clean(text), path, Problems()) if "equipment" in text.lower() else None
-        entry = nodes.entry_of(root, "equipment")
-        if entry and isinstance(file := (nodes.entry_of(entry.value, "file") or entry).value, nodes.Scalar):
-            listed = os.path.join(os.path.dirname(path), file.text.replace("\\", "/"))
-            return os.path.realpath(listed) in lists
+        root = (
+            nodes.parse(source.clean(text), path, Problems()) if re.search("equipment|profiles", text, re.I) else None
+        )
+        listed, profiles = (nodes.entry_of(root, key) for key in ("equipment", "profiles"))
+        readers = [*filter(None, [listed])]
+        if profiles and isinstance(profiles.value, nodes.Mapping):
+            readers += profiles.value.entries
+        files = ((nodes.entry_of(entry.value, "file") or entry).value for entry in readers)
+        names = (file.text.replace("\\", "/") for file in files if isinstance(file, nodes.Scalar))
+        return any(os.path.realpath(os.path.join(os.path.dirname(path), name)) in lists for name in names)
     return False

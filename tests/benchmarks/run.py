@@ -1,6 +1,6 @@
 """Times whole processes beside their yardsticks, checks the answers, and prints Markdown tables.
 
-python -m tests.benchmarks.run [storm] [small] [real] [mixed] [data] [growth] [simulation] [trace]
+python -m tests.benchmarks.run [storm] [small] [real] [mixed] [studies] [data] [growth] [simulation] [trace]
 """
 
 import compileall
@@ -14,7 +14,8 @@ from pathlib import Path
 
 import availsim
 from availsim.model import time_scales
-from tests import plants, real_plants
+from tests import plants, real_plants, rts79
+from tests import studies as large
 from tests.benchmarks.timing import head, ours, row, saved, timed
 from tests.structure.enumeration import ring
 from tests.support import CASES, PLANTS, ROOT
@@ -152,6 +153,33 @@ def mixed(folder):
         row(f"{items:,} items", short, long, f"{(long.seconds - short.seconds) / 20_000 * 1e6:.0f} µs")
 
 
+def studies(folder):
+    """Demand, logistics and a life. The production must be within 1% of its loss."""
+    head("work", "time and memory", "method")
+    (mine,) = timed(ours("steady", rts79.written_to(Path(folder)), "--measure shortfall,production"))
+    row("`steady`, RTS-79 against 8,736 hourly loads", mine, family(mine))
+    for work, plant in [
+        ("a line of 20 machines with tanks", large.line(20)),
+        ("80 wind turbines with three kinds of vessel and ten years of hourly weather", large.wind_farm(Path(folder))),
+    ]:
+        (mine,) = timed(ours("steady", saved(plant, folder), "--measure production"))
+        assert mine.last["production_high"] - mine.last["production_low"] <= 0.02 * (1 - mine.last["production"])
+        row(f"`steady`, the production of {work}", mine, family(mine))
+    (mine,) = timed(ours("compare", saved(large.five_designs(), folder)), repeats=1)
+    row("`compare`, the present values of five designs of 100 items over 25 years", mine, family(mine))
+    for name in ("offshore-gas", "safety-loop", "data-centre", "water-works", "bottling-line", "wind-farm"):
+        command = [
+            sys.executable,
+            "-m",
+            "availsim",
+            "report",
+            PLANTS / f"{name}.yaml",
+            "-o",
+            Path(folder) / "page.html",
+        ]
+        row(f"`report {name}`", *timed(command, repeats=1), "")
+
+
 def data(folder):
     equipment, log = Path(folder) / "list.csv", Path(folder) / "log.csv"
     equipment.write_text("tag,MTTF (h),MTTR (h)\n" + "".join(f"P-{k},{90_000 + k},8\n" for k in range(2000)))
@@ -218,7 +246,7 @@ if __name__ == "__main__":
     compileall.compile_dir(ROOT / "availsim", quiet=1)
     # The simulator is compiled once for an install, so that is left out.
     timed(ours("simulate", "urea", "--t 1"), repeats=1)
-    groups = {group.__name__: group for group in (storm, small, real, mixed, data, growth, simulation, trace)}
+    groups = {group.__name__: group for group in (storm, small, real, mixed, studies, data, growth, simulation, trace)}
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or groups:

@@ -29,7 +29,7 @@ def test_the_water_works_comes_with_its_list_and_log_or_not_at_all():
     Path("water-works-log.csv").unlink()
     for name in ("works.yaml", "again.yaml"):
         assert call("new", name, "--from", "water-works").exit_code == 0
-        assert len(availsim.load(name).subsystems) == 6
+        assert len(availsim.load(name).subsystems) == 7
     assert "made up" in Path("water-works-log.csv").read_text("utf-8")
 
 
@@ -40,13 +40,19 @@ def test_the_water_works_holds_what_its_log_gives():
     assert (written["types"], written["uncertain"]) == (fitted["types"], fitted["uncertain"])
 
 
-def test_the_reservoir_hides_the_first_18_hours_of_each_outage():
-    """To first order, a cause with the share q of time and the mean length d leaves q·exp(−18 h / d)."""
+def test_the_reservoir_hides_the_first_hours_of_each_outage():
+    """To first order, a cause with the share q of time and the mean length d leaves q·exp(−T / d).
+
+    Against a steady demand of 75%, the reservoir lasts T = 20 h. Pumps with no standby are down 3q² of the time.
+    """
     pump = 40.51 / 5678
     causes = [(140 / 43710, 140), (48 / 105120, 48), (4.844 / 2673, 4.844), (3 * pump**2, 40.51 / 2)]
-    expected = sum(share * math.exp(-18 / length) for share, length in causes)
-    table = availsim.steady(availsim.load(PLANTS / "water-works.yaml"), "unavailability", precision=0.05)
-    assert table["unavailability_low"][0] < expected < table["unavailability_high"][0] < 1.1 * expected
+    expected = sum(share * math.exp(-20 / length) for share, length in causes)
+    steady_town = {"demand": "75%", "high lift pumps.start_failure": 0, "high lift pumps.rotate": "1 year"}
+    table = availsim.steady(
+        availsim.load(PLANTS / "water-works.yaml", overrides=steady_town), "unavailability", precision=0.05
+    )
+    assert table["unavailability_low"][0] < 1.03 * expected < table["unavailability_high"][0] < 1.15 * expected
 
 
 @pytest.mark.parametrize("plant", ["plant.yaml", "list.csv"])

@@ -35,7 +35,7 @@ CHANGES = {
     "operation on one": ("operations", "code", records.NOT),
     "operation on two": ("operations", "code", records.MULTIPLY),
     "operation on three": ("operations", "code", records.CHOOSE),
-    "discipline": ("crews", "discipline", records.PREEMPTIVE),
+    "discipline": ("queues", "discipline", records.PREEMPTIVE),
     "while_down": ("subsystems", "while_down", records.CONTINUE),
 }
 

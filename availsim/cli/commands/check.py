@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @click.option(
     "--changed",
     is_flag=True,
-    help="The paths are changed files: for an equipment list, check the plants under this folder that name it.",
+    help="The paths are changed files: for a list or a profile, check the plants under this folder that name it.",
 )
 @click.option("--quiet", "-q", is_flag=True, help="Tell only the problems and the closing count.")
 @click.option(

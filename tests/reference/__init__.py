@@ -10,7 +10,8 @@ states than availsim counts. A plant is a plain dict without units of time, and 
     simulate(document, [24, 200], runs=2000, seed=1)[0]["uptime_se"]   # from simulation
 
 `steady` and `transient` are exact, with or without a calendar. They need constant rates and no buffer, which holds
-for a random plant without `ageing=True` and "buffers". `simulate` takes any plant.
+for a random plant without `ageing=True` and "buffers". `simulate` takes any plant, also one with
+demand, tanks, logistics or partial tests, as `random_operation.operated_plant` draws them.
 """
 
 from tests.reference.chain import size

@@ -9,7 +9,7 @@ from tests.reference.values import listed
 
 @dataclass(eq=False)
 class Block:
-    kind: str  # "series", "parallel" or "network"
+    kind: str  # "series", "parallel", "network" or "tank"
     members: list
     needed: int = 1
     needed_capacity: float | None = None
@@ -17,6 +17,7 @@ class Block:
     cuts: list | None = None  # of a network: every set of members without which no way leads through it
     lasts: float | None = None  # None without a buffer
     refills_in: float = math.inf
+    written: dict | None = None
 
 
 def leads_through(links, removed):
@@ -58,9 +59,12 @@ class Blocks:
             return self.named.get(written, written)
         if "network" in written:
             block = self._network(written["network"])
+        elif "tank" in written:
+            block = Block("tank", [])
         else:
             kind = "series" if "series" in written else "parallel"
             block = Block(kind, [self.read(member) for member in written[kind]])
+        block.written = written
         block.needed = round(self.number(written.get("needed", 1)))
         if "needed_capacity" in written:
             block.needed_capacity = self.number(written["needed_capacity"])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tests.reference.values import listed
 
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-HOURS_IN = {"hour": 1, "day": 24, "week": 168, "year": 8760}
+HOURS_IN = {"minute": Fraction(1, 60), "hour": 1, "day": 24, "week": 168, "year": 8760}
 WEEK = 168 * 60  # minutes
 
 
@@ -27,6 +27,12 @@ class Dates(NamedTuple):
             if self.every is None:
                 return
             date += self.every
+
+
+class ProofTest(NamedTuple):
+    dates: Dates
+    finds: float
+    duration: Fraction
 
 
 class Step(NamedTuple):
@@ -51,6 +57,14 @@ def read_test(written, k_of_n, number):
     if written.get("staggered"):
         return Dates(every * Fraction(*k_of_n), every)
     return Dates(exact(number(written.get("first", written["every"]))), every)
+
+
+def read_tests(written, k_of_n, number):
+    tests = [test if isinstance(test, dict) else {"every": test} for test in listed(written)]
+    return [
+        ProofTest(read_test(test, k_of_n, number), number(test.get("finds", 1)), exact(number(test.get("duration", 0))))
+        for test in tests
+    ]
 
 
 def working_minutes(shifts):

@@ -1,4 +1,4 @@
-"""The events that can happen in a state, and the clocks that run in it."""
+"""The events that can happen in a state."""
 
 from typing import NamedTuple
 
@@ -11,10 +11,8 @@ from tests.reference.values import evaluate
 
 class Event(NamedTuple):
     kind: str
-    clock: tuple  # (subsystem, what it measures, a number, and for a life its mode): the clock that `age` reads
     law: object
     outcomes: list  # of (chance, state), before `aftermath`
-    restarts: tuple = ()  # the clocks that go back to 0, apart from the ages of units that are restored
     share: float = 1.0  # the part of the law's rate that this event has
     cost: float = 0.0  # apart from that of the failures
 
@@ -37,7 +35,7 @@ def jobs_in_work(plant, status):
 
 
 def wear_events(plant, status, index):
-    """Failures and new maintenance. Every unit that ages has a "failure" event for each mode, on a "life" clock."""
+    """Failures and new maintenance."""
     state, idle = status.state, status.is_idle(index)
     subsystem, bank = plant.subsystems[index], state.parts[index]
     healthy = [number for number in range(len(subsystem.units)) if bank.is_healthy(number)]
@@ -51,18 +49,16 @@ def wear_events(plant, status, index):
         for position, mode in enumerate(unit.modes):
             if number in running or unit.standby == "hot":
                 share = 1 / len(running) if subsystem.one_rate else 1 - mode.common_cause
-                life = (index, "life", number, position)
-                yield Event("failure", life, mode.failure, failing([number], position), share=share)
+                yield Event("failure", mode.failure, failing([number], position), share=share)
             elif unit.standby == "warm":
-                clock = (index, "standby", number)
-                yield Event("standby failure", clock, mode.standby_failure, failing([number], position))
+                yield Event("standby failure", mode.standby_failure, failing([number], position))
         if subsystem.maintenance and number in running and not bank.is_busy:
-            outcomes, clock = steps.start_maintenance(plant, state, index, number), (index, "service", number)
-            yield Event("maintenance", clock, subsystem.maintenance.start, outcomes, cost=subsystem.maintenance.cost)
+            outcomes = steps.start_maintenance(plant, state, index, number)
+            yield Event("maintenance", subsystem.maintenance.start, outcomes, cost=subsystem.maintenance.cost)
     for position, mode in enumerate(subsystem.units[0].modes):
         if mode.common_cause and running:
             outcomes = failing(healthy, position)
-            yield Event("common cause", (index, "shock", 0), mode.failure, outcomes, share=mode.common_cause)
+            yield Event("common cause", mode.failure, outcomes, share=mode.common_cause)
 
 
 def restoring_events(plant, status, index, in_work):
@@ -70,45 +66,41 @@ def restoring_events(plant, status, index, in_work):
     state = status.state
     subsystem, bank = plant.subsystems[index], state.parts[index]
     for number, fault in enumerate(bank.faults):
-        work = (index, "work", number)
         if fault and fault.in_delay:
             law, after = steps.mode_of(plant, state, index, number).delay, steps.finish_delay(state, index, number)
-            yield Event("end of delay", work, law, [(1, after)], (work,))
+            yield Event("end of delay", law, [(1, after)])
         if (index, number) in in_work:
             after = steps.finish_repair(plant, state, index, number)
-            yield Event("repair", work, steps.mode_of(plant, state, index, number).repair, [(1, after)], (work,))
+            yield Event("repair", steps.mode_of(plant, state, index, number).repair, [(1, after)])
         if number == bank.serviced:
             outcomes = steps.finish_maintenance(plant, state, index, status.is_idle(index))
-            restarts = (work, (index, "service", number))
-            yield Event("end of maintenance", work, subsystem.maintenance.duration, outcomes, restarts)
-    for order in range(bank.orders):
-        yield Event("delivery", (index, "order", order), subsystem.lead_time, [(1, steps.deliver(state, index))])
+            yield Event("end of maintenance", subsystem.maintenance.duration, outcomes)
+    for _ in range(bank.orders):
+        yield Event("delivery", subsystem.lead_time, [(1, steps.deliver(state, index))])
 
 
 def stage_events(plant, status, index, in_work):
     state, stages = status.state, plant.subsystems[index].stages
     stage = state.parts[index]
-    life, work = (index, "stage", 0), (index, "work", 0)
     if stage < len(stages) and status.rule(index) == "continue":
         after = steps.move_to_stage(state, index, stage + 1)
-        yield Event("next stage", life, stages[stage].failure, [(1, after)], (life, work))
+        yield Event("next stage", stages[stage].failure, [(1, after)])
     if (index, 0) in in_work:
         after = steps.move_to_stage(state, index, stage - 1)
-        yield Event("stage before", work, stages[stage - 1].repair, [(1, after)], (life, work))
+        yield Event("stage before", stages[stage - 1].repair, [(1, after)])
 
 
 def written_events(plant, status, index):
     subsystem, current = plant.subsystems[index], status.state.parts[index]
     follows_all = status.rule(index) == "continue" or subsystem.capacity[current] == 0
     for transition in subsystem.transitions:
-        clock = (index, "transition", transition.clock)
         if transition.source != current or not (follows_all or transition.is_repair):
             continue
         if evaluate(transition.when, status.names):
             outcomes = [
                 (chance, steps.with_part(status.state, index, target)) for target, chance in transition.targets.items()
             ]
-            yield Event("transition", clock, transition.law, outcomes, (clock,))
+            yield Event("transition", transition.law, outcomes)
 
 
 def struck_by(plant, status, shock):
@@ -128,7 +120,7 @@ def struck_by(plant, status, shock):
 
 
 def events(plant, status):
-    """Every event that is not held back, in file order. Just the clocks of these events run."""
+    """Every event that is not held back, in file order."""
     in_work = jobs_in_work(plant, status)
     for index, subsystem in enumerate(plant.subsystems):
         if status.rule(index) == "pause":
@@ -142,27 +134,22 @@ def events(plant, status):
         else:
             yield from written_events(plant, status, index)
     if status.up or plant.doc.get("while_down") == "continue":
-        for number, shock in enumerate(plant.shocks):
-            yield Event("shock", (None, "shock", number), shock.law, struck_by(plant, status, shock))
+        for shock in plant.shocks:
+            yield Event("shock", shock.law, struck_by(plant, status, shock))
 
 
 def end_of_shutdown(plant, status, name):
-    state, restarts = status.state._replace(shutdowns=status.state.shutdowns - {name}), []
+    state = status.state._replace(shutdowns=status.state.shutdowns - {name})
     for index, subsystem in enumerate(plant.subsystems):
         if plant.names[index] not in plant.calendar.shutdowns[name].renews:
             continue
         if isinstance(subsystem, Units):
-            bank = state.parts[index]
-            for number, fault in enumerate(bank.faults):
-                if bank.is_healthy(number) or (fault and fault.hidden_by):
+            for number, fault in enumerate(state.parts[index].faults):
+                if fault and fault.hidden_by:
                     state = steps.with_fault(state, index, number, None)
-                    restarts += [(index, "life", number, mode) for mode in range(len(subsystem.units[number].modes))]
-                    restarts.append((index, "service", number))
         elif not status.parts[plant.names[index]].busy:
             state = steps.with_part(state, index, steps.as_new(subsystem))
-            restarts.append((index, "stage", 0))
-            restarts += [(index, "transition", way.clock) for way in getattr(subsystem, "transitions", [])]
-    return Event("end", (), None, [(1, state)], tuple(restarts))
+    return Event("end", None, [(1, state)])
 
 
 def calendar_event(plant, status, step):
@@ -172,7 +159,7 @@ def calendar_event(plant, status, step):
         return end_of_shutdown(plant, status, what)
     if kind == "start":
         after = state._replace(shutdowns=state.shutdowns | {what})
-        return Event(kind, (), None, [(1, after)], cost=plant.calendar.shutdowns[what].cost)
+        return Event(kind, None, [(1, after)], cost=plant.calendar.shutdowns[what].cost)
     if kind == "clock on":
         state = state._replace(resting=state.resting - {what})
     elif kind == "clock off":
@@ -182,8 +169,8 @@ def calendar_event(plant, status, step):
         fault = state.parts[index].faults[unit]
         if fault and fault.hidden_by == hidden_by and target in (fault.mode, fault.hidden_by.removesuffix("_test")):
             state = steps.known_failure(plant, state, index, unit, fault.mode)
-            return Event(kind, (), None, steps.fill_places(plant, state, index, calls=not status.is_idle(index)))
-    return Event(kind, (), None, [(1, state)])
+            return Event(kind, None, steps.fill_places(plant, state, index, calls=not status.is_idle(index)))
+    return Event(kind, None, [(1, state)])
 
 
 def cost_of_failures(plant, before, after):

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from tests.reference.blocks import Blocks
-from tests.reference.calendar import Calendar, read_test
+from tests.reference.calendar import Calendar, read_test, read_tests
 from tests.reference.values import Rate, evaluate, listed, read_distribution, read_law, read_parameters, read_time
 
 FAILURE_KEYS = ("failure_rate", "mttf", "mtbf", "time_to_failure")
@@ -29,6 +29,8 @@ class Mode:
     cost: float
     capacity: float
     uses_spare: bool
+    tests: list  # all of them, each with what it finds and how long it takes
+    written: dict  # its keys, with those that it inherits
 
 
 @dataclass(frozen=True)
@@ -145,7 +147,7 @@ class Plant:
 
     def _crew(self, index, written):
         crews = written.get("crews")
-        if isinstance(crews, str) and crews in self.crews:
+        if isinstance(crews, dict) or crews in self.doc.get("crews", {}):
             return crews
         if written.get("rates_per") == "subsystem":
             crews = 1
@@ -158,7 +160,7 @@ class Plant:
         if identical:
             units = {str(number): {} for number in range(self.count(units))}
         needed = self.count(written.get("needed", 1))
-        spares = written.get("spares")
+        spares = written.get("spares") if isinstance(written.get("spares"), dict) else None
         return Units(
             units=[
                 self._unit(name, unit or {}, written, (number, len(units)))
@@ -195,6 +197,7 @@ class Plant:
 
     def _mode(self, name, mode, unit, subsystem, k_of_n):
         inherited = subsystem | unit | mode
+        tests = read_tests(inherited.get("test", []), k_of_n, self.number)
         return Mode(
             name=name,
             failure=self._failure(mode),
@@ -202,11 +205,13 @@ class Plant:
             repair=self._repair(mode) or self._repair(unit) or self._repair(subsystem),
             common_cause=self.number(inherited.get("common_cause", 0)),
             delay=read_time(inherited["delay"], self.parameters) if inherited.get("delay") else None,
-            test=read_test(inherited.get("test"), k_of_n, self.number),
+            test=tests[0].dates if tests else None,
             restoration=self.number(inherited.get("restoration", 1)),
             cost=self.number(inherited.get("failure_cost", 0)),
-            capacity=self.number(mode.get("capacity", 0)),
+            capacity=self.number(mode.get("capacity", mode.get("safe", 0))),
             uses_spare=mode.get("uses_spare", True),
+            tests=tests,
+            written=inherited,
         )
 
     def _shock(self, written):

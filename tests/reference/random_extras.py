@@ -227,6 +227,8 @@ def written_blocks(written, blocks):
 
 
 def members_of(written):
+    if "tank" in written:
+        return []
     if "network" in written:
         return list(dict.fromkeys(name for way in written["network"] for name in way.split(" -> ")[1:-1]))
     return written.get("series") or written["parallel"]

@@ -7,6 +7,7 @@ import pytest
 from availsim.reader.keys import ALIASES, SECTIONS, Either, ListOf, Named
 from tests.reference import steady, transient
 from tests.reference.random_extras import EXTRAS
+from tests.reference.random_operation import operated_plant
 from tests.reference.random_plants import random_plant
 from tests.reference.simulation import simulate
 from tests.reference.test_reference import EXPECTED, assert_within_sampling_error, course, fixed, load
@@ -145,7 +146,7 @@ def keys_in(written, kind):
 # These say how a file is written or what is asked of it, and not how the plant behaves.
 NOT_BEHAVIOUR = {
     *("format", "description", "source", "time_unit", "parameters", "scenarios", "require", "allow"),
-    *("types", "type", "configuration", "equipment", "uncertain", "file", "sheet"),
+    *("types", "type", "configuration", "equipment", "uncertain", "file", "sheet", "column", "life"),
 }
 
 
@@ -153,6 +154,8 @@ def test_random_plants_are_valid_and_use_every_key():
     documents = [random_plant(seed) for seed in range(12)]
     documents += [random_plant(seed, seed % 3 > 0, extras=EXTRAS[:2]) for seed in range(120)]
     documents += [random_plant(seed, seed % 2 > 0, extras=EXTRAS) for seed in range(20)]
+    documents += [operated_plant(seed, ageing=seed % 2 > 0) for seed in range(30)]
+    documents += [operated_plant(seed, ["demand"]) for seed in range(10)]
     used = set()
     for document in documents:
         plant_of(document)

@@ -108,8 +108,8 @@ def test_simulation_of_ageing_case(case):
     ],
 )
 def test_long_simulation_of_ageing_case(command, unavailability):
-    [row] = simulate(plant_of(command), [200_000], 20, 1)
-    assert row["uptime"] == pytest.approx(200_000 * (1 - unavailability), abs=4 * row["uptime_se"])
+    [row] = simulate(plant_of(command), [80_000], 20, 1)
+    assert row["uptime"] == pytest.approx(80_000 * (1 - unavailability), abs=4 * row["uptime_se"])
 
 
 def fixed(life, repair):

@@ -3,10 +3,11 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 FUNCTIONS = {"__builtins__": {}, "min": min, "max": max, "exp": math.exp, "log": math.log, "sqrt": math.sqrt}
-HOURS = {"h": 1, "d": 24, "year": 8760, "years": 8760, "yr": 8760, "months": 730}
+HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1, "d": 24, "week": 168, "weeks": 168, "month": 730, "months": 730}
+HOURS |= {"year": 8760, "years": 8760, "yr": 8760, "FIT": 1e-9}
 
 
 def in_hours(written):
@@ -19,10 +20,21 @@ def in_hours(written):
     return float(match[1]) * HOURS[match[2]] if match and match[2] in HOURS else written
 
 
+def in_design_rates(written, rate, unit):
+    """The same with flows such as `250 t/h`, and volumes such as `4000 t`, as multiples of the design rate."""
+    if isinstance(written, dict):
+        return {key: in_design_rates(value, rate, unit) for key, value in written.items()}
+    if isinstance(written, list):
+        return [in_design_rates(value, rate, unit) for value in written]
+    match = isinstance(written, str) and re.fullmatch(r"([\d.]+) (\S+)", written)
+    return float(match[1]) / rate if match and match[2] in (unit, unit + "h", unit.removesuffix("/h")) else written
+
+
 def listed(written):
     return written if isinstance(written, list) else [written]
 
 
+@cache
 def identifier(name):
     """A name as it is written in compiled expressions."""
     return "lambda_" if name == "lambda" else re.sub(r"[ -]", "_", name)
@@ -60,7 +72,7 @@ class Rate:
     value: object
     is_mean: bool = False
 
-    @property
+    @cached_property
     def is_constant(self):
         return not (isinstance(self.value, str) and {"age", "t"} & set(compiled(self.value).co_names))
 

@@ -55,7 +55,7 @@ def add_demand(dice, doc):
     if dice.chance(0.5):
         add_money(dice, doc)
     for holder in [doc, *blocks_of(doc)]:
-        if not has_tank(doc, holder) and "up" not in holder and dice.chance(0.3):
+        if not has_store(doc, holder) and "up" not in holder and dice.chance(0.3):
             holder["restart"] = restart(dice)
 
 
@@ -63,8 +63,10 @@ def inner_blocks(doc, written):
     return list(written_blocks(written, doc.get("blocks", {})))
 
 
-def has_tank(doc, holder):
-    return any("tank" in block for block in inner_blocks(doc, holder.get("structure") if holder is doc else holder))
+def has_store(doc, holder):
+    """Whether a tank or a buffer lies within it."""
+    blocks = inner_blocks(doc, holder.get("structure") if holder is doc else holder)
+    return any({"tank", "buffer"} & set(block) for block in blocks if block is not holder)
 
 
 def random_tank(dice, doc):

@@ -81,7 +81,7 @@ class Accounts:
             "total_cost": total_cost,
             "total_profit": sums["revenue"] - total_cost,
             **{name: sums[name] for name in ("uptime", "failures", "hidden_failures", "trips", "visits")},
-            **{name: sums[name] for name in ("cost_of_events", "npv")},
+            **{name: sums[name] for name in ("cost_of_events", "npv", "ties")},
             **own,
             **{f"mean_{name}": mean(f"mean_{name}", value) for name, value in own.items()},
         }

@@ -81,7 +81,7 @@ class Flows:
 
 def draw_on(view, block):
     """d = min(c₀, the flow around the buffer)."""
-    flow, history = view.capacity, view.history
+    flow, history = min(view.capacity, view.history.asked), view.history
     # A block is listed after those inside it, so this is the nearest.
     around = next(
         (other for other in view.plant.blocks.buffered if other is not block and block in inside(other)), None

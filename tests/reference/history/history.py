@@ -1,5 +1,6 @@
 """The loop: find what comes next, let the time pass, make it happen, and work out all that follows."""
 
+import itertools
 import math
 from collections import deque
 
@@ -8,7 +9,7 @@ from tests.reference.history.clocks import INSTANT, Clock, Pending, wait_for
 from tests.reference.history.flows import rise_of
 from tests.reference.history.levels import InStates, Staged
 from tests.reference.history.logistics import Store, Workshop
-from tests.reference.history.structure import Restart, settle_structure
+from tests.reference.history.structure import Restart, goes, settle_structure, settle_trains
 from tests.reference.history.units import Bank
 from tests.reference.history.view import View
 from tests.reference.plant import Stages, Units
@@ -17,7 +18,7 @@ from tests.reference.values import evaluate
 
 
 class History:
-    """At one instant the calendar comes first, and a tank or a buffer that runs empty last."""
+    """At one instant the dates come first, and only their outcome counts; what runs empty comes last."""
 
     def __init__(self, plant, dates, dice, with_measures):
         self.plant, self.dates, self.dice = plant, deque(dates), dice
@@ -55,10 +56,11 @@ class History:
         self.accounts.is_free = False
         self.read_demand()
         self.view = View(self)
-        self.view = settle_structure(self, self.view, None)
-        for block, steps in self.plant.restarts.items():
-            self.restarts[block] = Restart(steps)
-            self.restarts[block].is_going = self.view.of_members(block) > 0 and block not in self.view.idle
+        self.view = settle_structure(self)
+        for (block, steps), unplanned in itertools.product(self.plant.restarts.items(), (False, True)):
+            self.restarts[block, unplanned] = Restart(steps)
+            self.restarts[block, unplanned].is_going = goes(self.view, block)
+        self.was_up = self.view.up
         self.is_failed = self.is_busy = self.is_tripped = True
         self.failed_unseen = False
         self.follow_up()
@@ -80,11 +82,18 @@ class History:
         if self.owed > 0:
             self.asked *= self.plant.number(self.plant.doc["catch_up"]["up_to"])
 
-    def follow_up(self, turned=None):
+    def follow_up(self):
         self.read_demand()
-        was_up, self.view = self.view.up, settle_structure(self, self.view, turned)
-        if was_up and not self.view.up and sum(part.use_the_stop() for part in self.parts if part.machines):
-            self.view = settle_structure(self, self.view, None)
+        self.view = settle_structure(self)
+        banks = [part for part in self.parts if part.machines and part.subsystem.maintenance]
+        while True:
+            has_begun = any(bank.begin_overdue() for bank in banks)
+            if not has_begun and self.was_up and not self.view.up:
+                self.was_up, has_begun = False, sum(bank.use_the_stop() for bank in banks)
+            if not has_begun:
+                break
+            self.view = settle_structure(self)
+        self.was_up = self.view.up
         for part in self.parts:
             part.rule = self.view.rule(part)
         self.workshop.update()
@@ -111,7 +120,7 @@ class History:
             for machine in () if stands or part.name in self.view.shut_down else part.machines:
                 mode = [known.name for known in machine.modes].index(name) if name else 0
                 failure = mode, next(finds for finds, _ in part.classes(machine, mode) if luck < finds)
-                if part.may_have(machine, failure):
+                if part.could_have(machine, failure):
                     victims[machine] = failure
             part.fail(victims)
 
@@ -153,7 +162,8 @@ class History:
                 self.preference[what].append(self.preference[what].pop(0))
             case "write-off":
                 self.owed = 0.0
-        self.follow_up(what if kind == "trains turn" else None)
+        self.view = settle_trains(self, self.view, what if kind == "trains turn" else None)
+        self.workshop.queue_ready_jobs(deferred=False)
 
     def moving_levels(self):
         """(speed, the bound that it moves to) for each tank and buffer whose level moves."""
@@ -175,7 +185,9 @@ class History:
         for event in events:
             waits.append(wait_for(self, event, span))
             span = min(span, waits[-1])
-        event = next((event for event, wait in zip(events, waits, strict=True) if wait <= span + INSTANT), None)
+        due = [event for event, wait in zip(events, waits, strict=True) if wait <= span + INSTANT]
+        event = due[0] if due else None
+        self.accounts.sums["ties"] += len({each.action.__name__ for each in due}) > 1
         is_date, is_paid_off = until_date <= span + INSTANT, paid_off <= span + INSTANT
         if span:
             halfway = {block: self.levels[block] + speed * span / 2 for block, (speed, _) in moving.items()}
@@ -192,14 +204,14 @@ class History:
             else:
                 self.levels[block] = -speed * INSTANT / 2 if speed < 0 and (event or is_date) else bound
         if is_date:
-            self.keep_date(*self.dates.popleft()[1:])
-            if reached or is_paid_off:
-                self.follow_up()
-        elif event or reached or is_paid_off:
-            if event:
-                event.action(*event.arguments)
-            self.follow_up()
-        return bool(is_date or event or reached or is_paid_off)
+            while self.dates and self.dates[0][0] <= self.now + 2 * INSTANT:
+                self.keep_date(*self.dates.popleft()[1:])
+        elif event:
+            event.action(*event.arguments)
+        elif not (reached or is_paid_off):
+            return False
+        self.follow_up()
+        return True
 
     def run_until(self, time):
         """Go on to `time`, events at that very instant included, and return the measures."""

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from tests.reference.blocks import Block, inside
 from tests.reference.calendar import HOURS_IN, Dates, exact
 from tests.reference.plant import Plant, Units
-from tests.reference.values import Distribution, in_design_rates, listed, read_time
+from tests.reference.values import Distribution, evaluate, in_design_rates, listed, read_time
 
-# The order in which things happen on one date.
-DATED = ("profile", "end", "test end", "test", "test start", "start", "clock on", "clock off")
-DATED += ("inspection", "rotation", "trains turn", "write-off")
+# The order in which things happen on one date. Those of one group go by the order of the file.
+DATED = [("end",), ("test",), ("test start", "test end"), ("start",), ("rotation", "inspection")]
+DATED += [("trains turn",), ("clock on", "clock off"), ("profile",), ("write-off",)]
+RANKS = {kind: rank for rank, kinds in enumerate(DATED) for kind in kinds}
 
 
 class Tank(NamedTuple):
@@ -66,7 +67,8 @@ class Layout(Plant):
         self.modes = [mode for each in self.subsystems for unit in getattr(each, "units", []) for mode in unit.modes]
         self.classes = {id(mode): classes_of(mode) for mode in self.modes}
         self.has_safe_modes = any(mode.written.get("safe") for mode in self.modes)
-        self.queue_of, self.teamwork = self._queues()
+        self.queue_of, self.keep_members = self._queues()
+        self.greatest_flow = self._greatest_flow() if self.tanks and "demand" in doc else self.ceiling
         self.year = 8760 / HOURS_IN.get(doc.get("time_unit"), 1)
 
     def time(self, written):
@@ -81,7 +83,7 @@ class Layout(Plant):
         return self.team(given if isinstance(given, dict) or given in self.doc.get("crews", {}) else subsystem.crew)
 
     def _queues(self):
-        """For each crew the first of those that share its queue, and the queues that have a job for several people."""
+        """For each crew the first of those that share its queue, and the queues in which a job is in hand once it starts."""
         teams = [
             self.team_of(subsystem, mode)
             for subsystem in self.subsystems
@@ -92,7 +94,33 @@ class Layout(Plant):
         for team in teams:
             joined = [queue_of[key] for key in team]
             queue_of = {key: joined[0] if queue in joined else queue for key, queue in queue_of.items()}
-        return queue_of, {queue_of[key] for team in teams for key in team if sum(team.values()) > 1}
+        keep_members = {key for team in teams for key in team if sum(team.values()) > 1}
+        keep_members |= {
+            key
+            for key, crew in self.doc.get("crews", {}).items()
+            if {"when", "mobilisation", "mobilization"} & set(crew) and crew["discipline"] != "preemptive"
+        }
+        return queue_of, {queue_of[key] for key in keep_members}
+
+    def _best(self, node):
+        """The most that it could give without a tank."""
+        if isinstance(node, str):
+            each = self.subsystems[self.names.index(node)]
+            if isinstance(each, Units):
+                return sum(sorted((unit.capacity for unit in each.units), reverse=True)[: each.places])
+            return max([stage.capacity for stage in each.stages] if hasattr(each, "stages") else each.capacity.values())
+        if node.kind == "network":
+            return min(sum(map(self._best, cut)) for cut in node.cuts)
+        inner = sorted((self._best(member) for member in node.members if member not in self.tanks), reverse=True)
+        return inner[-1] if node.kind == "series" else sum(inner[: node.running])
+
+    def _greatest_flow(self):
+        """No tank gives more than the most that is ever asked, or than the largest subsystem or block could."""
+        profiles = {name: list(map(self.number, each["values"])) for name, each in self.doc.get("profiles", {}).items()}
+        levels = (dict(zip(profiles, values, strict=True)) for values in itertools.product(*profiles.values()))
+        peak = max(evaluate(self.doc["demand"], self.parameters | values) for values in levels)
+        peak *= self.number(self.doc.get("catch_up", {}).get("up_to", 1))
+        return max(peak, *(self._best(node) for node in inside(self.blocks.top) if node not in self.tanks))
 
     def _tank(self, written):
         limits = (self.number(written.get(key, math.inf)) for key in ("max_in", "max_out"))
@@ -146,13 +174,13 @@ class Layout(Plant):
             if not isinstance(subsystem, Units):
                 continue
             yield from self._tests(index, subsystem.units, end)
+            if "rotate" in written:
+                yield from ((date, "rotation", index) for date in self._multiples(written["rotate"], end))
             for number, unit in enumerate(subsystem.units):
                 for position, mode in enumerate(unit.modes):
                     if mode.written.get("warning", "none") != "none":
                         dates = self._multiples(mode.written["warning"]["inspect"], end)
                         yield from ((date, "inspection", (index, number, position)) for date in dates)
-            if "rotate" in written:
-                yield from ((date, "rotation", index) for date in self._multiples(written["rotate"], end))
         for block in self.blocks.trains:
             if "rotate" in block.written:
                 yield from ((date, "trains turn", block) for date in self._multiples(block.written["rotate"], end))
@@ -161,5 +189,5 @@ class Layout(Plant):
 
     def dates(self, end):
         """Each (date, kind, what) up to `end`, in order."""
-        ordered = sorted(self._dates(exact(end)), key=lambda dated: (dated[0], DATED.index(dated[1])))
+        ordered = sorted(self._dates(exact(end)), key=lambda dated: (dated[0], RANKS[dated[1]]))
         return [(float(date), kind, what) for date, kind, what in ordered]

@@ -71,8 +71,6 @@ class Crew:
     def come_or_go(self, jobs):
         if self.place == "on site":
             self.clock = None if jobs else self.clock or Clock()
-            if not jobs and not self.stays:
-                self.move("away")
         elif self.place == "away" and jobs >= self.call_at:
             self.place, self.clock = "coming", Clock()
             self.history.accounts.pay(self.call_out_cost)
@@ -93,7 +91,7 @@ class Workshop:
         self.history, self.plant = history, history.plant
         self.crews = {key: Crew(history, key) for key in self.plant.crews}
         self.queues = {key: [] for key in self.plant.queue_of.values()}
-        self.not_ready, self.in_work = [], []
+        self.not_ready, self.deferred, self.in_work = [], [], []
 
     def queue_key(self, job):
         return self.plant.queue_of[next(iter(job.team))]
@@ -101,25 +99,28 @@ class Workshop:
     def finish(self, job):
         self.queues[self.queue_key(job)].remove(job)
 
-    def is_ready(self, job):
-        if job.lacks_part or job.in_delay:
-            return False
+    def has_its_moment(self, job):
         moments = self.history.shutdowns if self.history.view.up else self.history.shutdowns | {"stop"}
-        return not job.repair_at or not moments.isdisjoint(job.repair_at)
+        return not moments.isdisjoint(job.repair_at)
 
-    def queue_ready_jobs(self):
-        for job in sorted(filter(self.is_ready, self.not_ready), key=lambda job: job.urgency):
-            self.not_ready.remove(job)
+    def queue_ready_jobs(self, deferred=True):
+        ready = [job for job in self.not_ready if not (job.lacks_part or job.in_delay)]
+        self.not_ready = [job for job in self.not_ready if job not in ready]
+        self.deferred += [job for job in ready if job.repair_at]
+        ready = sorted((job for job in ready if not job.repair_at), key=lambda job: job.urgency)
+        ready += sorted(filter(self.has_its_moment, self.deferred), key=lambda job: job.urgency) if deferred else []
+        self.deferred = [job for job in self.deferred if job not in ready]
+        for job in ready:
             key = self.queue_key(job)
             queue, crew = self.queues[key], self.plant.crews[key]
             queue.append(job)
             if crew.discipline != "fifo":
-                kept = crew.size if crew.discipline == "nonpreemptive" and key not in self.plant.teamwork else 0
+                kept = crew.size if crew.discipline == "nonpreemptive" and key not in self.plant.keep_members else 0
                 queue[kept:] = sorted(queue[kept:], key=lambda job: job.urgency)
 
     def take_in_hand(self, key, queue):
-        """The jobs that have their members. Those of a team keep them from their start."""
-        taken, held, is_teamwork = [], Counter(), key in self.plant.teamwork
+        """The jobs that have their members. Some queues let a job keep them from its start."""
+        taken, held, keeps_members = [], Counter(), key in self.plant.keep_members
         for job in list(queue):
             if job.owner.rule == "pause" or (job.owner.one_at_a_time and any(o.owner is job.owner for o in taken)):
                 continue
@@ -128,11 +129,11 @@ class Workshop:
             if job.has_started or all(self.crews[name].works() for name in job.team):
                 held.update(job.team)
                 taken.append(job)
-                job.has_started = is_teamwork
+                job.has_started = keeps_members
         return taken
 
     def update(self):
-        if self.not_ready:
+        if self.not_ready or self.deferred:
             self.queue_ready_jobs()
         for key, crew in self.crews.items():
             crew.busy = 0

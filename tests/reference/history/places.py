@@ -15,8 +15,13 @@ class Machine:
         self.lives = [Clock(unit.initial_age) for _ in unit.modes]
         self.service, self.standing_by = Clock(unit.initial_age), Clock()
         self.work = None  # "maintenance", "early" maintenance, or the mode whose warning was seen
-        self.work_clock = self.switching = None
+        self.work_clock = self.switching = self.found_due = None
         self.is_tested = False
+
+    @property
+    def is_due(self):
+        """For maintenance, until that count restarts."""
+        return self.found_due is self.service
 
     @property
     def is_stopped(self):
@@ -87,21 +92,21 @@ class Places:
         return machine.work is None and not machine.is_tested and not (machine.jobs and machine.is_stopped)
 
     def wears(self, machine):
-        return self.is_exposed(machine) and not machine.switching and (self.modes_overlap or not machine.failures)
+        has_other_modes = self.modes_overlap and len(machine.modes) > 1
+        return self.is_exposed(machine) and not machine.switching and (has_other_modes or not machine.failures)
 
     def could_have(self, machine, failure):
-        if not self.is_exposed(machine) or failure in machine.failures:
+        if (
+            not self.is_exposed(machine)
+            or machine.switching
+            or failure in machine.failures
+            or failure[0] in machine.jobs
+        ):
             return False
         return self.modes_overlap or all(mode == failure[0] for mode, _ in machine.failures)
 
-    def may_have(self, machine, failure):
-        return not machine.switching and self.could_have(machine, failure)
-
     def classes(self, machine, mode):
         return self.plant.classes[id(machine.modes[mode])]
-
-    def first_failure(self, machine):
-        return 0, self.classes(machine, 0)[0][0]
 
     def place(self, machine):
         """It leaves its place if it is out, and gets one if it is not. It can't fail to start."""
@@ -134,10 +139,10 @@ class Places:
         self.place(machine)
 
     def fail_openly(self, machine):
-        """A failed start, or failed maintenance."""
-        if self.first_failure(machine) not in machine.failures:
+        """A failed start, or failed maintenance. It is in the first mode, unless the unit is in that already."""
+        if all(mode for mode, _ in machine.failures):
             self.history.accounts.pay(machine.modes[0].cost)
-        self.make_known(machine, self.first_failure(machine))
+            self.make_known(machine, (0, 0))
 
     def fail(self, victims):
         """The `victims`, unit -> failure, fail at once."""
@@ -164,16 +169,13 @@ class Places:
             self.make_known(machine, failure)
         return bool(found)
 
-    def starts(self, machine):
-        if self.find(machine, None, 1, "standby_test"):
-            return False
-        if self.could_have(machine, self.first_failure(machine)) and self.history.chance(self.subsystem.start_failure):
+    def start(self, machine):
+        self.find(machine, None, 1, "standby_test")
+        if self.wears(machine) and self.history.chance(self.subsystem.start_failure):
             self.fail_openly(machine)
-            return False
-        return True
 
     def call(self, machine, switches=True):
-        self.starts(machine)
+        self.start(machine)
         if switches and self.switch_time and machine in self.running:
             machine.switching = Clock()
 
@@ -198,7 +200,9 @@ class Places:
         return shown
 
     def rotate(self):
-        if self.standby and self.rule == "continue" and not self.is_idle and self.starts(self.standby[0]):
-            self.running.append(self.standby.pop(0))
-            self.standby.append(self.running.pop(0))
-            self.standby[-1].switching = None
+        if self.standby and self.history.view.rule(self) == "continue" and not self.is_idle:
+            self.start(machine := self.standby[0])
+            if machine in self.standby:
+                self.running.append(self.standby.pop(0))
+                self.standby.append(self.running.pop(0))
+                self.standby[-1].switching = None

@@ -9,7 +9,7 @@ from tests.reference.history.view import View
 class Restart:
     def __init__(self, steps):
         self.steps, self.step, self.clock = steps, None, None
-        self.is_going, self.is_planned = True, False
+        self.is_going = True
 
     @property
     def share(self):
@@ -63,6 +63,7 @@ def start_trains(history, before, view, turned):
             if train in before.can_run[block] and train not in view.can_run[block]:
                 behind.update(node for later in order[position + 1 :] for node in inside(later))
     called = (before.idle - view.idle - view.shut_down) & behind
+    called &= history.view.idle if turned else called  # one that was to be relieved simply goes on
     has_changed = False
     for part in history.parts:
         part.is_idle = part.name in view.idle
@@ -72,19 +73,23 @@ def start_trains(history, before, view, turned):
     return has_changed
 
 
+def goes(view, block):
+    return view.of_members(block) > 0 and block not in view.idle
+
+
 def update_restarts(history, view):
-    """Of the innermost block whose members have gone down or come up."""
-    for block, restart in history.restarts.items():
-        is_going = view.of_members(block) > 0 and block not in view.idle
-        if is_going != restart.is_going:
-            restart.is_going = is_going
-            restart.go_to(0 if is_going else None)
+    """Of the innermost block whose members have gone down or come up. The view without planned work has its own."""
+    for block in history.plant.restarts if history.restarts else ():
+        restart = history.restarts[block, view.unplanned]
+        if goes(view, block) != restart.is_going:
+            restart.is_going = not restart.is_going
+            restart.go_to(0 if restart.is_going else None)
             return True
     return False
 
 
-def settle_structure(history, before, turned):
-    """The view once nothing more follows from the event. `turned` is a block whose trains have just taken turns."""
+def settle_trains(history, before, turned):
+    """The view once no more trains are called. `turned` is a block whose trains have just taken turns."""
     while True:
         view = look(history)
         if history.plant.has_exclusive and share_exclusive(history, view):
@@ -100,10 +105,13 @@ def settle_structure(history, before, turned):
             for machine in part.machines:
                 machine.switching = None
             view = look(history)
+    return view
+
+
+def settle_structure(history):
+    view = settle_trains(history, history.view, None)
     while update_restarts(history, view):
         view = look(history)
-    if stopped := [block for block, restart in history.restarts.items() if not restart.is_going]:
-        unplanned = View(history, unplanned=True)
-        for block in stopped:
-            history.restarts[block].is_planned = view.of_members(block) == 0 < unplanned.of_members(block)
+    while history.restarts and update_restarts(history, View(history, unplanned=True)):
+        pass
     return view

@@ -7,9 +7,10 @@ from tests.reference.history.places import Places
 class Bank(Places):
     def renew(self):
         for machine in self.machines:
-            if not machine.jobs and machine.work is None:
-                machine.failures, machine.service = {}, Clock()
-                machine.lives = [Clock() for _ in machine.modes]
+            machine.failures = {failure: how for failure, how in machine.failures.items() if how == "known"}
+            if machine.work is None and (self.modes_overlap or not machine.jobs):
+                machine.lives = [life if mode in machine.jobs else Clock() for mode, life in enumerate(machine.lives)]
+                machine.service = machine.service if machine.jobs else Clock()
 
     def begin_work(self, machine, work, cost):
         machine.work, machine.work_clock = work, Clock()
@@ -17,17 +18,20 @@ class Bank(Places):
         self.place(machine)
         self.fill_places()
 
-    def due_for_maintenance(self, machine):
-        """Of those that are overdue, the oldest goes first."""
-        for other in self.running:
-            is_due = other.service.due is not None and other.service.age >= other.service.due - INSTANT
-            if is_due and self.wears(other) and other.service.age > machine.service.age + INSTANT:
-                machine = other
+    def maintain(self, machine):
         self.begin_work(machine, "maintenance", self.subsystem.maintenance.cost)
+
+    def begin_overdue(self):
+        """Of the units whose maintenance is due, the oldest goes first."""
+        due = [each for each in self.running if each.is_due and self.wears(each)]
+        if due and not self.busy and not self.is_idle and self.history.view.rule(self) == "continue":
+            self.maintain(max(due, key=lambda each: round(each.service.age, 9)))
+            return True
+        return False
 
     def use_the_stop(self):
         written = self.written.get("maintenance", {})
-        if "early" in written and not self.busy and self.name not in self.history.view.shut_down:
+        if "early" in written and not self.busy:
             least = self.subsystem.maintenance.start.arguments["value"] * (1 - self.plant.number(written["early"]))
             if old := [each for each in self.machines if self.wears(each) and each.service.age >= least - INSTANT]:
                 oldest = max(old, key=lambda each: round(each.service.age, 9))
@@ -99,11 +103,17 @@ class Bank(Places):
                     if not machine.failures or self.could_have(machine, (position, finds)):
                         yield Pending(clock, law, self.fail, ({machine: (position, finds)},), part * share)
             if maintenance and runs and self.wears(machine):
-                law = maintenance.start if machine in on_duty and not self.busy else None
-                yield Pending(machine.service, law, self.due_for_maintenance, (machine,))
+                if "every" in self.written["maintenance"]:
+                    law = None if machine.is_due else maintenance.start
+                    yield Pending(machine.service, law, setattr, (machine, "found_due", machine.service))
+                else:
+                    law = maintenance.start if machine in on_duty and not self.busy else None
+                    yield Pending(machine.service, law, self.maintain, (machine,))
         for position, mode in enumerate(self.machines[0].modes):
             for finds, share in self.classes(self.machines[0], position) if mode.common_cause else ():
-                victims = {each: (position, finds) for each in self.machines if self.may_have(each, (position, finds))}
+                victims = {
+                    each: (position, finds) for each in self.machines if self.could_have(each, (position, finds))
+                }
                 if any(machine in victims for machine in on_duty):
                     yield Pending(self.common, mode.failure, self.fail, (victims,), mode.common_cause * share)
 

@@ -56,10 +56,8 @@ class View:
 
     def own_capacity(self, block):
         """Without its buffer."""
-        restart = self.history.restarts.get(block)
-        if not restart or self.at_once or (self.unplanned and restart.is_planned):
-            return self.of_members(block)
-        return self.of_members(block) * restart.share
+        restart = None if self.at_once else self.history.restarts.get((block, self.unplanned))
+        return self.of_members(block) * (restart.share if restart else 1)
 
     def of_members(self, block):
         if block.kind == "tank":
@@ -81,7 +79,8 @@ class View:
         for tank, members in sections(series):
             most = min([self.capacities[member] for member in members], default=math.inf)
             if tank:
-                most = min(most, reach[-1] + (0 if tank in self.empty else self.plant.tanks[tank].max_out))
+                drained = 0 if tank in self.empty else self.plant.tanks[tank].max_out
+                most = min(most, reach[-1] + drained, self.plant.greatest_flow)
             reach.append(most)
         return reach
 
@@ -100,10 +99,15 @@ class View:
     def _holders(self, node, inside_short_block):
         if isinstance(node, str):
             return {node} if inside_short_block or self.capacities[node] == 0 else set()
-        if self.capacities[node] > 0:
+        if self.capacities[node] > 0 or self.of_members(node) > 0:
             return set()
-        short = inside_short_block or (node.needed_capacity is not None and self.of_members(node) == 0)
-        return {name for member in node.members for name in self._holders(member, short)}
+        short = inside_short_block or node.needed_capacity is not None
+        members = node.members
+        if node.kind == "series":  # what lies before a tank that still gives something holds nothing down
+            cut, reach = sections(node), self.could_flow(node)
+            gives = [at for at, (tank, _) in enumerate(cut) if tank and (tank not in self.empty or reach[at - 1] > 0)]
+            members = [member for _, section in cut[max(gives, default=0) :] for member in section]
+        return {name for member in members for name in self._holders(member, short)}
 
     @cached_property
     def holders(self):

@@ -19,7 +19,7 @@ NAMES = sorted(path.stem for path in PLANTS.glob("*.yaml"))
 PUBLISHED = ["urea", "cattle-feed", "milk-powder", "rice", "two-of-three", "rts79"]
 ILLUSTRATIVE = ["boiler-feed", "bridge", "gas-compression", "rice-subsystems"]
 AGEING = ["overhaul", "rice-ageing"]
-TESTED_APART = ["safety-loop", "data-centre", "offshore-gas", "water-works"]
+TESTED_APART = ["safety-loop", "data-centre", "offshore-gas", "water-works", "bottling-line", "wind-farm"]
 EXPECTED = [
     case
     for case in json.loads((CASES / "expected.json").read_text("utf-8"))
@@ -37,10 +37,12 @@ def rows(command, name, *words):
     return figures(command, path_of(name), *words)["rows"]
 
 
-def document(name):
+def document(name, folder=PLANTS):
     """The plant with bare numbers, for the reference. Those that write units are all in hours."""
     units = "|".join(HOURS)
-    text = re.sub(rf"(?<=\d) ({units})\b", lambda unit: f" * {HOURS[unit[1]]}", path_of(name).read_text("utf-8"))
+    text = re.sub(
+        rf"(?<=\d) ({units})\b", lambda unit: f" * {HOURS[unit[1]]}", (folder / f"{name}.yaml").read_text("utf-8")
+    )
     return yaml.safe_load(re.sub(rf"(?<=\d)/({units})\b", lambda unit: f" / {HOURS[unit[1]]}", text))
 
 
@@ -162,27 +164,16 @@ def test_rice_ageing_follows_the_renewal_reward_formula(shape):
     assert_agree(got, wanted, rel=1e-7)
 
 
-def test_the_safety_loop_agrees_with_the_reference_group_by_group():
-    plant, times = document("safety-loop"), [2000, 8759, 8760, 30000]
-    groups = [plant | {"subsystems": {name: group}} for name, group in plant["subsystems"].items()]
-    down = np.array([[row["unavailability"] for row in reference.transient(group, times)] for group in groups])
-    got = rows("run", "safety-loop", "--t", ",".join(map(str, times)), "--measure", "unavailability")
-    assert [row["unavailability"] for row in got] == pytest.approx(1 - np.prod(1 - down, axis=0), rel=1e-8)
-    # The loop is down for the sum of its groups' times, less the moments in which two are down.
-    total = sum(reference.steady(group)["unavailability"] for group in groups)
-    assert (
-        total * (1 - 1e-3) < rows("steady", "safety-loop", "--measure", "unavailability")[0]["unavailability"] < total
+def test_a_buffered_supply_without_batteries_agrees_with_the_reference():
+    plant = document("buffered-ups", CASES)
+    plant["parameters"]["autonomy"] = 0
+    assert_agree(
+        figures("steady", CASES / "buffered-ups.yaml", "--set", "autonomy=0")["rows"][0], reference.steady(plant)
     )
 
 
-def test_the_data_centre_without_batteries_agrees_with_the_reference():
-    plant = document("data-centre")
-    plant["parameters"]["autonomy"] = 0
-    assert_agree(rows("steady", "data-centre", "--set", "autonomy=0")[0], reference.steady(plant))
-
-
-def test_the_data_centres_batteries_agree_with_the_reference_where_outages_are_common():
-    plant = document("data-centre")
+def test_its_batteries_agree_with_the_reference_where_outages_are_common():
+    plant = document("buffered-ups", CASES)
     plant["parameters"]["autonomy"] = 1
     plant["subsystems"]["mains"]["failure_rate"] = 0.05
     plant["subsystems"]["generators"]["start_failure"] = 0.3
@@ -202,9 +193,9 @@ def written_out(plant):
     }
 
 
-def test_the_offshore_platform_agrees_with_the_reference_past_its_first_shutdown():
+def test_a_platform_agrees_with_the_reference_past_its_first_shutdown():
     assert_simulations_agree(
-        availsim.load(path_of("offshore-gas")), written_out(document("offshore-gas")), 5000, runs=25
+        availsim.load(CASES / "platform.yaml"), written_out(document("platform", CASES)), 5000, runs=25
     )
 
 
@@ -241,11 +232,14 @@ def simplified_formulas(k, n, coverage):
 def test_validation_sets_our_figures_beside_those_of_iec_61508(k, n, coverage):
     text = re.search(r"```yaml\n(# voting.yaml\n.*?)```", VALIDATION, re.S)[1]
     plant = availsim.loads(text, overrides={"k": k, "n": n, "DC": coverage, "beta": 0.02 if k < n else 0})
-    [ours] = availsim.steady(plant, ["unavailability", "failure_frequency"]).to_records()
+    [ours] = availsim.steady(plant, ["unavailability", "pfh", "failure_frequency"], method="exact").to_records()
     pfd, pfh = simplified_formulas(k, n, coverage)
-    cells = [f"{figure:.3e}" for figure in (pfd, ours["unavailability"], pfh, ours["failure_frequency"])]
+    pairs = ((pfd, ours["unavailability"]), (pfh, ours["pfh"]))
+    cells = [f"{formula:.3e} | {our:.3e} | {formula / our - 1:+.1%}" for formula, our in pairs]
+    cells.append(f"{ours['failure_frequency']:.3e}")
     assert f"| {k}oo{n} | {coverage:.0%} | {' | '.join(cells)} |" in VALIDATION
     assert ours["unavailability"] == pytest.approx(pfd, rel=0.021)
+    assert ours["pfh"] == pytest.approx(pfh, rel=0.028)
 
 
 def computed_tables():

@@ -146,7 +146,7 @@ def keys_in(written, kind):
 # These say how a file is written or what is asked of it, and not how the plant behaves.
 NOT_BEHAVIOUR = {
     *("format", "description", "source", "time_unit", "parameters", "scenarios", "require", "allow"),
-    *("types", "type", "configuration", "equipment", "uncertain", "file", "sheet", "column", "life"),
+    *("types", "type", "configuration", "equipment", "uncertain", "file", "sheet", "column", "columns", "life"),
 }
 
 
@@ -156,6 +156,7 @@ def test_random_plants_are_valid_and_use_every_key():
     documents += [random_plant(seed, seed % 2 > 0, extras=EXTRAS) for seed in range(20)]
     documents += [operated_plant(seed, ageing=seed % 2 > 0) for seed in range(30)]
     documents += [operated_plant(seed, ["demand"]) for seed in range(10)]
+    documents += [random_plant(seed, extras=["chances"]) for seed in range(12)]
     used = set()
     for document in documents:
         plant_of(document)

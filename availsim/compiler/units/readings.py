@@ -7,7 +7,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from availsim.compiler.units.design import Design
-from availsim.compiler.units.group import HEALTHY, IN_MAINTENANCE, RUNNING, UNTIL_CALLED, GroupState, UnitState
+from availsim.compiler.units.group import (
+    HEALTHY,
+    IN_MAINTENANCE,
+    RUNNING,
+    UNTIL_CALLED,
+    UNTIL_TEST,
+    GroupState,
+    UnitState,
+)
 from availsim.compiler.units.moves import named
 
 
@@ -20,6 +28,7 @@ class Readings(NamedTuple):
     failed: int
     busy: bool
     due: bool
+    hidden: int
 
 
 def _share(design: Design, unit: UnitState) -> float:
@@ -42,7 +51,12 @@ def readings(design: Design, state: GroupState) -> Readings:
             output += design.form.units[unit.kind].capacity * offered * count
         if unit.mode >= 0 and not share:
             failed += count
-    return Readings(output, working, running, failed, state.is_busy, any(unit.due for unit, _ in state.units))
+    # A unit that is failed for good is nobody's work.
+    left = tuple(item for item in state.units if not design.form.units[item[0].kind].modes[0].for_good)
+    is_busy = state.is_busy and state._replace(units=left).is_busy
+    is_due = any(unit.due for unit, _ in state.units)
+    hidden = sum(count for unit, count in state.units if unit.hidden == UNTIL_TEST)
+    return Readings(output, working, running, failed, is_busy, is_due, hidden)
 
 
 def shortfalls(design: Design, state: GroupState) -> Iterator[tuple[str, float, int]]:

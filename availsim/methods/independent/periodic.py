@@ -11,13 +11,16 @@ import numpy as np
 
 from availsim.methods import full_chain
 from availsim.methods.chain import loss_shares, rewards
+from availsim.methods.chain.basic_events import Drawn
 from availsim.methods.chain.calendar_process import CalendarProcess, with_sink
+from availsim.methods.chain.drawn_on_calendar import DrawnOnCalendar
 from availsim.methods.chain.process import Process
 from availsim.methods.estimates import Estimate
 from availsim.methods.independent.structure_product import MOST_REWARDS, StructureProduct, no_date_fails
 from availsim.methods.method import Answers, Context, NotApplicable, by_parts
 from availsim.methods.series import attribution, paused, survival
 from availsim.methods.series.decomposition import parts_of
+from availsim.model.draws import drawn_subsystems
 from availsim.model.plant import Plant
 from availsim.model.quantities import INTEGRALS, LEVELS, MTTF, Quantity, UserMeasure
 from availsim.solvers.accuracy import Accuracy, ErrorKind
@@ -30,11 +33,14 @@ _IN_TIME = Accuracy("", ErrorKind.ESTIMATE, 0.0, 0.0)
 
 
 def _processes(context: Context, whole_blocks: bool, wanted: Sequence[Quantity] = ()) -> list[Process]:
-    return [context.chains.process(part, markov=True) for part in parts_of(context, whole_blocks, wanted)]
+    chains, pieces = context.chains, parts_of(context, whole_blocks, wanted)
+    return [(chains.independent if drawn_subsystems(part) else chains.process)(part, markov=True) for part in pieces]
 
 
 def _with_dates(process: Process) -> CalendarProcess:
     """A part that has no dates is followed in the same way."""
+    if isinstance(process, Drawn):
+        return DrawnOnCalendar(process)
     return process if isinstance(process, CalendarProcess) else CalendarProcess(process.chain, 1, process.settings)
 
 
@@ -114,6 +120,10 @@ def long_run(context: Context, wanted: list[Quantity]) -> Answers:
         for row, name in enumerate(("busy", "visiting")):
             if name in wanted:
                 answers[name] = _estimate(values[None, [row]], errors[None, [row]], accuracy)
+    if "failing_hidden" in wanted:
+        hidden = StructureProduct(plant, processes, ["failing"], only_hidden=True)
+        values, errors = _averages(hidden, processes, hidden.rewards)
+        answers["failing_hidden"] = _estimate(values[:, None], errors[:, None], accuracy)
     long_runs = (
         part.cycle.in_long_run if isinstance(part, CalendarProcess) else part.in_long_run for part in processes
     )
@@ -154,16 +164,26 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
         structure = StructureProduct(plant, processes, now)
         values |= dict(zip(now, structure(at_times(structure.rewards))[:, None], strict=True))
     answers |= context.estimates(values, accuracy)
-    if totals := [name for name in wanted if name in INTEGRALS]:
+    for only_hidden in (False, True):
+        totals = [name for name in wanted if name in INTEGRALS and (name == "hidden_failures") == only_hidden]
         sums = errors = np.zeros((len(totals), len(times)))
-        if times[-1]:
-            structure = StructureProduct(plant, processes, list(map(rewards.integrand, totals)))
+        if totals and times[-1]:
+            integrands: list[Quantity] = ["failing"] if only_hidden else list(map(rewards.integrand, totals))
+            structure = StructureProduct(plant, processes, integrands, only_hidden)
             seconds = _with_dates(processes[0]).seconds
             by_part = zip(traces, structure.rewards, strict=True)
             parts = [curves.curve_of(trace, with_sink(reward), seconds) for trace, reward in by_part]
             sums, errors = products.integrals(structure, parts, times, seconds)
         answers |= {name: _estimate(sums[[row]], errors[[row]], accuracy) for row, name in enumerate(totals)}
     return answers
+
+
+def hidden_failures_of_chain(context: Context, wanted: list[Quantity]) -> Answers:
+    """For a plant that does not split. No date causes a hidden failure, so they are the integral of a rate."""
+    process = _with_dates(context.chains.process(context.plant, markov=True))
+    rate = process.flow(rewards.of_transitions(process.chain, "failing_hidden"))
+    _, totals, accuracy = process.transient(rate[:, :, None], context.times)
+    return {"hidden_failures": Estimate.within(totals[:, :, 0], accuracy, rate.max() * context.times)}
 
 
 def mttf(context: Context, wanted: list[Quantity]) -> Answers:
@@ -196,7 +216,8 @@ def losses(context: Context, wanted: list[Quantity]) -> Answers:
     answers: dict[Quantity, Estimate | NotApplicable] = {}
     for loss in series.losses:
         rows = {cause: row for row, (of, cause) in enumerate(labels) if of == loss}
-        causes = attribution.causes_of(loss, context.plant, rows)
+        # Each kind of loss has the same rows, since a ranking sets them side by side.
+        causes = attribution.causes_of(loss, context.plant, (cause for of, cause in labels if of.by == loss.by))
         # A cause that loses nothing takes the 0 that is put last.
         chosen = [rows.get(cause, -1) for cause in causes]
         answer = _estimate(np.append(values, 0)[chosen, None].clip(0), np.append(errors, 0)[chosen, None], accuracy)

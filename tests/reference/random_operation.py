@@ -10,6 +10,7 @@ from tests.reference.random_plants import NAMES, draft, is_up_as_new
 from tests.reference.random_subsystems import FAILURE, REPAIR, Dice
 
 TOPICS = ("demand", "tanks", "logistics", "safety")
+MIXES = [*((topic,) for topic in TOPICS), TOPICS[:2], TOPICS[2:], TOPICS[::2], TOPICS]
 
 
 def operated_plant(seed, topics=TOPICS, ageing=False):
@@ -36,6 +37,11 @@ def operated_plant(seed, topics=TOPICS, ageing=False):
     if "demand" in topics:
         add_demand(dice, doc)
     return json.loads(json.dumps(doc))
+
+
+def mixed_plant(number):
+    """In turn, each topic alone, some pairs of them, and all. Every other round ages."""
+    return operated_plant(number, MIXES[number % len(MIXES)], ageing=number // len(MIXES) % 2 == 1)
 
 
 LEFT_TO_CHANCE = ("shocks", "common_cause", "standby_failure_rate", "rates_per", "finds", "clock")

@@ -14,15 +14,17 @@ from availsim.model.quantities import UserMeasure
 from availsim.simulation import experiment, memory, records, summaries
 from availsim.simulation.experiment import Design, Experiment
 from availsim.simulation.tables import plant as plant_tables
-from availsim.simulation.tables.plant import SPLITS, Tables
+from availsim.simulation.tables.causes import SPLITS
+from availsim.simulation.tables.plant import Tables
 from availsim.simulation.tables.sums import Sums
 from tests.real_plants import of_every_kind
 from tests.reference.random_extras import EXTRAS
+from tests.reference.random_operation import mixed_plant
 from tests.reference.random_plants import random_plant
 from tests.simulation import checked
 from tests.support import plant_of
 
-SEEDS, EVENTS_A_HISTORY = 18, 40
+SEEDS, OPERATED, EVENTS_A_HISTORY = 18, 24, 40
 
 
 @pytest.fixture(autouse=True)
@@ -39,16 +41,18 @@ def plants_of(seed):
 
 @cache
 def plants():
-    return [plant for seed in range(SEEDS) for plant in plants_of(seed)]
+    operated = [plant_of(mixed_plant(number)) for number in range(OPERATED)]
+    return [plant for seed in range(SEEDS) for plant in plants_of(seed)] + operated
 
 
 def horizon_of(plant):
     return EVENTS_A_HISTORY / time_scales.event_rate(plant)
 
 
-def simulate(plant, by="", run_ins=None, all_branch=False, first=None, **switches):
+def simulate(plant, by="", run_ins=None, all_branch=False, first=None, sums=None, **switches):
     """Short histories of three periods. One that branches all it can is work enough."""
-    tables = Tables(plant, Sums(tuple(map(UserMeasure, plant.measures)), by), distribution_of, run_ins or {})
+    wanted = Sums(tuple(map(UserMeasure, plant.measures)), by, **sums or {})
+    tables = Tables(plant, wanted, distribution_of, run_ins or {})
     task = records.Task(split_by=SPLITS[by], most_events=100 * EVENTS_A_HISTORY, **switches)
     times = horizon_of(plant) * np.array([0.2, 0.6, 1])
     design = Design(tables, times, task, summaries.FirstFailure())
@@ -91,6 +95,11 @@ TASKS = {
         has_gains,
     ),
     "losses by mode": (lambda plant: simulate(plant, by="mode"), has_losses),
+    "losses by wait": (lambda plant: simulate(plant, by="wait"), has_losses),
+    "money, trips and stops": (
+        lambda plant: simulate(plant, sums={"stop_lengths": (1.0, 5.0), "has_money": True, "has_safety": True}),
+        lambda sim: sim.sizes.has_further_columns,
+    ),
     "losses by state": (lambda plant: long_run(plant, by="state"), has_losses),
     "first failure": (first_failure, lambda sim: sim.path.has_failed),
     "rare first failure": (lambda plant: first_failure(plant, all_branch=True), has_branched),

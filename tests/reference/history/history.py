@@ -53,6 +53,8 @@ class History:
             if given and not part.machines:
                 part.move(given)
                 self.workshop.queue_ready_jobs()
+            if part.machines:
+                part.toss()
         self.accounts.is_free = False
         self.read_demand()
         self.view = View(self)

@@ -10,7 +10,7 @@ class Machine:
 
     def __init__(self, number, unit):
         self.number, self.unit, self.modes = number, unit, unit.modes
-        self.failures = {}  # failure -> "test" or "standby_test", which hides it, or "known"
+        self.failures = {}  # failure -> "test" or "standby_test", which hides it; "known"; or "for good"
         self.jobs = {}  # mode -> the repair of its known failures
         self.lives = [Clock(unit.initial_age) for _ in unit.modes]
         self.service, self.standing_by = Clock(unit.initial_age), Clock()
@@ -25,7 +25,7 @@ class Machine:
 
     @property
     def is_stopped(self):
-        return any(self.modes[mode].capacity == 0 for mode in self.jobs)
+        return any(self.modes[mode].capacity == 0 for mode in self.jobs) or "for good" in self.failures.values()
 
     def share(self, but=None):
         """The least of its modes' shares."""
@@ -89,7 +89,7 @@ class Places:
         return total if working >= self.subsystem.needed else 0.0
 
     def is_exposed(self, machine):
-        return machine.work is None and not machine.is_tested and not (machine.jobs and machine.is_stopped)
+        return machine.work is None and not machine.is_tested and not (machine.failures and machine.is_stopped)
 
     def wears(self, machine):
         has_other_modes = self.modes_overlap and len(machine.modes) > 1
@@ -143,6 +143,16 @@ class Places:
         if all(mode for mode, _ in machine.failures):
             self.history.accounts.pay(machine.modes[0].cost)
             self.make_known(machine, (0, 0))
+
+    def toss(self):
+        """For the units with a `probability`: each by itself, and then for a common cause."""
+        first, chance = self.machines[0].unit, self.history.chance
+        all_fail = chance(first.probability * first.modes[0].common_cause)
+        for machine in self.machines:
+            if all_fail or chance(machine.unit.probability * (1 - machine.modes[0].common_cause)):
+                machine.failures[0, 0] = "for good"
+                self.place(machine)
+                self.fill_places(calls=False)
 
     def fail(self, victims):
         """The `victims`, unit -> failure, fail at once."""

@@ -7,7 +7,7 @@ from tests.reference.history.places import Places
 class Bank(Places):
     def renew(self):
         for machine in self.machines:
-            machine.failures = {failure: how for failure, how in machine.failures.items() if how == "known"}
+            machine.failures = {failure: how for failure, how in machine.failures.items() if "test" not in how}
             if machine.work is None and (self.modes_overlap or not machine.jobs):
                 machine.lives = [life if mode in machine.jobs else Clock() for mode, life in enumerate(machine.lives)]
                 machine.service = machine.service if machine.jobs else Clock()

@@ -83,7 +83,7 @@ class Layout(Plant):
         return self.team(given if isinstance(given, dict) or given in self.doc.get("crews", {}) else subsystem.crew)
 
     def _queues(self):
-        """For each crew the first of those that share its queue, and the queues in which a job is in hand once it starts."""
+        """For each crew the first that shares its queue, and the queues whose jobs are in hand once they start."""
         teams = [
             self.team_of(subsystem, mode)
             for subsystem in self.subsystems

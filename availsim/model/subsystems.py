@@ -128,7 +128,7 @@ class Units(NamedTuple):
     def shielding(self) -> list[Mode]:
         """The modes in which a unit goes on in service, and so could fail in another way too."""
         modes = (mode for unit in self.units if len(unit.modes) > 1 for mode in unit.modes)
-        return [mode for mode in modes if mode.test or mode.capacity or (self.standby_test and mode.standby_failure)]
+        return [mode for mode in modes if mode.test or mode.capacity or self.standby_test]
 
 
 class Stage(NamedTuple):

@@ -20,5 +20,6 @@ def block_names(plant: Plant) -> dict[int, str]:
         )
         # Buffers are counted from the outside in, and the others along the flow.
         for number, node in enumerate(reversed(nodes) if kind is Buffer else nodes, 1):
-            names[node] = given.get(node, f"{word} {number}" if len(nodes) > 1 else word)
+            name = f"{word} {number}" if len(nodes) > 1 else word
+            names[node] = given.get(node, f"unnamed {name}" if name.replace(" ", "_") in plant.blocks else name)
     return names

@@ -15,6 +15,7 @@ from availsim.simulation.kernel import (
     demand,
     expressions,
     failures,
+    flows,
     inspections,
     maintenance,
     places,
@@ -102,6 +103,9 @@ def _happen_on_date(sim: Simulation, number: int) -> None:
         clocks.set_date(sim, number, rotation.every * math.floor(sim.path.now / rotation.every + 1.5))
         sim.path.rotating = rotation.node
         if kind == records.UNIT_ROTATION:
+            # An earlier date of this instant may have started or stopped its flow.
+            if sim.sizes.flows:
+                flows.update(sim)
             failures.rotate(sim, rotation.node)
         else:
             trains.rotate(sim, rotation.node)

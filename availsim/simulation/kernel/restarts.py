@@ -9,7 +9,7 @@ from availsim.simulation.records import Restart, Simulation
 
 
 def _runs(sim: Simulation, restart: Restart) -> bool:
-    return sim.nodes[restart.node % (sim.sizes.root + 1)].runs
+    return sim.nodes[restart.node].runs
 
 
 def share_now(sim: Simulation, number: int) -> float:

@@ -14,6 +14,8 @@ from availsim.simulation.records import NONE, Simulation, Unit
 
 # An identical unit stands by only after a repair or maintenance. So its run-in ends with one, this many steps late.
 _STEPS_TO_STAND_BY = 4
+# A life with an upper limit that only minimal repairs follow ends at once, again and again. So many such steps end it.
+_MOST_STALLED = 100
 # A run-in draws from this far along each stream, so that its length does not shift the numbers of the history.
 _ASIDE = 1 << 40
 
@@ -26,8 +28,8 @@ def run_in(sim: Simulation, number: int, time: float) -> None:
     left = time * (1 + (_draw(sim, unit, 1) + _draw(sim, unit, 2)) / 2)
     ends_with_step = not (has_states or subsystem.is_named or unit.in_place or unit.is_hot)
     steps_late = _STEPS_TO_STAND_BY if ends_with_step else 0
-    steps = 0
-    while left > 0 or steps_late > 0:
+    steps = stalled = 0
+    while (left > 0 or steps_late > 0) and stalled < _MOST_STALLED:
         steps += 1
         first, wait = _first_to_fire(sim, unit, steps)
         if first == NONE:
@@ -36,7 +38,7 @@ def run_in(sim: Simulation, number: int, time: float) -> None:
             steps_late -= 1
         elif wait > left and not ends_with_step:
             first, wait = NONE, left
-        left -= wait
+        left, stalled = left - wait, stalled + 1 if wait < 1e-9 * time else 0
         for index in range(_clocks(sim, unit)):
             if _is_followed(sim, _clock(sim, unit, index)):
                 sim.clocks[_clock(sim, unit, index)].age += wait

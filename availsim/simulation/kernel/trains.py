@@ -22,6 +22,8 @@ def update(sim: Simulation, may_fail: bool) -> None:
                 node.runs = True
                 node.called = node.called or (not ran and (link.called or block.called))
             place = link.next_place
+        if sim.sizes.unplanned and sim.sizes.restarts:
+            _run_unplanned(sim, number + sim.sizes.unplanned, node.always_runs)
         if node.kind == TRAINS:
             _choose(sim, number)
         elif node.runs == ran:
@@ -30,6 +32,18 @@ def update(sim: Simulation, may_fail: bool) -> None:
             _set_running(sim, number, node.runs, may_fail and node.called and sim.subsystems[number].shutdowns == 0)
         elif node.kind in (RESTART, TANK):
             blocks.mark_in_every_view(sim, number)
+
+
+def _run_unplanned(sim: Simulation, number: int, runs: bool) -> None:
+    """In the view without planned work, a train that only such work has stopped runs on, and so needs no restart."""
+    node = sim.nodes[number]
+    place = node.first_place
+    while place != NONE:
+        runs = runs or (sim.links[place].chosen and sim.nodes[sim.links[place].block].runs)
+        place = sim.links[place].next_place
+    if runs != node.runs and node.kind == RESTART:
+        blocks.mark(sim, number)
+    node.runs = runs
 
 
 def _choose(sim: Simulation, number: int) -> None:
@@ -47,6 +61,9 @@ def _choose(sim: Simulation, number: int) -> None:
             has_changed or chosen != link.chosen,
         )
         link.chosen, link.was_up, free = chosen, can_run, free - int(chosen)
+        if sim.sizes.unplanned and sim.sizes.restarts:
+            unplanned = sim.links[sim.nodes[number + sim.sizes.unplanned].first_link + position]
+            unplanned.chosen = chosen or (unplanned.chosen and not can_run and unplanned.capacity > 0)
     if has_changed and sim.sizes.flows:
         blocks.mark(sim, number)
     for index in range(sim.sizes.claims):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 import math
+from collections import Counter
+from collections.abc import Iterator
 from typing import assert_never
 
 from availsim.model.blocks import Block, Buffer, Condition, Network, Restart, Tank
@@ -13,6 +16,7 @@ from availsim.simulation.tables import flows
 from availsim.simulation.tables.draft import Draft
 from availsim.simulation.tables.expressions import add_expression
 from availsim.structure import design, flow
+from availsim.structure.graph import Graph
 
 _KINDS = {Network: records.NETWORK, Buffer: records.BUFFER, Tank: records.TANK}
 
@@ -120,8 +124,20 @@ def _add_trains(draft: Draft) -> None:
     for number in set(range(len(graph.nodes))).difference(in_structure):
         nodes[number].runs = False
     within = graph.within(with_trains)
-    blocks = [number for number in reversed(within) if number >= graph.subsystems]
-    draft.rows["train_nodes"] = blocks + [number for number in within if number < graph.subsystems]
+    blocks = _outer_ones_first(graph, [number for number in within if number >= graph.subsystems])
+    draft.rows["train_nodes"] = [*blocks, *(number for number in within if number < graph.subsystems)]
+
+
+def _outer_ones_first(graph: Graph, blocks: list[int]) -> Iterator[int]:
+    """And otherwise in the order of the file, so that the first of two blocks gets a standby that both call."""
+    around = Counter(member for number in blocks for member in graph.inputs(number))
+    free = [number for number in blocks if not around[number]]
+    while free:
+        yield (number := heapq.heappop(free))
+        for member in graph.inputs(number):
+            around[member] -= 1
+            if not around[member] and member >= graph.subsystems:
+                heapq.heappush(free, member)
 
 
 def _add_claims(draft: Draft) -> None:

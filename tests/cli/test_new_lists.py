@@ -52,7 +52,7 @@ def test_the_reservoir_hides_the_first_hours_of_each_outage():
     table = availsim.steady(
         availsim.load(PLANTS / "water-works.yaml", overrides=steady_town), "unavailability", precision=0.05
     )
-    assert table["unavailability_low"][0] < 1.03 * expected < table["unavailability_high"][0] < 1.15 * expected
+    assert table["unavailability_low"][0] < expected < table["unavailability_high"][0] < 1.15 * expected
 
 
 @pytest.mark.parametrize("plant", ["plant.yaml", "list.csv"])

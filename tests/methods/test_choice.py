@@ -27,6 +27,9 @@ def with_a_new_key(plant):
     fields = [*Mode.__annotations__.items(), ("corrosion", float)]
     newer = NamedTuple("Mode", fields)
     newer._field_defaults = Mode._field_defaults | {"corrosion": 0.0}
+    for name, member in vars(Mode).items():
+        if isinstance(member, property):
+            setattr(newer, name, member)
     (subsystem,) = plant.subsystems
     (unit,) = subsystem.form.units
     form = subsystem.form._replace(units=(unit._replace(modes=(newer(*unit.modes[0], 0.5),)),))
@@ -63,6 +66,7 @@ WITH_A_NEW_WORD = {
         {"subsystems": {"a": PAIR | {"while_down": "novel"}}},
         {"while_down": "novel", "subsystems": {"a": PAIR | {"while_down": "pause"}}, "shocks": STORM},
     ],
+    "kind": [{"kind": "novel", "subsystems": {"a": PAIR}}],
     "standby": [{"subsystems": {"a": PAIR | {"standby": "novel"}}}],
     "rates_per": [{"subsystems": {"a": PAIR | {"rates_per": "novel"}}}],
     "discipline": [{"crews": {"c": {"size": 1, "discipline": "novel"}}, "subsystems": {"a": PAIR | {"crews": "c"}}}],
@@ -70,9 +74,9 @@ WITH_A_NEW_WORD = {
 
 
 def test_every_key_that_has_choices_is_tried_with_a_new_word():
-    """The other two choose a number: the length of a unit of time, and an infinite time."""
+    """The others stand for the length of a unit of time, an infinite time, and the lack of a key."""
     named = {name for section in keys.SECTIONS.values() for name, key in section.items() if words_of(key.kind)}
-    assert named == {*WITH_A_NEW_WORD, "time_unit", "refills_in"}
+    assert named == {*WITH_A_NEW_WORD, "time_unit", "refills_in", "warning"}
 
 
 @pytest.mark.parametrize(("name", "document"), [(name, one) for name, some in WITH_A_NEW_WORD.items() for one in some])
@@ -84,11 +88,11 @@ def test_each_method_declines_a_word_that_was_only_declared(name, document, monk
     context = Context(plant, 1, Query(), Settings(), ChainCache(1, Settings()))
     assert all(f".{name}: novel" in method.why_not(context) for method in catalogue.METHODS)
     with pytest.raises(availsim.SolveError, match="novel"):
-        availsim.steady(plant)
+        availsim.steady(plant, "availability")
 
 
 def test_every_declared_word_and_distribution_has_a_rule():
-    known = {feature.partition(": ")[2] for feature in features.BASIC.features}
+    known = {feature.partition(": ")[2] for group in features.GROUPS for feature in group.features}
     declared = {
         word
         for name in WITH_A_NEW_WORD
@@ -104,9 +108,7 @@ def test_a_rule_in_the_compiler_opens_only_the_full_chain(monkeypatch):
     monkeypatch.setattr(features, "GROUPS", (*features.GROUPS, group))
     plant = with_a_new_key(plant_of(UNIT))
     context = Context(plant, 1, Query(), Settings(), ChainCache(1, Settings()))
-    assert {method.name for method in catalogue.METHODS if "corrosion" not in method.why_not(context)} == {
-        "the full chain"
-    }
+    assert {method.name for method in catalogue.METHODS if not method.why_not(context)} == {"the full chain"}
 
 
 def test_the_simulator_takes_whatever_any_other_method_does():

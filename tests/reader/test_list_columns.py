@@ -81,7 +81,7 @@ def later(monkeypatch):
         monkeypatch.setitem(keys.SECTIONS[section], name, keys.Key(PROBABILITY if name == "chance" else MEAN_TIME, ""))
     monkeypatch.setitem(keys.SECTIONS["test"], "duration", keys.Key(MEAN_TIME, ""))
 
-    def read_plant(tree, _, __, problems):
+    def read_plant(tree, _unedited, _name, problems, _columns):
         for name, node, _ in tree.entries[-1].value.entries:
             given = {key.text: value for key, value, _ in node.entries}
             if given.keys().isdisjoint({"mttf", "modes", "chance"}) or "notice" in given:

@@ -81,11 +81,11 @@ def test_an_unknown_split_of_losses_is_a_fault(kernel):
     [
         Tree("floor", (Tree("constant", (), 1.5),)),
         Tree("variable", (), "cycles"),
-        Tree("variable", (), ("a", "stock")),
+        Tree("variable", (), ("a", "wear")),
     ],
 )
 def test_a_new_word_of_expressions_is_not_put_in_the_tables_as_another(tree, tables):
-    with pytest.raises((AssertionError, KeyError), match=r"floor|cycles|stock"):
+    with pytest.raises((AssertionError, KeyError), match=r"floor|cycles|wear"):
         list(expressions._steps(tables.draft, tree))
 
 

@@ -20,8 +20,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from llvmlite import ir
-from llvmlite.binding import Linkage
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, serialize
 from numba.core.codegen import JITCodeLibrary
@@ -40,9 +39,9 @@ from numba.extending import (
     register_model,
 )
 
-from availsim.simulation import kernel, primitives
+from availsim.simulation import kernel, primitives, tuning
 from availsim.simulation.kernel.engine import run_task
-from availsim.simulation.memory import TABLES, WORD
+from availsim.simulation.memory import TABLES, WORD, Memory, start_of_record
 
 _ROWS = {table.row.__name__: table.row for table in TABLES.values()}
 _BYTE, _INT, _LONG = ir.IntType(8), ir.IntType(32), ir.IntType(64)
@@ -54,6 +53,7 @@ _NUMBERS = {
     ctypes.c_double: (ir.DoubleType(), types.float64),
 }
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_EDITION = "kernel_edition"
 _NO_MATTER = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
 
 
@@ -90,16 +90,30 @@ def _kept_apart(builder: Any, access: Any, kind: str) -> Any:
     return access
 
 
+def _edition(module: Any) -> Any:
+    """A weak constant, which `_Whole` replaces."""
+    if _EDITION not in module.globals:
+        edition = ir.GlobalVariable(module, _INT, _EDITION)
+        edition.linkage, edition.global_constant, edition.initializer = "weak", True, _INT(tuning.EDITIONS - 1)
+    return module.globals[_EDITION]
+
+
 def _load(builder: Any, pointer: Any, row: Any, kind: str) -> Any:
     if row not in _NUMBERS:
         return pointer
     value = _kept_apart(builder, builder.load(builder.bitcast(pointer, _NUMBERS[row][0].as_pointer())), kind)
+    if kind in tuning.CONSTANTS:
+        constant, last_edition = tuning.CONSTANTS[kind]
+        is_constant = builder.icmp_signed("<=", builder.load(_edition(builder.module)), _INT(last_edition))
+        value = builder.select(is_constant, value.type(int(constant)), value)
     if row is ctypes.c_bool:
         return builder.icmp_unsigned("!=", value, _BYTE(0))
     return builder.sext(value, _LONG) if row is ctypes.c_int32 else value
 
 
 def _store(builder: Any, pointer: Any, row: Any, kind: str, value: Any) -> None:
+    if kind in tuning.CONSTANTS:
+        raise TypeError(f"the kernel writes {kind}, which an edition takes for a constant")
     if row is ctypes.c_bool:
         value = builder.zext(value, _BYTE)
     elif row is ctypes.c_int32:
@@ -151,9 +165,12 @@ class _SetItem(AbstractTemplate):
 
 @lower_getattr_generic(SimulationType)
 def _get_table(context: Any, builder: Any, _: Any, sim: Any, name: str) -> Any:
-    start = _load(builder, builder.gep(sim, [_LONG(WORD * TABLES[name].position)]), ctypes.c_int64, "start")
-    start.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return builder.gep(sim, [start])
+    if not TABLES[name].is_list:
+        return builder.gep(sim, [_LONG(start_of_record(name))])
+    entry = builder.bitcast(builder.gep(sim, [_LONG(WORD * TABLES[name].position)]), cgutils.voidptr_t.as_pointer())
+    address = _kept_apart(builder, builder.load(entry), "address")
+    address.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return address
 
 
 @lower_getattr_generic(RecordType)
@@ -228,13 +245,28 @@ class _Unfinished(JITCodeLibrary):
 
 
 class _Whole(JITCodeLibrary):
-    """The whole kernel. Its inner functions are private to it, which lets LLVM drop their checks for exceptions."""
+    """One edition of the whole kernel. Its inner functions are private, so LLVM drops their checks for exceptions."""
+
+    edition: int
 
     def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
-        super()._optimize_final_module()
+        module = self._final_module
+        module.link_in(binding.parse_assembly(f"@{_EDITION} = constant i32 {self.edition}"))
+        module.get_global_variable(_EDITION).linkage = binding.Linkage.internal
+        inner = [function for function in module.functions if function.linkage == binding.Linkage.linkonce_odr]
+        for function in inner:
+            function.linkage = binding.Linkage.internal
+        for listed, attribute in ((tuning.INLINED, "alwaysinline"), (tuning.NOT_INLINED, "noinline")):
+            for file, names in listed.items():
+                for mangled in (f"6kernel{len(file)}{file}{len(name)}{name}B" for name in names.split()):
+                    for function in (function for function in inner if mangled in function.name):
+                        function.add_function_attribute(attribute)
+        # Most loops go round once or twice, so unrolling them would only cost.
+        options = binding.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization = options.loop_unrolling = False
+        for _ in range(2):
+            passes = binding.create_pass_builder(self._codegen._tm, options)
+            passes.getModulePassManager().run(module, passes)
 
 
 class _InnerCompiler(Compiler):
@@ -244,10 +276,6 @@ class _InnerCompiler(Compiler):
         self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
         return super().define_pipelines()
-
-
-class _WholeCompiler(_InnerCompiler):
-    library = _Whole
 
 
 for _module in (import_module(f"{kernel.__name__}.{listed.name}") for listed in iter_modules(kernel.__path__)):
@@ -271,15 +299,21 @@ def setting() -> tuple[object, ...]:
     return versions, cpu_target.target_context.codegen().magic_tuple(), options
 
 
+def _compiled(edition: int) -> Any:
+    compiler = type("Compiler", (_InnerCompiler,), {"library": type("Edition", (_Whole,), {"edition": edition})})
+    function = numba.njit((types.int64,), nogil=True, pipeline_class=compiler, **_OPTIONS)(_run)
+    return function.overloads[(types.int64,)]._reduce()
+
+
 def machine_code() -> bytes:
-    function = numba.njit((types.int64,), nogil=True, pipeline_class=_WholeCompiler, **_OPTIONS)(_run)
-    return serialize.dumps(function.overloads[(types.int64,)]._reduce())
+    return serialize.dumps([_compiled(edition) for edition in range(tuning.EDITIONS)])
 
 
-def function_of(code: bytes) -> Callable[[int], None]:
-    """It takes the address of a Memory, and lets other threads run meanwhile.
+def function_of(code: bytes) -> Callable[[Memory], None]:
+    """It lets other threads run meanwhile.
 
     Numba's own cache would run a damaged file, and would first load all that Numba could compile with.
     """
     with global_compiler_lock:
-        return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(code)).entry_point
+        editions = [CompileResult._rebuild(cpu_target.target_context, *one).entry_point for one in pickle.loads(code)]
+    return lambda memory: editions[tuning.edition_for(memory)](memory.address)

@@ -33,9 +33,9 @@ _LOCK = threading.Lock()
 
 
 class _Loaded(NamedTuple):
-    """`run` takes the address of a Memory. Where there is none, the `warning` says why."""
+    """Where there is nothing to `run`, the `warning` says why."""
 
-    run: Callable[[int], None] | None
+    run: Callable[[Memory], None] | None
     warning: str = ""
 
 
@@ -50,7 +50,7 @@ def warnings() -> list[str]:
 
 def kernel() -> Callable[[Memory], None]:
     if run := _loaded().run:
-        return lambda memory: run(memory.address)
+        return run
     from availsim.simulation.kernel.engine import run_task
 
     return lambda memory: run_task(memory.uncompiled())
@@ -91,7 +91,7 @@ def _load() -> _Loaded:
 
 def _compile() -> bytes:
     """In a process of its own, since LLVM may abort, and hears Ctrl-C late or not at all."""
-    progress.announce("Compiling the simulator. This takes 15 to 30 seconds, and is done once.")
+    progress.announce("Compiling the simulator. This takes about a minute, and is done once.")
     progress.tell("Compiling the simulator")
     done = subprocess.run(
         [sys.executable, "-P", "-c", _COMPILE],

@@ -1,16 +1,17 @@
-"""Lays the tables of a Simulation out in one block of memory, which begins with the position of each table."""
+"""Lays the tables of a Simulation out in one block of memory, which begins with the address of each table."""
 
 from __future__ import annotations
 
 import ctypes
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import accumulate
 from types import SimpleNamespace
 from typing import Any, NamedTuple, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from availsim.simulation.records import MOST_BRANCHES, History, Long, Simulation
+from availsim.simulation.records import MOST_BRANCHES, History, Long, Simulation, Sizes, Task
 
 WORD = 8
 _SCALARS: dict[Any, Any] = {int: ctypes.c_int32, Long: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
@@ -33,11 +34,17 @@ class Table(NamedTuple):
     is_list: bool
 
 
+_OF_HISTORY = list(get_type_hints(History))
+_HINTS = get_type_hints(Simulation, include_extras=True)
 TABLES = {
     name: Table(position, c_type(get_args(hint)[0] if get_origin(hint) else hint), get_origin(hint) is list)
-    for position, (name, hint) in enumerate(get_type_hints(Simulation, include_extras=True).items())
+    for position, (name, hint) in enumerate(({"sizes": Sizes, "task": Task} | _HINTS).items())
 }
-_OF_HISTORY = list(get_type_hints(History))
+
+
+def start_of_record(name: str) -> int:
+    """The single records come before all lists, so the kernel need not look up where they are."""
+    return WORD * (len(TABLES) + sum(_words(other, 1) for other in list(TABLES)[: TABLES[name].position]))
 
 
 def packed(name: str, rows: Sequence[Any]) -> bytes:
@@ -65,17 +72,20 @@ class Memory:
 
     def __init__(self, tables: Mapping[str, bytes | int], branches: bool) -> None:
         # The first copy of the History is the start of every history.
-        tables = {**tables, "copies": history_words(tables) * (1 + MOST_BRANCHES if branches else 1)}
-        starts = WORD * np.cumsum([len(TABLES), *(_words(name, tables[name]) for name in TABLES)])
+        words = history_words(tables)
+        tables = {**tables, "copies": words * (1 + MOST_BRANCHES if branches else 1)}
+        sizes = [_size(name, tables[name]) for name in TABLES]
         # Each table begins at a whole word, but the padding after it is no part of it.
-        self._spans = {name: (int(starts[table.position]), _size(name, tables[name])) for name, table in TABLES.items()}
-        self.bytes = np.zeros(starts[-1] // WORD, np.int64).view(np.uint8)
-        self.bytes[: WORD * len(TABLES)].view(np.int64)[:] = starts[:-1]
-        for name, content in tables.items():
-            if isinstance(content, bytes):
-                self.bytes[self._spans[name][0] :][: len(content)] = np.frombuffer(content, np.uint8)
+        *starts, end = accumulate((size + -size % WORD for size in sizes), initial=WORD * len(TABLES))
+        self._spans = dict(zip(TABLES, zip(starts, sizes, strict=True), strict=True))
+        self.bytes = np.zeros(end // WORD, np.int64).view(np.uint8)
+        self.bytes[: WORD * len(TABLES)].view(np.int64)[:] = self.address + np.array(starts)
+        self.given, whole = tables, self.bytes.data
+        for name, (start, size) in self._spans.items():
+            if size and isinstance(content := tables[name], bytes):
+                whole[start : start + size] = content
         self.task = self.rows("task")[0]
-        self.task.history_start, self.task.history_words = len(TABLES), history_words(tables)
+        self.task.history_start, self.task.history_words = start_of_record("path") // WORD, words
         self.task.copies_start = self._spans["copies"][0] // WORD
 
     @property

@@ -108,7 +108,9 @@ def test_a_rule_in_the_compiler_opens_only_the_full_chain(monkeypatch):
     monkeypatch.setattr(features, "GROUPS", (*features.GROUPS, group))
     plant = with_a_new_key(plant_of(UNIT))
     context = Context(plant, 1, Query(), Settings(), ChainCache(1, Settings()))
-    assert {method.name for method in catalogue.METHODS if not method.why_not(context)} == {"the full chain"}
+    # A weighted sum has no rules of its own, and asks the others.
+    opened = {method.name for method in catalogue.METHODS if "corrosion" not in method.why_not(context)}
+    assert opened == {"the full chain", "a weighted sum"}
 
 
 def test_the_simulator_takes_whatever_any_other_method_does():

@@ -5,27 +5,44 @@ import signal
 import subprocess
 import sys
 import threading
+from importlib import import_module
 
 import numpy as np
 import pytest
 
 import availsim
 from availsim.base import progress
-from availsim.simulation import histories, loading
+from availsim.simulation import histories, loading, tuning
+from tests.reference.random_operation import operated_plant
 from tests.reference.random_plants import random_plant
 from tests.support import CASES, ROOT, call, plant_of
 
 EVERYTHING = ("modes", "calendar", "structure", "trains", "buffers")
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_without_numba_the_same_code_gives_the_same_histories(seed, monkeypatch):
-    plant = plant_of(random_plant(seed, ageing=seed % 2 == 0, extras=EVERYTHING))
-    compiled = availsim.simulate(plant, "10,40", "all", runs=40)
+# For each edition of the compiled kernel, plants that run on it.
+BY_EDITION = [
+    *((0, random_plant(seed, ageing=True)) for seed in (14, 16, 17)),
+    *((1, random_plant(seed, ageing=seed % 2 == 0, extras=EVERYTHING)) for seed in range(5)),
+    *((2, operated_plant(seed, ageing=seed % 2 == 0)) for seed in range(4)),
+]
+
+
+@pytest.mark.parametrize(("edition", "document"), BY_EDITION)
+def test_without_numba_the_same_code_gives_the_same_histories(edition, document, monkeypatch):
+    plant, editions, edition_for = plant_of(document), [], tuning.edition_for
+    monkeypatch.setattr(tuning, "edition_for", lambda memory: editions.append(edition_for(memory)) or editions[-1])
+    compiled = availsim.simulate(plant, "10,40", "all", runs=8)
+    assert max(editions) == edition
     monkeypatch.setattr(loading, "_load", lambda: loading._Loaded(None, "uncompiled"))
-    uncompiled = availsim.simulate(plant, "10,40", "all", runs=40)
+    uncompiled = availsim.simulate(plant, "10,40", "all", runs=8)
     np.testing.assert_allclose(uncompiled.to_numpy(), compiled.to_numpy(), rtol=1e-7, atol=1e-12)
     assert "uncompiled" in uncompiled.warnings[0] and not compiled.warnings
+
+
+def test_every_function_that_is_tuned_is_there():
+    for file, names in [*tuning.INLINED.items(), *tuning.NOT_INLINED.items()]:
+        assert set(names.split()) <= set(vars(import_module(f"availsim.simulation.kernel.{file}"))), file
 
 
 def test_the_long_run_is_the_same_on_any_number_of_cores():

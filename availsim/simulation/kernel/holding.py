@@ -61,13 +61,17 @@ def has_work(sim: Simulation, number: int) -> bool:
     return sim.states[subsystem.first_state + subsystem.failed].has_repairs
 
 
+def _stops_all(sim: Simulation, number: int) -> bool:
+    """Whether it is down and a member of the top series, which is the commonest way to hold the plant down."""
+    node, root = sim.nodes[number], sim.sizes.root
+    is_on_top = node.first_place != NONE and sim.links[node.first_place].block == root
+    return node.capacity == 0 and is_on_top and sim.nodes[root].kind == SERIES
+
+
 def update_pauses(sim: Simulation) -> None:
     """After an event that found the plant down or left it so."""
     path = sim.path
-    if path.capacity == 0:
-        find_causes(sim, 0)
-    all_go_on = path.capacity > 0 or not path.is_held_down
-    kept = 0
+    kept, has_searched = 0, False
     for index in range(path.pausable):
         number = sim.pausable[index]
         subsystem, node = sim.subsystems[number], sim.nodes[number]
@@ -75,8 +79,13 @@ def update_pauses(sim: Simulation) -> None:
         if subsystem.listed_as_pausable:
             sim.pausable[kept] = number
             kept += 1
-        holds = max(node.reached, node.reached_within) == path.searches
-        goes_on = all_go_on or holds or subsystem.shutdowns > 0 or not subsystem.listed_as_pausable
+        may_pause = path.capacity == 0 and subsystem.shutdowns == 0 and subsystem.listed_as_pausable
+        goes_on = not may_pause or _stops_all(sim, number)
+        if not goes_on:
+            if not has_searched:
+                find_causes(sim, 0)
+                has_searched = True
+            goes_on = not path.is_held_down or max(node.reached, node.reached_within) == path.searches
         if goes_on != subsystem.can_be_repaired:
             subsystem.can_be_repaired = goes_on
             changes.touch_all_clocks(sim, number)

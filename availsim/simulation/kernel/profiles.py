@@ -16,13 +16,16 @@ def _rounds_before(profile: Profile, time: float) -> float:
 
 
 def _step_at(sim: Simulation, profile: Profile, time_in_round: float) -> int:
-    low, high = profile.first, profile.last
+    low, high, found = profile.first, profile.last, profile.found
+    if low < found <= high and sim.steps[found - 1].end <= time_in_round < sim.steps[found].end:
+        return found
     while low < high:
         middle = (low + high) >> 1
         if sim.steps[middle].end <= time_in_round:
             low = middle + 1
         else:
             high = middle
+    profile.found = low
     return low
 
 

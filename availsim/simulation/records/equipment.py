@@ -66,7 +66,10 @@ class Due:
 
 @dataclass
 class Profile:
-    """A step function of calendar time, whose steps are `first` to `last`. Those after `repeats_from` go round."""
+    """A step function of calendar time, whose steps are `first` to `last`. Those after `repeats_from` go round.
+
+    The step that was `found` last is tried first.
+    """
 
     repeats_from: float
     period: float
@@ -74,6 +77,7 @@ class Profile:
     highest: float
     first: int
     last: int
+    found: int = 0
 
 
 @dataclass

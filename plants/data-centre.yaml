@@ -2,8 +2,8 @@
 # Either path can carry the whole load (2N), and while both work they share it.
 # Shows generators that take time to start, a shared supply, and batteries as tanks.
 #
-#   availsim compare data-centre.yaml --measure shortfall,failure_frequency
-#   availsim rank data-centre.yaml --by wait
+#   availsim compare data-centre.yaml --measure shortfall,failure_frequency --precision 20%
+#   availsim report data-centre.yaml --precision 5% --output data-centre.html
 name: Data centre power
 source: Illustrative data, not from a real site
 time_unit: hour

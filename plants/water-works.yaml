@@ -7,7 +7,7 @@
 # has the types of their tags.
 #
 #   availsim compare water-works.yaml --measure shortfall --precision 10%
-#   availsim report water-works.yaml --output water-works.html
+#   availsim report water-works.yaml --precision 5% --output water-works.html
 name: Water works
 source: Illustrative data and a made-up log, not from a real plant
 time_unit: hour

@@ -22,8 +22,9 @@ from availsim.model.measures import MEASURES
 from availsim.reader import grids
 from availsim.reader.loading import LoadedPlant, with_scenario
 
-# All the rounds of a comparison of present values get this share of --max-events.
-_SHARE_OF_EVENTS, _MOST_GROWTH = 0.4, 16
+# Of --max-events, for all the cases of a comparison of present values: the share of the first round, which is to meet
+# the precision, and that up to which further rounds are drawn to tell close cases apart.
+_FIRST_SHARE, _SHARE_OF_EVENTS, _MOST_GROWTH = 0.75, 0.4, 16
 
 
 def compare(
@@ -61,7 +62,7 @@ def compare(
             raise UsageError(f"{case} has no measure '{lacking[0]}'")
         if at is None and bool(plant.life) != bool(first.life):
             raise UsageError(f"of '{case}' and the first case, only one has a 'life'; give --long-run, or both a life")
-    results = solved(list(cases.values()), question)
+    results = _solved(cases, question)
     results.require_some()
     fields = [text_column("case", "Case", list(cases))]
     for name, estimate in results.estimates.items():
@@ -86,23 +87,26 @@ def _judges_money(plant: LoadedPlant, question: Question) -> bool:
     return "npv" in question.names and measuring.declared(plant, "npv") is MEASURES["npv"]
 
 
-def solved(cases: list[LoadedPlant], question: Question) -> Results:
+def _solved(cases: dict[str, LoadedPlant], question: Question) -> Results:
     """Where present values are simulated, all cases get the same histories, and more until their order is clear."""
+    first = next(iter(cases.values()))
 
     def in_turn(question: Question, like: Effort | None, shares_effort: bool) -> tuple[Results, Effort | None]:
         each_case = []
-        for done, plant in enumerate(cases):
+        for done, (case, plant) in enumerate(cases.items()):
             with progress.step_of("Solving each case", done, len(cases)):
-                each_case.append(_measured_in(cases[0].time_unit, plant, question._replace(like=like)))
-            like = like or (each_case[-1].effort if shares_effort else None)
+                found = _measured_in(first.time_unit, plant, question._replace(like=like))
+            told = (f"for '{case}', {text}" if "--max-events" in text else text for text in found.warnings)
+            each_case.append(found._replace(warnings=tuple(told)))
+            like = like or (found.effort if shares_effort else None)
         efforts = [results.effort for results in each_case if results.effort]
         total = efforts[0]._replace(events=sum(effort.events for effort in efforts)) if efforts else None
         return measuring.in_a_row(each_case), total
 
-    if not _judges_money(cases[0], question):
+    if not _judges_money(first, question):
         return in_turn(question, None, False)[0]
     budget = question.settings.max_events * _SHARE_OF_EVENTS
-    each = question.settings.with_share(_SHARE_OF_EVENTS / len(cases) / 2)
+    each = question.settings.with_share(_FIRST_SHARE / len(cases))
     results, effort = in_turn(question._replace(settings=each), None, True)
     while effort and (doubt := _doubt(results.estimates["npv"])) > 1:
         budget -= effort.events

@@ -38,7 +38,9 @@ from availsim.structure.graph import graph_of
 _YEARS, _MOST_YEARS, _MOST_YEARS_OF_LIFE = 10, 30, 100
 # Of --max-events: the histories of a life are drawn again for the years, the waits and each scenario.
 _LIFE_SHARE, _OPERATION_SHARE = 0.05, 0.05
-# A sample history is cut short where it would have more events.
+# Without a life: the share of the long run, and that of all the scenarios together and of the uncertain inputs.
+_LONG_RUN_SHARE, _FURTHER_SHARE = 0.3, 0.15
+# A sample history is cut short to about this many events, if it would have twice as many.
 _EVENTS_OF_A_SAMPLE = 1500
 _CUTS = 10
 # Each takes a simulation of the long run, so a report draws fewer than `uncertainty` does.
@@ -125,7 +127,7 @@ def report(plant: LoadedPlant, times: Grid | None, settings: Settings) -> Report
     # From here on, times are numbers in the plant's time unit, whether or not the file names it.
     plant = replace(plant, names_time_unit=True)
     gathered = Report(plant, check(plant, settings))
-    _long_run(gathered, settings.with_share(_LIFE_SHARE) if plant.life else settings)
+    _long_run(gathered, settings.with_share(_LIFE_SHARE if plant.life else _LONG_RUN_SHARE))
     if plant.kind == "safety":
         with gathered.part("The safety function") as noted:
             gathered.safety = safety.headline(plant, settings, gathered.long_run)
@@ -209,10 +211,9 @@ def _operation(gathered: Report, settings: Settings) -> None:
         gathered.operation, results = report_operation.operation(plant, question)
         noted(_without_advice(results))
         if plant.life:
-            shown = min(plant.life, _EVENTS_OF_A_SAMPLE / (time_scales.event_rate(plant) or 1e-300))
-            gathered.history = History(
-                plant, horizon.rounded(plant, shown) if shown < plant.life else shown, settings.seed, 1, ()
-            )
+            shown = _EVENTS_OF_A_SAMPLE / (time_scales.event_rate(plant) or 1e-300)
+            until = horizon.rounded(plant, shown) if shown < plant.life / 2 else plant.life
+            gathered.history = History(plant, until, settings.seed, 1, ())
 
 
 def _losses(gathered: Report, question: Question, results: Results) -> None:
@@ -284,8 +285,9 @@ def _scenarios(gathered: Report, base: Averages, settings: Settings) -> None:
             length = case.year / plant.year
             if gathered.period is None:
                 names, like = ["production", "unavailability", "profit"], gathered.effort if plant.life else None
-                question = Question([*names, "npv"] if case.life else names, None, settings, named=False, like=like)
-                results = _required(measuring.measure(case, question), ["production", "unavailability"])
+                shared = settings.with_share(_FURTHER_SHARE / len(plant.scenarios))
+                question = Question([*names, "npv"] if case.life else names, None, shared, named=False, like=like)
+                results = _without_advice(_required(measuring.measure(case, question), names[:2]))
                 averages = _long_run_averages(case, results)
                 cases[name] = averages._replace(profit=averages.profit and averages.profit.scaled(length))
             else:
@@ -313,7 +315,8 @@ def _uncertainty(gathered: Report, settings: Settings) -> None:
         names = ["unavailability"] if gathered.is_protective else None
         samples = max(_SIMULATED_SAMPLES, 4 * len(gathered.plant.uncertain)) if gathered.is_simulated else None
         workers: dict[str, Any] = {"jobs": settings.jobs, "scheduler": settings.scheduler}
-        table = uncertainty(gathered.plant, names, samples=samples, **workers, **options_of(settings))
+        options = options_of(settings.with_share(_FURTHER_SHARE))
+        table = uncertainty(gathered.plant, names, samples=samples, **workers, **options)
         gathered.uncertainty = gathered.methods["Uncertain inputs"] = table
 
 

@@ -27,7 +27,7 @@ from availsim.structure.names import block_names
 
 CREWS, STORES, TANKS, SECTIONS = "Crew", "Store", "Tank", "Section"
 _BY_WAIT = Loss("production", "wait")
-_HOURS_OF_STOPS = (0, 1, 8, 24, 168, 730)
+_HOURS_OF_STOPS = (0, 1, 8, 24, 168, 720)
 
 
 class Reading(NamedTuple):
@@ -126,7 +126,7 @@ def _of_tanks(plant: Plant) -> Iterator[tuple[Reading, Tree]]:
         yield Reading(SECTIONS, name, "Down"), _is(capacity, "==", 0)
         yield Reading(SECTIONS, name, "Starved"), Tree("and", (*stands, _is(supply, "==", 0)))
         yield Reading(SECTIONS, name, "Blocked"), Tree("and", (*stands, _is(supply, ">", 0)))
-        yield Reading(SECTIONS, name, "Running, but slowed"), Tree("and", (_is(flow, ">", 0), _is(flow, "<", capacity)))
+        yield Reading(SECTIONS, name, "Slowed"), Tree("and", (_is(flow, ">", 0), _is(flow, "<", capacity)))
 
 
 def _name_of(plant: Plant, section: Section) -> str:

@@ -55,8 +55,11 @@ def test_losses_are_in_hours_and_percent(line):
 
 def test_other_sections(line):
     assert line.rows("Assumptions")[1][:3] == ["kiln", "4.17 days", "3 hours"]
-    assert line.rows("Scenarios") == [["base", "96.15%", "337", "", ""], ["quick", "98.04%", "172", "+165", "+17,176"]]
-    assert [row[1:3] for row in line.rows("Requirements")] == [["base", "NOT MET"], ["quick", "met"]]
+    assert line.rows("Scenarios") == [
+        ["base", "96.15%", "337", "", ""],
+        ["quick (kiln.mttr: 1)", "98.04%", "172", "+165", "+17,176"],
+    ]
+    assert [row[1:3] for row in line.rows("Requirements")] == [["base", "NOT MET"], ["quick (kiln.mttr: 1)", "met"]]
     assert ["Mean time between failures", "50.0000", "hours"] in line.rows("In the long run")
     assert {"Availability", "Reliability", "t (hours)"} <= line.plots()[0]
     assert yaml.safe_load("".join(line.root.find(".//pre").itertext())) == LINE
@@ -223,7 +226,7 @@ def test_a_plant_that_never_fails_or_is_never_repaired(failure, repair, shown):
 def test_a_broken_scenario_does_not_stop_the_report():
     page = report(LINE | {"scenarios": {"bad": {"kiln.mttr": -1}, **LINE["scenarios"]}}, *EXACT)
     assert "not a valid plant" in page.words("Methods")
-    assert [row[0] for row in page.rows("Scenarios")] == ["base", "quick"]
+    assert [row[0] for row in page.rows("Scenarios")] == ["base", "quick (kiln.mttr: 1)"]
 
 
 @pytest.mark.parametrize(

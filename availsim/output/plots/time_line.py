@@ -42,7 +42,7 @@ _LOOKS = {
     STANDBY: ("Standing by", "#b4b4b4", 0.1),
     "repair": ("Under repair", "#c81e1e", 0.86),
     "crew": ("Waits for a crew", "#45207d", 0.86),
-    "off_hours": ("Waits for working hours", "#c45fd0", 0.86),
+    "off_hours": ("Waits for hours or weather", "#c45fd0", 0.86),
     "spare": ("Waits for a spare", "#7a4a12", 0.86),
     "delay": ("Delay before repair", "#f28e1c", 0.86),
     "plant": ("Waits for the plant", "#111111", 0.86),

@@ -158,10 +158,11 @@ class _Drawing:
 
     def _tank(self, tank: Tank, room: float) -> Shape:
         self.legend["A tank fills from the blocks before it, and feeds those after it."] = None
-        holds, rate = time_in_words(tank.holds, self.plant), self.plant.design_rate
+        time, rate = time_in_words(tank.holds, self.plant), self.plant.design_rate
+        holds = [f"holds {time}"]
         if rate:
-            holds = f"{float(f'{tank.holds * rate.volume:.4g}'):,.12g} {rate.volume_unit} ({holds})"
-        return box(self.tanks[id(tank)], [f"holds {holds}", *tank_rule(tank, self.plant.time_unit)[1:]], "tank", room)
+            holds = [f"holds {float(f'{tank.holds * rate.volume:.4g}'):,.12g} {rate.volume_unit}", f"({time})"]
+        return box(self.tanks[id(tank)], [*holds, *tank_rule(tank, self.plant.time_unit)[1:]], "tank", room)
 
     def _name(self, name: str, room: float) -> Shape:
         if self.is_tank(name):

@@ -87,7 +87,9 @@ def _each_lasts(report: Report) -> str:
     down_time = report.long_run.estimates["mdt"]
     if not 0 < down_time.value.item() < math.inf:
         return "a year"
-    return f"a year; mean {figures.amount(down_time, TIME_UNITS[report.plant.time_unit]).text} hours"
+    hours = TIME_UNITS[report.plant.time_unit]
+    factor, unit = (hours, "hours") if down_time.value.item() * hours >= 1 else (60 * hours, "minutes")
+    return f"a year; mean {figures.amount(down_time, factor).text} {unit}"
 
 
 def _findings(report: Report) -> Iterator[str]:

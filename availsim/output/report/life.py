@@ -58,6 +58,11 @@ def systems(report: Report) -> Iterator[str]:
     rows = []
     for year, of_year in enumerate(sizes.T / (sizes.sum(axis=0).max() or 1)):
         bars = holding("div", (bar(size, f"system{k}") for k, size in enumerate(of_year)), "range")
-        cells = (escape(figures.amount(volume, factor, (0, year)).text) for volume in lost.values())
+        cells = (
+            escape(figures.amount(volume, factor, (0, year)).text if volume.value[0, year] else "–")
+            for volume in lost.values()
+        )
         rows.append([str(year + 1), bars, *cells])
     yield table(["Year", "", *lost], rows, "wide stacked")
+    if not sizes.all():
+        yield element("p", f"A dash stands for no loss{' in any history' * report.is_simulated}.", "note of-bars")

@@ -38,13 +38,14 @@ _MEANINGS = {
     STORES: "A store is out of stock while it has no part on hand, whether or not a job waits for one.",
     TANKS: "The level is a share of what the tank holds. Empty and full are shares of the time.",
     SECTIONS: "A section lies between tanks. One that is up but stands still is starved if nothing comes to it, and "
-    "blocked if nothing can leave it. These four add up to all the time.",
+    "blocked if nothing can leave it. The first four shares add up to all the time. It is slowed while it runs below "
+    "its capacity.",
 }
 
 
 def waits(report: Report) -> Iterator[str]:
     lost = report.operation.waits
-    if lost is None or not (lost.value > 0).any():
+    if lost is None or (lost.value > 0).sum() < 2:
         return
     sizes, total = lost.value[:, 0], estimates.sums(lost, [range(len(lost.value))])
     rows = []

@@ -36,6 +36,8 @@ def page(report: Report, settings: Sequence[str] = (), times: str | None = None)
     changes += [f"--set {setting}" for setting in settings]
     lost = "Where the downtime comes from" if report.is_protective else "Where production is lost"
     shares = report.safety.by_id if report.safety else report.losses.shares if report.losses else {}
+    # Where the cases have present values, which of them to choose is the first question.
+    leads = ["Scenarios"] if any(case.npv for case in report.cases.values()) else []
     bodies = {
         "Volumes against the demand": life.volumes(report),
         lost: first_screen.pareto(report),
@@ -60,8 +62,8 @@ def page(report: Report, settings: Sequence[str] = (), times: str | None = None)
     pieces = [_HEAD, element("title", f"{plant.name}: availability report")]
     pieces += [holding("style", [style.STYLE, block_diagram.STYLE]), "</head>", "<body>"]
     pieces += [holding("header", _header(plant, changes)), first_screen.headline(report)]
-    for title, body in bodies.items():
-        if inner := list(body):
+    for title in dict.fromkeys([*leads, *bodies]):
+        if inner := list(bodies[title]):
             pieces.append(holding("section", [element("h2", title), *inner]))
     return "\n".join([*pieces, "</body>", "</html>\n"]).encode("ascii", "xmlcharrefreplace").decode()
 

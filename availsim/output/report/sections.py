@@ -21,8 +21,9 @@ from availsim.output.report.first_screen import HOURS_A_YEAR, in_millions, money
 from availsim.output.report.html import bar, element, escape, figures_table, holding, picture, table, words_table
 from availsim.output.tables import numbers
 from availsim.output.uncertainty import for_reading
+from availsim.reader.nodes import Scalar
 
-_MOST_LEVELS = 10
+_MOST_LEVELS, _MOST_EDITS = 10, 3
 _OUTCOMES = {True: "met", False: "NOT MET", None: "undecided"}
 
 
@@ -45,7 +46,7 @@ def _main_figure(report: Report, averages: Averages, at: tuple[int, int] = (0, 0
 def years(report: Report) -> Iterator[str]:
     if report.years is None:
         return
-    spread, lost = report.percentiles, report.years.production.complement()
+    spread, lost, down = report.percentiles, report.years.production.complement(), report.years.down
     if lost.shows_limits and (lost.margin > lost.value).all():
         told = "Losses are too rare for a simulation of single years to tell them apart."
         if spread and (spread.value == 1).all():
@@ -53,7 +54,10 @@ def years(report: Report) -> Iterator[str]:
         yield element("p", told)
         return
     told = f"Each year by itself, for a plant that starts {_start(report)}."
-    headers = ["Year", _main_figure(report, report.years)[0], "Hours down"]
+    headers = ["Year", _main_figure(report, report.years)[0]]
+    # A plant of many units may lose much, and yet be wholly down too seldom for a year to show it.
+    shows_down = not (down.shows_limits and (down.margin > down.value).all())
+    headers += ["Hours down"] * shows_down
     if spread and (spread.value < 1).any():
         told += " Actual years vary: one in ten has less production than P10, half have less than P50, and one in ten"
         told += " has more than P90."
@@ -63,9 +67,9 @@ def years(report: Report) -> Iterator[str]:
         spread = None
     yield element("p", told, "lead")
     rows = []
-    for year in range(report.years.down.value.shape[1]):
+    for year in range(down.value.shape[1]):
         row = [str(year + 1), _main_figure(report, report.years, (0, year))[1]]
-        row.append(figures.amount(report.years.down, HOURS_A_YEAR, (0, year)).html)
+        row += [figures.amount(down, HOURS_A_YEAR, (0, year)).html] * shows_down
         if spread:
             row += [escape(figures.percent(spread, (rank, year), places=1).text) for rank in range(3)]
             low, middle, high = (spread.value[:, year] - spread.value.min()) / (np.ptp(spread.value) or 1)
@@ -102,7 +106,11 @@ def scenarios(report: Report) -> Iterator[str]:
 
     rows = []
     for name, case in report.cases.items():
-        row = [escape(name), _main_figure(report, case)[1], figures.amount(case.down, HOURS_A_YEAR).html]
+        row = [
+            escape(name) + _edits(report, name),
+            _main_figure(report, case)[1],
+            figures.amount(case.down, HOURS_A_YEAR).html,
+        ]
         gain = (base.down, case.down) if report.is_protective else (case.production, base.production)
         row.append(change(*gain, HOURS_A_YEAR))
         if has_profit:
@@ -119,7 +127,14 @@ def scenarios(report: Report) -> Iterator[str]:
         else "Each gain is over the first row.",
         "lead",
     )
-    yield table(headers, rows)
+    yield table(headers, rows, "money" if has_npv else "")
+
+
+def _edits(report: Report, scenario: str) -> str:
+    """What it changes, if that is a few plain values."""
+    edits = report.plant.scenarios.get(scenario, ())
+    told = [f"{path.text}: {value.text}" for path, value in edits if isinstance(value, Scalar)]
+    return element("small", f" ({'; '.join(told)})", "edits") if 0 < len(told) == len(edits) <= _MOST_EDITS else ""
 
 
 def requirements(report: Report) -> Iterator[str]:
@@ -130,6 +145,8 @@ def requirements(report: Report) -> Iterator[str]:
     ]
     if rows:
         yield words_table(["Requirement", "Case", "Outcome", "Value"], rows)
+        unit = report.plant.time_unit
+        yield element("p", f"Under Value, a time is in {unit}s and a rate is per {unit}.", "note")
 
 
 def uncertainty(report: Report) -> Iterator[str]:

@@ -18,6 +18,7 @@ p { margin: .5em 0; break-inside: avoid }
 .card b { font-size: 1.7em; line-height: 1.25; color: #0b3c6f }
 .card .note { font-size: .85em; line-height: 1.3 }
 small { color: #555 }
+.edits { display: block; overflow-wrap: anywhere; min-width: 13em }
 .finding, .absent { padding: .35em .8em; border-left: 4px solid #0b3c6f; background: #f1f5fa }
 .alert { border-color: #b34700; background: #fbe6d4; font-weight: 600 }
 .absent { border-color: #999; background: #f4f4f4 }
@@ -66,11 +67,14 @@ pre span::before { content: counter(line); position: absolute; left: 0; width: 3
   /* The cause, its bar and its first two figures are what matters. */
   .pareto tr > :nth-child(n + 5), .sheet:not(.pareto, .wide) .bars, .stacked .figure, .of-bars { display: none }
   .stacked .bars { width: 88% }
+  /* Of scenarios with present values, those are what matters. */
+  .edits, .money tr > :nth-child(3), .money tr > :nth-child(4) { display: none }
 }
 @media print {
   html { font-size: 9.5pt }
   body { max-width: none; margin: 0; padding: 0 1px }
   img { max-width: 40em }
+  .cards { grid-template-columns: repeat(auto-fit, minmax(9em, 1fr)) }
   /* Nothing scrolls on paper: what is too wide makes the browser shrink the page. */
   body .sheet, body .diagram { overflow: visible }
 }

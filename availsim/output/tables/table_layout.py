@@ -29,6 +29,7 @@ class Cells(NamedTuple):
     key: bool = False
     follows: bool = False
     is_ragged: bool = False
+    is_change: bool = False
 
 
 class TableLayout(NamedTuple):
@@ -106,7 +107,8 @@ def _cells(column: Column) -> Cells:
     is_ragged = bool(column.margin is not None or column.digits) and words != numbers.column(
         column.values, column.kind, column.key
     )
-    return Cells(title(column), words, column.kind == "text", column.key, column.role is not Role.VALUE, is_ragged)
+    follows, is_change = column.role is not Role.VALUE, column.role is Role.CHANGE
+    return Cells(title(column), words, column.kind == "text", column.key, follows, is_ragged, is_change)
 
 
 def cells_with_limits(series: Series) -> list[Cells]:
@@ -242,6 +244,11 @@ def split(layout: TableLayout, widths: list[int], room: float, gap: int) -> list
             if not (cells.follows and groups):
                 groups.append([])
             groups[-1].append(k)
+    # A value and its change go apart only if they don't fit together.
+    for group in list(groups):
+        change = next((at for at, k in enumerate(group) if layout.columns[k].is_change), 0)
+        if change and sum(widths[k] + gap for k in keys + group) > room + gap:
+            groups[groups.index(group) : groups.index(group) + 1] = group[:change], group[change:]
     pieces, used = [list(keys)], -math.inf
     for group in groups:
         needed = sum(widths[k] + gap for k in group)

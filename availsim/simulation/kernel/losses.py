@@ -27,11 +27,12 @@ def split(sim: Simulation, amount: float, counts: bool, is_owed: bool) -> None:
     if of_design > ROUNDING:
         task.lost, task.down = amount * of_design, 0.0
         credits.add(sim, sizes.causes - 2, 1.0)
-    if of_failures > 0 or started == 0:
+    if of_failures > ROUNDING or started == 0:
         task.lost, task.down = amount * of_failures, amount if started == 0 else 0.0
         _among_subsystems(sim, level if level > 0 else math.inf, amount)
-    if started > path.capacity and (path.capacity == 0 or level > path.capacity):
-        task.lost, task.down = amount * (path.loss - of_design - of_failures), amount if path.capacity == 0 else 0.0
+    of_starts = path.loss - of_design - of_failures
+    if started > path.capacity and (path.capacity == 0 or of_starts > ROUNDING):
+        task.lost, task.down = amount * of_starts, amount if path.capacity == 0 else 0.0
         _among_starts(sim)
 
 

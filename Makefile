@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench always
+.PHONY: demo test test-long lint docs bench always
 .PRECIOUS: .venv/%.installed
 
 demo: .venv/plot.installed
@@ -10,7 +10,11 @@ demo: .venv/plot.installed
 	$(BIN)/availsim run plants/urea.yaml --t 0:360:30
 
 test: .venv/test.installed
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not long"
+
+# The rest of the random plants, and the trials of how often intervals hold.
+test-long: .venv/test.installed
+	$(BIN)/pytest -q -n auto --dist worksteal -m long
 
 lint: .venv/lint.installed .venv/test.installed
 	$(BIN)/ruff check .

@@ -172,6 +172,7 @@ def test_a_buffered_supply_without_batteries_agrees_with_the_reference():
     )
 
 
+@pytest.mark.long
 def test_its_batteries_agree_with_the_reference_where_outages_are_common():
     plant = document("buffered-ups", CASES)
     plant["parameters"]["autonomy"] = 1

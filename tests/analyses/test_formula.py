@@ -91,6 +91,7 @@ def test_urea_is_as_a_paper_prints_it():
     [(seed, shape, ()) for seed in range(3) for shape in ("any", "paused", "independent")]
     + [(1, "paused", (extra,)) for extra in ("modes", "structure", "trains")],
 )
+@pytest.mark.quick_cases(4)
 def test_random_plants(seed, shape, extras):
     checked(with_parameters(random_plant(seed, shape=shape, extras=extras)), "--measure", "all")
 

@@ -137,6 +137,7 @@ def a_study(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.quick_cases(2)
 def test_losses_by_year_by_subsystem_and_by_wait_add_up_to_demand_less_delivery(seed):
     plant, roughly = plant_of(a_study(seed)), {"precision": 0.5, "method": "simulation"}
     whole = availsim.transient(plant, measures=["lost", "delivered"], **roughly).details["life"]

@@ -170,6 +170,7 @@ NONE = ("price > 0", lambda row: True)
         ),
     ],
 )
+@pytest.mark.quick_cases(5)
 def test_plants_that_nearly_split_beside_brute_force(name, while_down, goal, condition, is_proven, as_if_many):
     document, measure = variant(name, while_down), goal[1:]
     vary = {"n0": [1, 2, 3], "k0": [1, 2], "n1": [1, 3]}

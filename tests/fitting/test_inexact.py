@@ -69,6 +69,7 @@ def test_a_difference_of_dates_has_a_triangle_of_times_behind_it():
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
 @pytest.mark.parametrize("observed", [entered_late, inspected, dated])
+@pytest.mark.quick_cases(2)
 def test_limits_cover_the_truth_and_the_test_of_fit_keeps_its_level(name, observed):
     """Of 500 trials at 95%, three standard errors are 3%."""
     truth, rng = TRUTHS[name][0], np.random.default_rng(3)

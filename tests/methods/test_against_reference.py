@@ -19,6 +19,7 @@ def assert_same(row, expected):
 
 @pytest.mark.parametrize(("shape", "count"), [("any", 200), ("paused", 50), ("independent", 50)])
 @pytest.mark.parametrize("tenth", range(10))
+@pytest.mark.quick_cases(6)
 def test_every_measure_agrees_to_eight_digits(shape, count, tenth):
     for seed in range(tenth, count, 10):
         document = random_plant(seed, shape=shape)
@@ -34,6 +35,7 @@ def test_every_measure_agrees_to_eight_digits(shape, count, tenth):
 
 @pytest.mark.parametrize("shape", ["any", "paused", "independent"])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.quick_cases(12)
 def test_shares_of_downtime_agree(shape, seed):
     document = random_plant(seed, shape=shape)
     ranked = {row["subsystem"]: row["downtime_share"] for row in availsim.rank(plant_of(document)).to_records()}
@@ -45,6 +47,7 @@ WITH_EXTRAS = [(extra,) for extra in EXTRAS[:-1]] + [EXTRAS[:-1]]
 
 @pytest.mark.parametrize("extras", WITH_EXTRAS, ids="+".join)
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.quick_cases(15)
 def test_modes_calendars_and_structures_agree_to_eight_digits(extras, seed):
     document = random_plant(seed, shape=["any", "any", "paused", "independent"][seed % 4], extras=extras)
     plant, expected = plant_of(document), reference.steady(document)

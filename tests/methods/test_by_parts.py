@@ -42,6 +42,7 @@ def plants_that_split(shape, extras, count):
         ("independent", ("modes", "calendar"), 8),
     ],
 )
+@pytest.mark.quick_cases(2)
 def test_parts_and_the_full_chain_agree(shape, extras, count):
     losses = [Loss(of, by) for of in ("downtime", "planned", "production") for by in ("subsystem", "state", "mode")]
     compared = collections.Counter()

@@ -148,6 +148,7 @@ def test_a_refusal_gives_the_reason_of_each_kind_of_method():
     assert result.exit_code == 3 and "can't take buffers" in result.stderr and "auto would simulate" in result.stderr
 
 
+@pytest.mark.long
 def test_what_is_exact_stays_so_beside_a_measure_that_is_simulated():
     found = figures("steady", CASES / "two-schedules.yaml", "--measure", "unavailability,mttf", "--precision", "5%")
     assert "unavailability_low" not in found["rows"][0] and "mttf_low" in found["rows"][0]

@@ -37,12 +37,14 @@ def test_modes(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.quick_cases(8)
 def test_modes_in_trains(seed):
     shape = ["any", "paused", "any", "independent"][seed % 4]
     assert_agrees(random_plant(seed, shape=shape, extras=("modes", "structure", "trains")))
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.quick_cases(8)
 def test_the_calendar_with_all_else(seed):
     extras = [("calendar",), ("calendar", "modes"), ("calendar", "modes", "structure", "trains")][seed % 3]
     document = random_plant(seed, shape=["any", "independent"][seed % 2], extras=extras)

@@ -43,6 +43,7 @@ PLANTS = {
 
 @pytest.mark.parametrize("method", ["auto", "simulation"])
 @pytest.mark.parametrize("name", PLANTS)
+@pytest.mark.quick_cases(2)
 def test_total_cost_agrees_with_the_reference_simulator(name, method):
     (wanted,) = simulation.simulate(PLANTS[name], [300], 500, seed=1)
     table = availsim.transient(plant_of(PLANTS[name]), [300], "total_cost", method=method, precision=0.003)

@@ -103,6 +103,7 @@ def test_without_a_clock_the_repair_starts_afresh_and_check_says_so():
     assert "starts afresh" not in call("check", CASES / "warm-written.yaml").output
 
 
+@pytest.mark.long
 def test_the_simulator_keeps_a_clock_from_state_to_state():
     (wanted,) = simulation.simulate(warm_pair(0.01, 0.004, {"fixed": 20}), [500], 3000, seed=1)
     (written,) = simulation.simulate(WRITTEN, [500], 3000, seed=2)

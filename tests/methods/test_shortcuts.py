@@ -36,6 +36,7 @@ def events(monkeypatch):
 
 
 @pytest.mark.parametrize("first", [1, 8])
+@pytest.mark.long
 def test_the_default_answers_agree_with_the_plain_method_on_plants_of_every_kind(first):
     trials = [trial for seed in range(first, first + 5) for trial in shortcut_study.trials(seed)]
     misses = np.array([trial.miss for trial in trials])
@@ -45,6 +46,7 @@ def test_the_default_answers_agree_with_the_plain_method_on_plants_of_every_kind
 
 @pytest.mark.parametrize("while_down", ["continue", "pause"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.quick_cases(2)
 def test_schedules_that_start_in_step_have_drifted_apart_in_the_long_run(while_down, seed):
     """Each unit is down for d / (1 + d) of the time. In step, they would overlap some ten times as much."""
     document = document_of("services-in-step") | {"while_down": while_down}
@@ -55,6 +57,7 @@ def test_schedules_that_start_in_step_have_drifted_apart_in_the_long_run(while_d
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.quick_cases(2)
 def test_an_overlap_of_schedules_that_few_histories_show_is_allowed_for(seed):
     """The header makes outages common, so a few histories would seem to be enough."""
     document = document_of("services-in-step")
@@ -80,6 +83,7 @@ def test_a_mean_time_that_rests_on_wear_too_slow_to_simulate_is_refused():
         availsim.steady(plant_of(document), "mttf", **SIMULATED)
 
 
+@pytest.mark.long
 def test_a_standby_that_stays_failed_long_after_its_call():
     """Its failures come only in branches, and a third of the downtime comes from the calls that follow them."""
     units = {"grid": {"mttf": 2000, "mttr": 2}, "diesel": {"mttf": 1e8, "mttr": 1000}}
@@ -108,6 +112,7 @@ def test_outages_that_outlast_a_tank_with_a_fitter_each():
     assert_near(availsim.steady(plant_of(document), "unavailability", **SIMULATED), "unavailability", exact, 0.03)
 
 
+@pytest.mark.long
 def test_two_hidden_failures_that_a_plain_sample_would_seldom_see_together():
     """The machine's outages are common. The sensors' come once in 5,000 years, and make a fifth of the downtime."""
     sensors = {"units": 3, "needed": 2, "capacity": 0.5, "mttf": 1e6, "mttr": 4, "test": 8760}

@@ -110,6 +110,7 @@ def test_a_rare_and_very_long_stop_is_not_missed():
 
 
 @pytest.mark.parametrize("over_time", [False, True])
+@pytest.mark.quick_cases(1)
 def test_limits_hold_on_random_plants(over_time):
     outcomes = [trial for seed in (1, 2, 3, 4, 6, 9, 12, 14, 19, 22, 343, 378) for trial in trials(seed, over_time)]
     assert {trial.kind for trial in outcomes} == {"BOUND", "ESTIMATE"} and len(outcomes) > 100
@@ -124,6 +125,7 @@ def test_a_chain_that_is_kept_whole_gives_the_exact_answer():
         assert truncated.values[name] == pytest.approx(value, rel=1e-9)
 
 
+@pytest.mark.long
 def test_like_units_share_the_downtime_equally():
     in_turn = yaml.safe_dump(shop(crews={"fitter": {"size": 1, "discipline": "fifo"}}))
     rows = figures("rank", "-", "--method", "truncation", "--by", "state", stdin=in_turn)["rows"]

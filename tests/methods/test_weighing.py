@@ -173,6 +173,7 @@ METHODS = {
 
 
 @pytest.mark.parametrize("name", METHODS)
+@pytest.mark.quick_cases(3)
 def test_each_kind_of_exact_method_gives_a_life_as_the_simulator_does(name):
     more = {"life": 200, "profiles": {"d": {"step": 60, "values": [0.9, 0.4]}}, "demand": "d", "time_unit": "day"}
     economics = {"revenue": 10, "downtime_cost": 30, "discount_rate": 0.9}

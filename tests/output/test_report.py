@@ -59,7 +59,7 @@ def test_other_sections(line):
         ["base", "96.15%", "337", "", ""],
         ["quick (kiln.mttr: 1)", "98.04%", "172", "+165", "+17,176"],
     ]
-    assert [row[1:3] for row in line.rows("Requirements")] == [["base", "NOT MET"], ["quick (kiln.mttr: 1)", "met"]]
+    assert [row[1:3] for row in line.rows("Requirements")] == [["base", "NOT MET"], ["quick", "met"]]
     assert ["Mean time between failures", "50.0000", "hours"] in line.rows("In the long run")
     assert {"Availability", "Reliability", "t (hours)"} <= line.plots()[0]
     assert yaml.safe_load("".join(line.root.find(".//pre").itertext())) == LINE

@@ -56,6 +56,7 @@ def test_simulated_reliability(command):
     ("name", "time"),
     [("modes", 6e5), ("minimal-repair", 1e5), ("battery", 2e5), ("reservoir", 3e4), ("two-machines", 1e4)],
 )
+@pytest.mark.quick_cases(1)
 def test_simulated_long_run(name, time):
     doc, _, case = worked_case(f"steady {name}.yaml")
     [row], [expected] = simulate(doc, [time], 20, 1), case["rows"]
@@ -72,6 +73,7 @@ def test_simulated_long_run(name, time):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.quick_cases(1)
 def test_simulation_agrees_with_the_chain(seed):
     doc, times = random_plant(seed, extras=EXTRAS[:-1]), [0, 12, 60]
     assert_within_sampling_error(simulate(doc, times, 500, seed), transient(doc, times), 500)

@@ -44,6 +44,7 @@ def load(name):
         ("vibration", 2e5, 20, {"mean_unavailability": 0.00292669697}),
     ],
 )
+@pytest.mark.quick_cases(5)
 def test_worked_case(name, time, runs, expected):
     [row] = simulate(load(name), [time], runs, 1, with_measures=True)
     for measure, value in expected.items():

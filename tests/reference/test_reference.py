@@ -88,12 +88,14 @@ def assert_within_sampling_error(rows, expected_rows, runs):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.quick_cases(2)
 def test_simulation_agrees_with_the_chain(seed):
     doc, times = random_plant(seed), [0, 10, 60]
     assert_within_sampling_error(simulate(doc, times, 800, seed), transient(doc, times), 800)
 
 
 @pytest.mark.parametrize("case", cases({"ageing"}, {"run"}))
+@pytest.mark.quick_cases(1)
 def test_simulation_of_ageing_case(case):
     rows = simulate(plant_of(case["command"]), [row["t"] for row in case["rows"]], 600, 1)
     assert_within_sampling_error(rows, case["rows"], 600)
@@ -107,6 +109,7 @@ def test_simulation_of_ageing_case(case):
         ("steady age-replacement.yaml --set interval=800", 0.0295270),
     ],
 )
+@pytest.mark.long
 def test_long_simulation_of_ageing_case(command, unavailability):
     [row] = simulate(plant_of(command), [80_000], 20, 1)
     assert row["uptime"] == pytest.approx(80_000 * (1 - unavailability), abs=4 * row["uptime_se"])

@@ -26,6 +26,7 @@ EXTRAS = {
 
 
 @pytest.mark.parametrize("kind", EXTRAS)
+@pytest.mark.quick_cases(1)
 def test_over_time_it_agrees_with_the_chain_and_covers_it_about_95_times_in_100(kind):
     """With 10,000 runs, the standard error of a chance is half a percent or less."""
     covered = []
@@ -37,6 +38,7 @@ def test_over_time_it_agrees_with_the_chain_and_covers_it_about_95_times_in_100(
 
 
 @pytest.mark.parametrize("kind", EXTRAS)
+@pytest.mark.quick_cases(1)
 def test_the_long_run_agrees_with_the_chain(kind):
     covered = []
     for seed in range(100, 115):
@@ -57,6 +59,7 @@ def test_the_long_run_agrees_with_the_chain(kind):
 
 @pytest.mark.parametrize("by", ["subsystem", "mode"])
 @pytest.mark.parametrize("kind", ["structure", "calendar"])
+@pytest.mark.quick_cases(1)
 def test_losses_are_split_as_in_the_chain(kind, by):
     count = 0
     for seed in range(200, 208):
@@ -85,6 +88,7 @@ def in_stages(written):
     return {key: in_stages(value) for key, value in written.items()}
 
 
+@pytest.mark.long
 def test_ageing_agrees_with_an_exact_chain_of_erlang_stages():
     """The simulator keeps these as ages, as it does any other distribution; the chain keeps them as stages."""
     plants = 0
@@ -99,6 +103,7 @@ def test_ageing_agrees_with_an_exact_chain_of_erlang_stages():
 
 
 @pytest.mark.parametrize("extras", [(), ("modes", "calendar"), ("structure", "trains", "buffers")])
+@pytest.mark.long
 def test_ageing_and_buffers_agree_with_an_independent_simulation(extras):
     """Each comparison is rough, since the reference is slow. Together, their scatter must be that of chance alone."""
     names, runs, scores = ["mean_unavailability", "mean_production", "reliability", "failures"], 400, []

@@ -34,6 +34,7 @@ def test_a_long_stop_that_most_simulations_would_never_see():
     assert_covered(lambda seed: availsim.simulate(plant, 8760, "uptime", seed=seed, jobs=1), "uptime", 8757.6496, 0.06)
 
 
+@pytest.mark.long
 def test_a_rare_outage_in_the_long_run():
     """Independent units are all down with the product of their chances, whatever their distributions."""
     units = {"units": 3, "needed": 1, "time_to_failure": YEARS, "time_to_repair": {"lognormal": {"mean": 10, "sd": 5}}}
@@ -42,6 +43,7 @@ def test_a_rare_outage_in_the_long_run():
 
 
 @pytest.mark.parametrize("units", [2, 3])
+@pytest.mark.quick_cases(1)
 def test_a_rare_failure_over_time(units):
     plant = plant_of({"subsystems": {"a": {"units": units, "running": 1, "crews": 1, "mttf": 1e6, "mttr": 8}}})
     exact = availsim.transient(plant, 8760, "unreliability")["unreliability"][0]
@@ -53,6 +55,7 @@ def test_a_rare_failure_over_time(units):
     assert_covered(ask, "unreliability", exact, 0.05 * exact)
 
 
+@pytest.mark.long
 def test_repairs_with_a_heavy_tail():
     """One repair in a hundred makes 43% of the downtime."""
     unit = {"time_to_failure": YEARS, "time_to_repair": {"lognormal": {"mean": 24, "sd": 240}}}
@@ -62,6 +65,7 @@ def test_repairs_with_a_heavy_tail():
     )
 
 
+@pytest.mark.long
 def test_a_rare_outage_that_a_heavy_tail_decides():
     """For a standby pair, U = d / (1 + d) with d = E[λR − 1 + exp(−λR)]."""
     sigma = math.sqrt(math.log(26))
@@ -92,6 +96,7 @@ def test_a_battery_that_few_outages_outlast():
 
 
 @pytest.mark.parametrize("name", ["mttf", "mtbf", "mdt"])
+@pytest.mark.quick_cases(1)
 def test_mean_times(name):
     plant = availsim.load(CASES / "shared-crew.yaml")
     exact = availsim.steady(plant, name)[name][0]
@@ -105,6 +110,7 @@ def test_the_mean_time_to_a_rare_failure():
     assert_covered(long_run(plant, "mttf"), "mttf", exact, 0.055 * exact, seeds=20)
 
 
+@pytest.mark.long
 def test_the_long_run_outlasts_wear_in():
     """New, these units hardly fail for years. In the long run 1/A − 1 = Σ MTTR / MTTF."""
     units = {f"u{k}": {"time_to_failure": {"weibull": {"shape": 8, "mean": 1e5}}, "mttr": 50} for k in range(200)}

@@ -43,6 +43,7 @@ def test_a_plant_without_chance_has_the_history_of_the_reference():
     assert compared > 400
 
 
+@pytest.mark.long
 def test_a_plant_with_chance_agrees_with_the_reference():
     """Each comparison is rough, since the reference is slow. Together, their scatter must be that of chance alone."""
     runs, scores = 100, []

@@ -12,6 +12,7 @@ from tests.support import CASES, figures, plant_of
 NAMES = ["availability", "reliability", "uptime", "failures"]
 
 
+@pytest.mark.long
 def test_intervals_cover_rare_events_too():
     """About three failures are seen in each simulation."""
     plant = plant_of(plants.units([(0.001, 0.5)]))

@@ -104,6 +104,7 @@ def test_combinations_of_failures_are_counted(document, states):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.quick_cases(20)
 def test_no_chain_has_fewer_states_than_the_combinations_that_are_counted(seed):
     extras = [(), ("modes",), ("modes", "structure")][seed % 3]
     for document in (random_plant(seed, extras=extras), coupled_plant(seed)):

@@ -3,7 +3,7 @@
 #
 #   availsim check safety-loop.yaml       # the requirements, as written and in each scenario
 #   availsim steady safety-loop.yaml      # PFDavg over the life, its causes, PFH and spurious trips
-#   availsim report safety-loop.yaml      # the same as a page to send
+#   availsim report safety-loop.yaml --output safety-loop.html
 #   availsim run safety-loop.yaml --t 0:20yr:1mo --measure unavailability --plot pfd.png
 #
 # "Down" means that the trip would not work on a demand. PFDavg is one input to a safety case, and no SIL claim.

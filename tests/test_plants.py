@@ -19,6 +19,7 @@ NAMES = sorted(path.stem for path in PLANTS.glob("*.yaml"))
 PUBLISHED = ["urea", "cattle-feed", "milk-powder", "rice", "two-of-three", "rts79"]
 ILLUSTRATIVE = ["boiler-feed", "bridge", "gas-compression", "rice-subsystems"]
 AGEING = ["overhaul", "rice-ageing"]
+# In test_studies.py, cli/test_new_lists.py and analyses/test_safety.py.
 TESTED_APART = ["safety-loop", "data-centre", "offshore-gas", "water-works", "bottling-line", "wind-farm"]
 EXPECTED = [
     case

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.methods.chain import rewards
 from availsim.methods.chain.calendar_process import CalendarProcess, with_sink
 from availsim.methods.chain.process import Process, lumping
@@ -14,7 +15,6 @@ from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context
 from availsim.model.plant import Plant
 from availsim.model.quantities import FLOWS, INTEGRALS, LEVELS, Quantity
-from availsim.model.timing import SAME_INSTANT
 from availsim.solvers.accuracy import Accuracy
 from availsim.solvers.calendar.routes import Trace
 

@@ -13,8 +13,6 @@ from availsim.expressions.values import Value
 
 # The 95th percentile of the standard normal distribution, which defines a lognormal's error factor.
 _Z_95 = 1.6448536269514722
-# Fixed times that coincide on paper differ by about this share, through rounding.
-SAME_INSTANT = 1e-12
 
 
 class Distribution(NamedTuple):

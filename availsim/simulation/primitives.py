@@ -1,4 +1,4 @@
-"""The few steps of the kernel that Python and Numba must spell differently. `compiled.py` has Numba's."""
+"""The few steps of the kernel that Python and Numba must spell differently. `numba_types.py` has Numba's."""
 
 from __future__ import annotations
 

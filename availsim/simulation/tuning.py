@@ -2,7 +2,7 @@
 
 The one kernel is compiled in several *editions*. In each but the last, some fields are constants, so the compiler drops
 the code for the keys that they stand for. A task runs on the first edition whose constants are what its tables hold.
-That is safe because the kernel never writes these fields: `compiled.py` refuses a kernel that does.
+That is safe because the kernel never writes these fields: `numba_types.py` refuses a kernel that does.
 """
 
 from __future__ import annotations

@@ -24,7 +24,6 @@ class Section(NamedTuple):
 
     tank_before: int | None
     node: int
-    tank_after: int | None
 
 
 _SERIES = Block(False, ())
@@ -74,7 +73,7 @@ class Graph:
             )
             if isinstance(member, str) and after:
                 self.numbers[member] = after
-            self.sections += [Section(before, section, after)] if section else []
+            self.sections += [Section(before, section)] if section else []
             before, members = after, []
         return so_far
 

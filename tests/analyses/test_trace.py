@@ -195,3 +195,22 @@ def test_the_time_line_keeps_short_outages_and_the_mean():
     plant = availsim.loads("subsystems: {a: {time_to_failure: {fixed: 6 years}, time_to_repair: {fixed: 1 min}}}")
     line = time_line.time_line(History.of(plant, "10 yr", 1, 1, None))
     assert "repair" in line.states(line.lanes[0]) and line.lowest.min() == 0 and line.mean.min() > 0.999
+
+
+def test_work_after_a_warning_names_its_mode_and_a_tank_says_how_it_starts():
+    """The bearing would fail at 100, and shows from 70 on. The inspection at 80 sees it."""
+    warning = {"time": 30, "inspect": 40, "duration": {"fixed": 2}}
+    modes = {"seal": {"time_to_failure": {"fixed": 500}}, "bearing": {"time_to_failure": {"fixed": 100}}}
+    modes["bearing"]["warning"] = warning
+    plant = {
+        "subsystems": {"pump": {"mttr": 5, "modes": modes}},
+        "structure": {"series": ["pump", {"tank": {"holds": 9}}]},
+    }
+    assert [(row["t"], row["mode"], row["event"]) for row in availsim.trace(plant, 90).to_records()] == [
+        (0, "", "start"),
+        (0, "", "tank_full"),
+        (80, "bearing", "maintenance_start"),
+        (80, "", "tank_between"),
+        (82, "bearing", "maintenance_end"),
+        (90, "", "end"),
+    ]

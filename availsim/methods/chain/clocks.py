@@ -10,9 +10,10 @@ import numpy as np
 
 from availsim.compiler.terms import rate_at
 from availsim.expressions.evaluate import bounds
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.expressions.syntax import Tree
 from availsim.expressions.values import Value
-from availsim.model.timing import SAME_INSTANT, Distribution, Timing, has_clock
+from availsim.model.timing import Distribution, Timing, has_clock
 from availsim.solvers import distributions, quadrature
 from availsim.solvers.distributions import TimeDistribution
 from availsim.solvers.generator import NotConverged

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.expressions.values import Value
 from availsim.methods.chain import clocks
 from availsim.model.blocks import Block
 from availsim.model.plant import Plant
 from availsim.model.subsystems import Mode, Subsystem, Units
-from availsim.model.timing import SAME_INSTANT, fixed_values, has_clock, is_fixed
+from availsim.model.timing import fixed_values, has_clock, is_fixed
 from availsim.solvers import distributions
 from availsim.solvers.semi_markov.standby_pair import Pair
 

@@ -62,18 +62,19 @@ class _Store(Thing):
 
 
 class _Unit(Thing):
-    """Its planned stops and its duty. Its failures are told by its jobs."""
+    """Its planned stops and its duty. Its failures are told by its jobs. Its words are the names of its modes."""
 
     def _events(self, before: State, now: State) -> Iterator[Change]:
-        wait = WAIT_WORDS[now.wait]
+        wait, forewarned = WAIT_WORDS[now.wait], max(now.detail, before.detail) - records.FOREWARNED
+        mode = self._words[forewarned] if forewarned >= 0 else ""
         if before.wait == FOR_BYPASS != now.wait:
             yield "", "test_end", ""
         if before.detail and not now.detail:
-            yield "", "maintenance_end", ""
+            yield mode, "maintenance_end", ""
         if now.wait == FOR_BYPASS != before.wait:
             yield "", "test_start", wait
         elif now.detail and not before.detail:
-            yield "", "maintenance_start", wait
+            yield mode, "maintenance_start", wait
         elif now.detail and now.wait != before.wait:
             yield "", "resumes" if now.wait == records.FOR_MAINTENANCE else "waits", wait
         elif now.wait == FOR_SWITCH != before.wait:
@@ -152,9 +153,10 @@ def _of_subsystem(subsystem: Subsystem) -> Iterator[Thing]:
         return
     for number, unit in enumerate(chain.from_iterable([unit] * unit.number for unit in form.units), 1):
         subject = Subject("unit", subsystem.name, unit.name or (str(number) if form.total > 1 else ""))
-        yield _Unit(subject)
+        modes = [mode.name for mode in unit.modes]
+        yield _Unit(subject, modes)
         for job in range(len(unit.modes) if form.modes_overlap else 1):
-            yield _Job(subject, [mode.name for mode in unit.modes], job)
+            yield _Job(subject, modes, job)
 
 
 def _others(draft: Draft) -> Iterator[Thing]:
@@ -165,7 +167,7 @@ def _others(draft: Draft) -> Iterator[Thing]:
         yield Thing(Subject("buffer", names[buffer.node]), ("buffer_refills", "buffer_empty"))
     for tank in rows["tanks"]:
         words = ("tank_between", "tank_empty", "tank_full")
-        yield Thing(Subject("tank", names[tank.node]), words, 2 * (tank.level == tank.holds))
+        yield Thing(Subject("tank", names[tank.node]), words)
     for restart in rows["restarts"]:
         steps = ("restart_end", "restart_start", *["restart_step"] * (restart.last_step - restart.first_step))
         yield Thing(Subject("restart", names[restart.node]), steps) if restart.node in names else Thing(unnamed)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from availsim.model.timing import SAME_INSTANT
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.simulation.kernel import distributions
 from availsim.simulation.records import CALENDAR, NONE, OPERATING, Simulation
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from availsim.model.timing import SAME_INSTANT
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.simulation.kernel import clocks, places, repairs
 from availsim.simulation.records import HIDDEN, NONE, Job, Simulation
 

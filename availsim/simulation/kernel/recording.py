@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from availsim.model.timing import SAME_INSTANT
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.simulation import records
 from availsim.simulation.kernel import expressions, losses, randomness, scores
 from availsim.simulation.records import LEVEL_SLOTS, NONE, Simulation

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from availsim.model.timing import SAME_INSTANT
+from availsim.expressions.steps import SAME_INSTANT
 from availsim.simulation.kernel import blocks, changes, clocks
 from availsim.simulation.records import Simulation, Tank
 from availsim.structure.capacities import ROUNDING

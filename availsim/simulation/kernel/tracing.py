@@ -59,7 +59,8 @@ def _note_unit(sim: Simulation, of: int, unit: Unit) -> int:
     wait = records.FOR_BYPASS if unit.tests else records.FOR_SWITCH if unit.is_switching else records.NOTHING
     if unit.planned and not unit.tests:
         wait = records.FOR_MAINTENANCE if subsystem.can_be_repaired or unit.is_early else records.FOR_PLANT
-    of = _note(sim, of, unit.condition, unit.planned, wait, unit.in_place and not subsystem.idle)
+    planned = unit.planned + (unit.forewarned_mode if unit.planned == records.FOREWARNED else 0)
+    of = _note(sim, of, unit.condition, planned, wait, unit.in_place and not subsystem.idle)
     for number in range(unit.first_job, unit.first_job + unit.jobs):
         job = sim.jobs[number]
         of = _note(sim, of, job.condition, job.mode - unit.first_mode, _wait(sim, job), False)

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Dates that coincide on paper differ by about this share, through rounding.
-SAME_INSTANT = 1e-12
+from availsim.solvers.distributions import SAME_INSTANT
 
 
 class Series(NamedTuple):

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import permutations
 
+import numpy as np
+
 from availsim.base.words import percent
 from availsim.methods.kinds import wears
 from availsim.model.blocks import Block, Tank
@@ -68,8 +70,12 @@ def _shared_standbys(plant: Plant) -> Iterator[str]:
 
 def _bottleneck(plant: Plant) -> Iterator[str]:
     graph, peak = graph_of(plant), float(plant.demanded.values.max())
-    if not plant.demand or (capacities := design.as_new(plant))[-1] >= peak - ROUNDING:
+    if not plant.demand:
         return
+    capacities = design.sustained(plant) if _peak_outlasts_tanks(plant) else design.as_new(plant)
+    if capacities[-1] >= peak - ROUNDING:
+        return
+    once_empty = " once its tanks are empty" if capacities[-1] < design.as_new(plant)[-1] else ""
     names = {graph.numbers[name]: named.name for name, named in plant.blocks.items() if name in graph.numbers}
     names |= {number: subsystem.name for number, subsystem in enumerate(plant.subsystems)}
     narrowest, waiting = [], [graph.root]
@@ -82,9 +88,18 @@ def _bottleneck(plant: Plant) -> Iterator[str]:
             inside = [names[graph.numbers[name]] for name in graph.subsystems_within(number)]
             narrowest.append(names.get(number, " + ".join(inside[:_MOST_NAMES])))
     yield (
-        f"even as new the plant gives {percent(round(capacities[-1], 6))} of the design rate, and the demand reaches "
-        f"{percent(round(peak, 6))}; the bottleneck is {_listed(list(dict.fromkeys(narrowest)))}"
+        f"even as new the plant gives {percent(round(capacities[-1], 6))} of the design rate{once_empty}, and the "
+        f"demand reaches {percent(round(peak, 6))}; the bottleneck is {_listed(list(dict.fromkeys(narrowest)))}"
     )
+
+
+def _peak_outlasts_tanks(plant: Plant) -> bool:
+    """Whether some stretch of the demand asks for more than the plant can keep up and all its tanks hold."""
+    held = sum(rule.holds for rule, _ in graph_of(plant).nodes if isinstance(rule, Tank))
+    demand = plant.demanded
+    times = demand.starts_until(demand.repeats_from + 2.001 * (demand.period or demand.repeats_from))
+    drawn = demand.integral(times) - design.sustained(plant)[-1] * times
+    return bool(held) and (drawn - np.minimum.accumulate(drawn)).max(initial=0) > held * (1 + ROUNDING)
 
 
 def _tanks_that_stay_empty(plant: Plant) -> Iterator[str]:

@@ -62,6 +62,7 @@ def formula(plant: LoadedPlant, measure: str = "availability") -> Expr:
 
 def closed_forms(plant: LoadedPlant, measures: Names = None, states: bool = False) -> ClosedForms:
     """A measure that is refused raises SolveError if it was named or is the only one, and else leaves a note."""
+    plant = replace(plant, life=None) if plant.life else plant
     names, named = measuring.choose(plant, measures, False, _DEFAULTS), measuring.by_name(measures)
     require_closed_form(plant)
     at_edge: set[str] = set()

@@ -104,7 +104,11 @@ def _answer(search: Search, is_stopped: bool = False) -> Table:
     remarks += _at_an_end(trials, ranked[0])
     name, time = trials.goal
     title = f"{'Least' if trials.sign > 0 else 'Greatest'} {measuring.declared(plant, name).label.lower()}"
-    title = measuring.title(plant, title, time) if plant.life or time is not None else title
+    title = (
+        measuring.title(plant, title, time, [axis.name for axis in trials.axes])
+        if plant.life or time is not None
+        else title
+    )
     # The states and the method are those of the best choice, and the error is the largest met on the way.
     best = trials.tried[ranked[0]].results
     if not (trials.is_approximate or is_stopped):
@@ -206,7 +210,10 @@ def _rows(trials: Trials, chosen: list[Point]) -> list[Column]:
 
 
 def _in_words(axes: Iterable[Axis]) -> str:
-    return ", ".join(f"{axis.name} = {axis.values[0]:{'' if isinstance(axis.values, tuple) else 'g'}}" for axis in axes)
+    def value(axis: Axis) -> str:
+        return axis.values[0] if isinstance(axis.values, tuple) else f"{axis.as_given[0]:g} {axis.own_unit[0]}".strip()
+
+    return ", ".join(f"{axis.name} = {value(axis)}" for axis in axes)
 
 
 def _nothing_feasible(search: Search, unknown: int) -> Exception:

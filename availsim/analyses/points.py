@@ -67,8 +67,8 @@ def chosen(axis: Axis, positions: np.ndarray) -> Axis:
 def column(axis: Axis, time_unit: str) -> Column:
     if isinstance(axis.values, tuple):
         return Column(axis.name, axis.name, np.array(axis.values, object), kind="text", key=True)
-    values = axis.values.astype(int) if axis.whole else axis.values
-    return Column(axis.name, axis.name, values, unit_words(axis.unit_power, time_unit), key=True)
+    values = axis.values.astype(int) if axis.whole else axis.as_given
+    return Column(axis.name, axis.name, values, axis.own_unit[0] or unit_words(axis.unit_power, time_unit), key=True)
 
 
 def evaluate(

@@ -81,6 +81,8 @@ def ranking(plant: Plant, question: Question, by: str) -> Table:
         found, why_not = gains.of_subsystems(plant, question, results, largest_first, events, _FEWEST_GAINS, chains)
         notes |= {column.name: f"out of reach: {why_not}" for column in _GAINS.values() if why_not}
         for gain, column in _GAINS.items():
+            if plant.demand:
+                column = column._replace(label=column.label.replace("Production", "Share of the demand"))
             columns[column.name] = tabulating.with_limits(column, _summed(found[gain], rows, missing=np.nan))
         if len(rows) > len(plant.subsystems):
             what = "a shutdown" if plant.shutdowns else "the design"

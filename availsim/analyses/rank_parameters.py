@@ -41,7 +41,10 @@ def ranking(plant: LoadedPlant, question: Question) -> Table:
         notes["elasticity"] = notes.get("derivative", f"undefined: {name} is 0")
     remarks = [f"Elasticity: the percent change in {name} for a rise of 1% in the parameter."]
     if derivatives.shows_limits:
-        remarks.append(f"Each comes from steps of {sensitivity.SIMULATED_STEP:.0%}, two below the value and two above.")
+        remarks.append(f"Each comes from steps of {sensitivity.WIDE_STEP:.0%}, two below the value and two above.")
+    if differences.stepped_widely:
+        step, names = f"{sensitivity.WIDE_STEP:.0%}", ", ".join(differences.stepped_widely)
+        remarks.append(f"Since dates coincide at their values, these come from a step of {step} either way: {names}.")
     if left_out := [parameter.name for parameter in inputs if parameter.name not in slopes]:
         remarks.append(f"Left out, since they can't be changed a little by themselves: {', '.join(left_out)}.")
     title = f"Effect of each parameter on {measuring.declared(plant, name).label.lower()}"

@@ -33,7 +33,9 @@ _STEP, _STEP_IF_AGEING, _STEP_AT_ZERO = 1e-3, 1e-2, 1e-7
 _SHRINK, _MOST_SHRINKS = 16, 4
 _MOST_TOGETHER = 250
 # A simulated measure is too rough for small steps, and takes four simulations for each input.
-SIMULATED_STEP, _MOST_SIMULATED = 0.1, 60
+WIDE_STEP, _MOST_SIMULATED = 0.1, 60
+# A date's slope gives way to those over wide steps if it lies outside them by this share.
+_MOST_GAP = 0.02
 
 
 class Input(NamedTuple):
@@ -73,6 +75,9 @@ class Differences:
         # Of a probability and its complement, the smaller has the digits.
         self.taken = min(names, key=lambda name: self.base.values[name][0, 0])
         self.question = question._replace(names=[self.taken])
+        # The inputs that may set dates, and those of them whose slopes come from wide steps.
+        self._dated: set[str] = set()
+        self.stepped_widely: list[str] = []
 
     def derivatives(self, of: Sequence[Input]) -> dict[str, Estimate]:
         """Leaves out what can't be nudged, such as a count."""
@@ -84,7 +89,24 @@ class Differences:
         for done, batch in enumerate(batches):
             with progress.step_of("Nudging each parameter", done, len(batches)):
                 slopes.update(self._some(batch))
+        for parameter in (parameter for parameter in of if parameter.name in self._dated and parameter.value):
+            with suppress(PlantError):
+                low, high = sorted(self._wide_slopes(parameter))
+                # The slope of a smooth curve lies between those of its chords on either side.
+                room = _MOST_GAP * max(abs(low), abs(high))
+                if math.isfinite(low + high) and not low - room <= slopes.get(parameter.name, low) <= high + room:
+                    slopes[parameter.name] = (low + high) / 2
+                    self.stepped_widely.append(parameter.name)
         return {name: Estimate.within(np.array([[slope]])) for name, slope in slopes.items()}
+
+    def _wide_slopes(self, parameter: Input) -> Iterator[float]:
+        """Where dates coincide with each other or with the end of a life, the slope at that very point says little."""
+        name, number, power, _ = parameter
+        for step in (-WIDE_STEP * number, WIDE_STEP * number):
+            text = points.written(number + step, power, self.plant.time_unit)
+            moved = self._measure([option(name, text)], 1).estimates[self.taken]
+            slope = np.nan if moved.shows_limits else (moved.value - self.base.values[self.taken]).item() / step
+            yield slope if self.taken == self.name else -slope
 
     def _simulated(self, of: Sequence[Input]) -> dict[str, Estimate]:
         """With the same random numbers on both sides. The inputs share the limit on events."""
@@ -99,7 +121,7 @@ class Differences:
         slopes = {}
         for done, parameter in enumerate(of):
             with progress.step_of("Nudging each parameter", done, len(of)):
-                for step in (SIMULATED_STEP, SIMULATED_STEP / 8) if parameter.value else ():
+                for step in (WIDE_STEP, WIDE_STEP / 8) if parameter.value else ():
                     with suppress(PlantError):
                         slope = self._simulated_slope(parameter, math.log1p(step), question)
                         slopes[parameter.name] = slope if self.taken == self.name else slope.scaled(-1)
@@ -165,6 +187,7 @@ class Differences:
             if len(batch) > 1:
                 raise
             name, number, power, _ = batch[0]
+            self._dated.update([name] if self.plant.has_calendar and self.question.times is None else [])
             texts = [points.written(number + k * self._step(batch[0]), power, self.plant.time_unit) for k in offsets]
             solved = [self._measure([option(name, text)], 1) for text in texts]
         values = np.concatenate([results.values[self.taken][:, 0] for results in solved])

@@ -58,7 +58,8 @@ def steady(
     fields = tabulating.of_results(plant, results, named)
     table = tabulating.table(plant, "steady", "Long run", results, fields, downtime=downtime)
     if why := stuck.explanation(plant, results):
-        table = replace(table, remarks=[f"The plant {why}. {stuck.INSTEAD}"])
+        instead = "For its life, use `availsim run`." if as_written.life else stuck.INSTEAD
+        table = replace(table, remarks=[f"The plant {why}. {instead}"])
     table = replace(table, details={"levels": _levels(table, results)}) if levels else table
     is_led = plant.kind == "safety" and not named
     return safety.led_by_headline(table, as_written, settings, results) if is_led else table

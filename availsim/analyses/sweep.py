@@ -74,7 +74,7 @@ def sweep(
     fields = [key._replace(values=np.repeat(key.values, repeats)) for key in keys]
     fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(keys[0].values)))]
     fields += tabulating.of_results(plant, results, question.named)
-    title = measuring.title(plant, "Sweep", None) if at is None else "Sweep over time"
+    title = measuring.title(plant, "Sweep", None, vary) if at is None else "Sweep over time"
     table = tabulating.table(plant, "sweep each" if each else "sweep", title, results, fields)
     return replace(table, details={"change": _change(plant, table, axes, each_grid, at)}) if change else table
 
@@ -102,7 +102,7 @@ def _one_at_a_time(plant: LoadedPlant, axes: list[Axis]) -> list[Column]:
     for axis in axes:
         column = points.column(axis, plant.time_unit)
         known = plant.scope.parameters.get(identifier(axis.name)) or plant.literals.get(identifier(axis.name))
-        in_file = known.tree.value if known and known.tree.op == "constant" else np.nan
+        in_file = known.tree.value / axis.own_unit[1] if known and known.tree.op == "constant" else np.nan
         values = np.full(len(varied), None if column.kind == "text" else in_file)
         values[varied == axis.name] = column.values
         keys.append(column._replace(values=values))
@@ -114,7 +114,7 @@ def _change(plant: LoadedPlant, table: Table, axes: list[Axis], results: list[Re
     kind = object if any(isinstance(axis.values, tuple) for axis in axes) else float
     fields = [text_column("varied", "Varied", [axis.name for axis in axes for _ in range(repeats)])]
     for name, end in (("from", 0), ("to", -1)):
-        ends = [axis.values[end] if isinstance(axis.values, tuple) else float(axis.values[end]) for axis in axes]
+        ends = [axis.values[end] if isinstance(axis.values, tuple) else float(axis.as_given[end]) for axis in axes]
         fields.append(Column(name, name.title(), np.repeat(np.array(ends, kind), repeats), key=True))
     fields += [] if at is None else [tabulating.time_column(plant, np.tile(at, len(axes)))]
     for name in results[0].estimates:

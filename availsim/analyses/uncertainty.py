@@ -22,6 +22,7 @@ from availsim.methods import measuring
 from availsim.methods.estimates import Estimate
 from availsim.methods.measuring import Names, Question, Results
 from availsim.methods.settings import Settings
+from availsim.model.features import Rules, without_rule
 from availsim.reader import grids, overrides
 from availsim.reader.grids import Axis
 from availsim.reader.loading import LoadedPlant
@@ -52,7 +53,7 @@ def uncertainty(
 
     `details["drivers"]` has each `input` with its `share` of the spread of the first measure, and
     `details["requirements"]` each `requirement` with the `chance` that it holds. There are 1,000 `samples` by default,
-    or 100 where the plant ages or has no exact answer. They share `max_events`.
+    or 100 where each is slow to solve. They share `max_events`.
     """
     if not plant.uncertain:
         example = "uncertain: {pump.mttf: {lognormal: {median: 4000 h, error_factor: 3}}}"
@@ -71,8 +72,10 @@ def uncertainty(
     nominal = measuring.measure(plant, _with_events(question, _NOMINAL_SHARE))
     nominal.require_some()
     is_slow = plant.ages or any(estimate.shows_limits for estimate in nominal.estimates.values())
+    # These are exact, but no batch of samples shares their work.
+    is_unbatched = plant.life or plant.demand or (plant.has_calendar and without_rule(plant, Rules.FULL_CHAIN))
     if samples is None:
-        samples = max(SLOW_SAMPLES if is_slow else SAMPLES, 4 * len(plant.uncertain))
+        samples = max(SLOW_SAMPLES if is_slow or is_unbatched else SAMPLES, 4 * len(plant.uncertain))
     rng = np.random.default_rng(seed)
     drawn = [sampling.draw(uncertain, samples, rng) for uncertain in plant.uncertain]
     axes = [_axis(plant, given, draw.values, is_slow) for given, draw in zip(plant.uncertain, drawn, strict=True)]

@@ -126,6 +126,8 @@ def unexpected(token: Token, before: Token, text: str, place: Place, parameters:
         hint = "add the parts, as in 1 d + 12 h"
     elif token.kind == "name" and time_unit(token.text):
         hint = f"a unit follows a number; otherwise write * (1 {token.text})"
+    elif before.text.endswith("%") and token.kind == "number":
+        hint = "% means percent, and there is no sign for a remainder"
     elif token.kind in ("number", "name", "read") or token.text == "(":
         hint = "an operator is missing before it"
     return token.problem("expression", f"'{token.text}' can't stand here", place, hint)

@@ -114,7 +114,8 @@ def open_data(
     data = replace(whole, table=data_rows(chosen, whole.columns))
     passed = {column for _, column in found}
     guesses.refuse_doubtful_columns(data, form.roles, passed)
-    data.warnings.extend(guesses.unread(data, () if form is COUNTS else set(form.optional) - {"duration"}, passed))
+    data.warnings.extend(guesses.unread(data, () if form is COUNTS else form.optional, passed))
+    data.warnings.extend(_if_counts(data, columns) if form is LIFE_DATA else [])
     roles = {positions[0]: role for role, positions in whole.columns.items()}
     return Records(
         form,
@@ -174,17 +175,10 @@ def _form(table: SheetTable, columns: Mapping[str, list[int]], given: Mapping[st
             return form
     if "start" in columns or "end" in columns:
         return LOG
-    if "failures" in columns and "time" in columns and "exposure" not in columns:
-        time, failures = (quoted(table.name_of(columns[role][0])) for role in ("time", "failures"))
-        hint = f"give --column exposure={time} if each row has so many failures in so much time, or --column "
-        hint += f"count={failures} if so many failed at that age; or --column failures= to pass it over"
-        raise problem(
-            "ambiguous", "this column may change the answer", table.heading_place(columns["failures"][0]), hint
-        )
-    if "exposure" in columns and ("failures" in columns or "time" not in columns):
-        return COUNTS
     if "time" in columns and guesses.form_of(table, columns["time"][0]) not in ("date", "clock"):
         return LIFE_DATA
+    if "exposure" in columns and ("failures" in columns or "time" not in columns):
+        return COUNTS
     if any(guesses.form_of(table, column) == "date" for column in range(len(table.headings))):
         return LOG
     return COUNTS if "failures" in columns else LIFE_DATA
@@ -198,6 +192,14 @@ def _of_form(
     for role in {"type", "name", "entry", "last_ok"}.intersection(form.optional, kept):
         if not any(table.column(kept[role][0])):
             del kept[role]
+    for role in {"entry", "last_ok"}.intersection(kept).difference(given):
+        # These hold ages. A column of dates or of initials only has the same heading.
+        if guesses.form_of(table, kept[role][0]) in ("date", "clock") or not _has_numbers(table, kept[role][0]):
+            del kept[role]
+    if form is LOG and (day := table.find("date")) is not None:
+        for role in {"start", "end"}.intersection(kept):
+            if len(kept[role]) == 1 and guesses.form_of(table, kept[role][0]) == "clock":
+                kept[role] = [day, *kept[role]]
     if "end" in kept and "duration" in kept:
         del kept["end" if "duration" in given and "end" not in given else "duration"]
     if form is LIFE_DATA and "status" not in kept and "status" not in given:
@@ -207,6 +209,21 @@ def _of_form(
         if len(flags) == 1 and any(word(row.cell(flags[0])) in YES_OR_NO | STATUSES for row in table.rows):
             kept["status"] = flags
     return kept
+
+
+def _has_numbers(table: SheetTable, column: int) -> bool:
+    return any(cell.lstrip("-.,")[:1].isdecimal() for cell in table.column(column))
+
+
+def _if_counts(data: DataFile, found: Mapping[str, list[int]]) -> list[str]:
+    """Of life data that has a column `failures`, the other ways to read it."""
+    if "failures" not in found or found["failures"] in data.columns.values():
+        return []
+    failures, exposure = (quoted(data.table.name_of(found.get(role, found["time"])[0])) for role in COUNTS.needed)
+    return [
+        f"each row counts as one unit. If it has so many failures in so much time, give --column exposure={exposure}; "
+        f"if so many failed at that age, give --column count={failures}"
+    ]
 
 
 def _require(data: DataFile, form: Form) -> None:

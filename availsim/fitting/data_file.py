@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections import Counter
 from collections.abc import Mapping
@@ -29,6 +30,7 @@ KINDS = {
 YES_OR_NO = {**dict.fromkeys(("true", "yes", "y"), True), **dict.fromkeys(("false", "no", "n"), False)}
 NOT_GIVEN = ("", "-", "–", "—", "na", "n/a", "null")
 _MOST_CODES = 12
+_HOURS_AND_MINUTES = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 
 def word(cell: str) -> str:
@@ -98,10 +100,16 @@ class DataFile:
         """In `unit`; NaN for an empty cell. A number with no unit, in its cell or its heading, is `bare` hours."""
         column = self.columns[role][0]
         bare, has_unit = self.unit_of(role) or bare, bool(headings.split(self.table.headings[column]).unit)
+        # Under a heading in minutes, 14:54 could as well be minutes and seconds.
+        may_be_clock = role == "duration" and (not has_unit or bare == 1)
         times = []
         for position, (row, cell) in enumerate(zip(self.table.rows, self.table.column(column), strict=True)):
             if not required and cell.lower() in NOT_GIVEN:
                 times.append(np.nan)
+                continue
+            if may_be_clock and (clock := _HOURS_AND_MINUTES.fullmatch(cell)):
+                hours = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+                times.append(hours / TIME_UNITS[unit])
                 continue
             if not has_unit:
                 numbers.require_clear_unit(row, column)
@@ -128,6 +136,8 @@ class DataFile:
         unit = headings.read_unit(written)
         if unit is not None and unit.power == 1:
             return unit.size
+        if role == "duration" and re.fullmatch("h+:mm(:ss)?", written.lower()):
+            return 1.0
         if role not in self.named or role == "duration":
             hint = "write a unit such as (h) or (days)"
             if role != "duration":

@@ -23,7 +23,8 @@ class DateReader:
     def __init__(self, data: DataFile, order: str | None) -> None:
         self.data, self.has_day_numbers = data, order == DAY_NUMBERS
         order = None if self.has_day_numbers else order
-        self.cells = {role: self._days_and_clocks(role) for role in ("start", "end") if role in data.columns}
+        roles: list[str] = [role for role in ("start", "end") if role in data.columns]
+        self.cells = {role: self._days_and_clocks(role) for role in roles}
         self.zones: list[int | None] = []
         days = {day: None for cells in self.cells.values() for day, _ in cells}
         shown = dates.orders_shown(days)
@@ -71,6 +72,12 @@ class DateReader:
         ):
             message = "this date stayed text while others became date cells, whose days and months may be swapped"
             raise self._at_day(example, message, "fit the export itself, or import its dates again as text")
+
+    def lacks_times(self, role: str) -> bool:
+        """Whether it has dates alone. A workbook gives each of those the time 00:00."""
+        clocks = {clock for day, clock in self.cells[role] if day.lower() not in _OPEN}
+        is_typed = clocks == {"00:00:00"} and any(isinstance(cell, Typed) for cell in self.data.cells(role))
+        return clocks == {""} or is_typed
 
     def column(self, role: str) -> list[float]:
         """An empty cell gives infinity."""

@@ -125,7 +125,7 @@ def unread(data: DataFile, roles: Collection[str], passed: Collection[int], pref
     lacking = [role for role in roles if role not in data.columns and role not in data.named]
     for column, title in titles.items():
         cells, others = _some_cells(table, column), set(range(len(table.headings))) - {column}
-        may_be = [role for role in ("kind", "entry", "last_ok", "start", "end") if role in lacking]
+        may_be = [role for role in ("kind", "entry", "last_ok", "start", "end", "duration") if role in lacking]
         hinted = [role for role in may_be if _is_hinted(table, column, role)]
         if prefix and not hinted:
             hinted = may_be

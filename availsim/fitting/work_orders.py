@@ -110,6 +110,12 @@ def _work_orders(data: DataFile, reader: DateReader, unit: str) -> list[WorkOrde
         ends = [
             math.inf if math.isnan(length) else start + length for start, length in zip(starts, lengths, strict=True)
         ]
+    elif len(data.columns["end"]) > 1 and data.columns["end"][0] == data.columns["start"][0]:
+        # With one date for both times of day, an earlier end is on the next day.
+        ends = [end + DAY * (end < start) for start, end in zip(starts, ends, strict=True)]
+    elif reader.lacks_times("end") and not reader.lacks_times("start"):
+        starts = [start if math.isinf(start) else start - start % DAY for start in starts]
+        data.warnings.append("the ends have no time of day, so only the dates of the starts are read too")
     is_corrective = [True] * len(starts)
     if "kind" in data.columns:
         is_corrective = data.flags("kind", KINDS, "corrective or preventive")

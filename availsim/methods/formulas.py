@@ -18,7 +18,15 @@ from availsim.model.plant import Plant, once_a_plant
 from availsim.model.quantities import COMPLEMENTS, INTEGRALS, PERCENTILES, PERCENTS, Quantity, integral_of
 from availsim.solvers.accuracy import ErrorKind
 
-_WORST: dict[Quantity, float] = {"up": 0, "down": 1, "full": 0, "production": 0, "reliability": 0, "unreliability": 1}
+_WORST: dict[Quantity, float] = {
+    "short": 1,
+    "up": 0,
+    "down": 1,
+    "full": 0,
+    "production": 0,
+    "reliability": 0,
+    "unreliability": 1,
+}
 # Unless it is asked for by name, a downtime below this share of the lost production counts as that large.
 _SLIGHT = 0.5
 

@@ -71,7 +71,9 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
 def counted_on_calendar(process: CalendarProcess, trace: Trace, flow: str, times: np.ndarray) -> np.ndarray:
     """By each of the times, on the dates and between them."""
     rate = process.flow(rewards.of_transitions(process.chain, flow))[0]
-    by_leg = trace.integrals(with_sink(rate[:, None]))[:, 0] + trace.gains[:, FLOWS.index(flow)]
+    by_leg = trace.integrals(with_sink(rate[:, None]))[:, 0]
+    if process.chain.model.dates:
+        by_leg = by_leg + trace.gains[:, FLOWS.index(flow)]
     return np.append(0, by_leg.cumsum())[trace.route.legs_at(times)]
 
 

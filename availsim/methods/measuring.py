@@ -68,10 +68,12 @@ def _why_not_served(plant: Plant, measure: Measure, over_time: bool) -> str:
     return "" if measure.in_steady else "needs a time: use `run`, or give --t"
 
 
-def title(plant: Plant, what: str, time: float | None) -> str:
+def title(plant: Plant, what: str, time: float | None, varied: Iterable[str] = ()) -> str:
     """Of an analysis at a time, or else of the plant's life or its long run."""
     if time is not None:
         return f"{what} at t = {time:g}"
+    if "life" in map(str.strip, varied):
+        return f"{what}, over each life"
     if not plant.life:
         return f"{what}, long run"
     length, unit = (plant.life / plant.year, "year") if plant.life >= plant.year else (plant.life, plant.time_unit)

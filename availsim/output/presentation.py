@@ -113,7 +113,10 @@ def _with_gains_in_hours(table: Table) -> Table:
         columns = series.columns
         if label := _GAINS.get(series.value.name):
             columns = [scaled(column, TIME_UNITS["year"]) for column in columns]
-            columns[0] = columns[0]._replace(label=label)
+            is_of_demand = series.value.label.startswith("Share of the demand")
+            columns[0] = columns[0]._replace(
+                label=label.replace("Full-output", "Mean-demand") if is_of_demand else label
+            )
         if series.value.name in (*_GAINS, *_YEARLY):
             columns = list(map(to_four_digits, columns))
         fields += columns

@@ -25,7 +25,10 @@ Grid = str | float | Iterable[float | str]
 
 
 class Axis(NamedTuple):
-    """The values of one varied name. Numbers are in the plant's time unit; `power` is None if they were bare."""
+    """The values of one varied name. Numbers are in the plant's time unit; `power` is None if they were bare.
+
+    If they were given in a unit of the design rate, `own_unit` is its name and its size.
+    """
 
     name: str
     values: np.ndarray | tuple[str, ...]
@@ -33,6 +36,13 @@ class Axis(NamedTuple):
     unit_power: float = 0
     continuous: bool = False
     whole: bool = False
+    own_unit: tuple[str, float] = ("", 1.0)
+
+    @property
+    def as_given(self) -> np.ndarray:
+        """Of numbers."""
+        values, (unit, size) = np.asarray(self.values), self.own_unit
+        return np.array([float(f"{value / size:.14g}") for value in values]) if unit else values
 
 
 def read_times(grid: Grid, plant: LoadedPlant, option: str = "--t") -> np.ndarray:
@@ -101,7 +111,13 @@ def read_axis(name: str, grid: Grid, plant: LoadedPlant, ranges: bool = False) -
         scope.bare_time = scope.bare_time or place
         require_time_unit(plant, scope)
     unit_power = power or number.power or (written.dimension.power if written else 0) or 0
-    return Axis(name, values, power, unit_power, continuous, number.whole)
+    return Axis(name, values, power, unit_power, continuous, number.whole, _own_unit(items[0], place, scope))
+
+
+def _own_unit(text: str, place: Place, scope: Scope) -> tuple[str, float]:
+    """Of the first value of a grid, such as "t/h" of `250 t/h` and "per t" of `80 per t`."""
+    unit = re.match(r" *[0-9.]+?(?:[eE][-+]?[0-9]+)? *((?:per +|/)?([^\W0-9]\w*)(?: */ *[a-z]+)?) *($|:|\.\.)", text)
+    return (unit[1], _number(f"1 {unit[1]}", place, scope)[0]) if unit and unit[2] in scope.units else ("", 1.0)
 
 
 def _are_names(items: list[str], kind: Kind, plant: LoadedPlant) -> bool:

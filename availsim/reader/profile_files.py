@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
-from itertools import pairwise
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -19,14 +19,35 @@ if TYPE_CHECKING:
     from availsim.reader.spreadsheets.sheet import SheetTable
 
 _FILL_IT = "each step needs a value; fill in the gap"
+_DAY = 86_400
+
+
+class _Dates(NamedTuple):
+    """A column of dates. `seconds` has a row for each order of day and month that they could be in."""
+
+    seconds: np.ndarray
+    has_times: bool
+    place: Callable[[int], Place]
 
 
 class Column(NamedTuple):
-    """`gap` is the error to raise if the rows are taken to be equal steps, and their dates show that they are not."""
-
     path: str
     values: np.ndarray
-    gap: PlantError | None
+    dates: list[_Dates]
+
+    def check_dates(self, starts: np.ndarray, of_step: Place) -> None:
+        """Raises unless the rows' dates agree with the `starts` of their steps, in seconds."""
+        for seconds, has_times, place in self.dates:
+            # Months and years differ a little in length, and several short steps share a date.
+            is_off = np.abs(np.diff(seconds) - np.diff(starts)) > np.diff(starts) / 5
+            if not has_times and np.diff(starts).min() < _DAY:
+                is_off = np.abs(seconds - seconds[:, :1] - starts)[:, 1:] >= _DAY
+            if is_off.any(axis=1).all():
+                message = "this date is not one step after the one before"
+                hint = (
+                    "correct 'step', or add the rows that are missing; to take the rows as they are, delete this column"
+                )
+                raise problem("range", message, place(int(is_off.argmax(axis=1).max()) + 1), hint, of_step)
 
 
 @dataclass
@@ -75,7 +96,7 @@ def _column(path: str, file: Scalar, wanted: Scalar | None, sheet: str) -> Colum
     if not table.rows:
         raise problem("empty-value", "the column has no values", table.heading_place(found[0]))
     in_percent = headings.split(table.headings[found[0]]).unit.lower() in ("%", "percent", "pct")
-    return Column(path, _values(table, found[0], in_percent), _gap_in_dates(table))
+    return Column(path, _values(table, found[0], in_percent), list(_dates(table, found[0])))
 
 
 def _is_number(text: str) -> bool:
@@ -112,18 +133,21 @@ def _bad_cell(text: str, is_number: bool, place: Place) -> PlantError:
     return problem("wrong-type", f"'{text}' is not a number", place, "write a plain number or a percentage")
 
 
-def _gap_in_dates(table: SheetTable) -> PlantError | None:
-    """Where a column of dates, such as 2025-03-30 01:00, goes back or leaves out a step."""
-    for column in range(len(table.headings)):
-        cells = [row.cell(column) for row in table.rows]
-        if len(cells) < 3 or cells[0][4:5] != "-":
-            continue
-        with suppress(ValueError, TypeError):
-            gaps = np.array([(b - a).total_seconds() for a, b in pairwise(map(datetime.fromisoformat, cells))])
-            usual = np.median(gaps)
-            # Months and years differ a little in length.
-            for position in np.flatnonzero(np.abs(gaps - usual) > usual / 2)[:1] if usual > 0 else [0]:
-                message = f"this date is not one step after {cells[position]}"
-                hint = "add the rows that are missing; if a change of the clocks is to blame, delete this column"
-                return problem("range", message, table.place(table.rows[position + 1], column), hint)
-    return None
+def _dates(table: SheetTable, of_values: int) -> Iterator[_Dates]:
+    from availsim.reader.spreadsheets import dates
+
+    for column in (number for number in range(len(table.headings)) if number != of_values and len(table.rows) > 1):
+        readings = []
+        for order in dates.ORDERS:
+            with suppress(dates.NotADate):
+                instants = (dates.instant(*dates.parts(row.cell(column)), order) for row in table.rows)
+                readings.append([seconds - (zone or 0) for seconds, zone in instants])
+                if table.rows[0].cell(column)[:4].isdecimal():
+                    break
+        if readings:
+            has_times = bool((np.array(readings) % _DAY).any())
+            yield _Dates(np.array(readings), has_times, partial(_place_of, table, column))
+
+
+def _place_of(table: SheetTable, column: int, row: int) -> Place:
+    return table.place(table.rows[row], column)

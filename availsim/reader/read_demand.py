@@ -33,7 +33,8 @@ def read_design_rate(top: Fields) -> DesignRate:
     assert per
     an_hour, volume_unit = amount / TIME_UNITS[per], unit if parts[3] else f"{unit}h"
     scope.units = {unit: (1 / amount, 0), volume_unit: (1 / an_hour, 1)}
-    return DesignRate(node.text, an_hour * TIME_UNITS[scope.time_unit], volume_unit)
+    scope.volume = an_hour * TIME_UNITS[scope.time_unit]
+    return DesignRate(node.text, scope.volume, volume_unit)
 
 
 def read_profiles(entries: dict[str, Entry], reading: Reading) -> tuple[Profile, ...]:
@@ -56,8 +57,6 @@ def _profile(fields: Fields) -> tuple[Profile, Dimension]:
     if source == "file":
         heading = scalar(fields["column"], "column", "a heading") if "column" in fields else None
         column = fields.reading.columns.of(scalar(fields["file"], "file", "a path"), heading, fields.text("sheet"))
-        if column.gap and not is_list:
-            raise column.gap
         values, file = column.values, fields.text("file")
     else:
         values, dimension = _written_values(fields)
@@ -65,6 +64,8 @@ def _profile(fields: Fields) -> tuple[Profile, Dimension]:
         message = f"there are {len(steps):,} steps for {len(values):,} values"
         raise problem("conflict", message, fields["step"].place, "give one length, or one for each value")
     edges = np.append(0, np.cumsum(steps)) if is_list else steps[0] * np.arange(len(values) + 1)
+    if source == "file":
+        column.check_dates(edges[:-1] * 3600 * TIME_UNITS[fields.reading.scope.time_unit], fields["step"].place)
     over_time = Steps.of(edges, values, 0 if repeats else len(values) - 1)
     return Profile(fields.owner.text, over_time, len(values), file), dimension
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from availsim.base.diagnostics import ERRORS, WARNINGS, Problems, nearest, problem
-from availsim.base.names import keyword
+from availsim.base.names import identifier, keyword
 from availsim.base.time_units import TIME_UNITS, time_unit
 from availsim.expressions.kinds import OF_STATE
 from availsim.expressions.values import ShapesChain, Value
@@ -18,7 +18,7 @@ from availsim.model.plant import Plant
 from availsim.model.subsystems import Subsystem
 from availsim.reader.fields import Fields, Reading, is_empty, named, number, one_or_more, scalar
 from availsim.reader.keys import FORMAT, SECTIONS
-from availsim.reader.nodes import Entry, Mapping, Node, Scalar
+from availsim.reader.nodes import Entry, Mapping, Node, Scalar, entry_of
 from availsim.reader.overrides import Override, read_scenario
 from availsim.reader.placing import check_places
 from availsim.reader.profile_files import Columns
@@ -67,7 +67,7 @@ def read_plant(
     design_rate = _if_given(top, "design_rate", read_design_rate)
     names = {key: _named(top, key) for key in _NAMED}
     refused = _write_out_shorthand(names["subsystems"], top, Types(root))
-    _define_names(names, reading)
+    _define_names(names, unedited, reading)
     profiles = read_profiles(names["profiles"], reading)
     top.count("format")
     kind = top.word("kind") or ""
@@ -166,7 +166,7 @@ def _uncertain(top: Fields, root: Node) -> tuple[UncertainInput, ...]:
     return tuple(inputs.values())
 
 
-def _define_names(names: dict[str, dict[str, Entry]], reading: Reading) -> None:
+def _define_names(names: dict[str, dict[str, Entry]], unedited: Node, reading: Reading) -> None:
     scope = reading.scope
     _check_namespace(names, reading.problems)
     scope.forms = {name: readable(entry.value) for name, entry in names["subsystems"].items()}
@@ -176,7 +176,7 @@ def _define_names(names: dict[str, dict[str, Entry]], reading: Reading) -> None:
     scope.resources = dict.fromkeys(names["crews"], ("busy",)) | dict.fromkeys(names["stores"], ("stock",))
     scope.profiles = dict.fromkeys(names["profiles"])
     scope.spellings = Spellings(e.key.text for group in names if group != "crews" for e in names[group].values())
-    _define_parameters(names["parameters"], reading)
+    _define_parameters(names["parameters"], entry_of(unedited, "parameters"), reading)
 
 
 def _measures(entries: dict[str, Entry], reading: Reading) -> tuple[dict[str, Value], dict[str, Value]]:
@@ -286,14 +286,16 @@ def _check_namespace(names: dict[str, dict[str, Entry]], problems: Problems) -> 
             seen.setdefault(name, key)
 
 
-def _define_parameters(entries: dict[str, Entry], reading: Reading) -> None:
+def _define_parameters(entries: dict[str, Entry], unedited: Entry | None, reading: Reading) -> None:
     broken = {}
     for name, (key, node, _) in entries.items():
         broken[name] = key
         with reading.problems:
             reading.scope.written[name] = scalar(node, key.text, "a number, such as 0.005 or 8 h")
             del broken[name]
-    reading.scope.define_parameters(reading.problems, broken)
+    written = unedited.value.entries if unedited and isinstance(unedited.value, Mapping) else ()
+    in_file = {identifier(key.text): node for key, node, _ in written if isinstance(node, Scalar)}
+    reading.scope.define_parameters(reading.problems, broken, in_file)
 
 
 def _subsystems(

@@ -15,7 +15,7 @@ from availsim.reader.keys import FAILURE_KEYS, REPAIR_KEYS
 _OWN_SUBSYSTEM = "make the probability a subsystem of its own, in series with this one"
 _OF_A_UNIT = (
     *("modes", *FAILURE_KEYS, *REPAIR_KEYS, "standby_failure_rate"),
-    *("delay", "test", "restoration", "failure_cost", "initial_age", "priority"),
+    *("delay", "test", "warning", "repair_at", "restoration", "failure_cost", "initial_age", "priority"),
 )
 _OF_A_SUBSYSTEM = ("crews", "spares", "maintenance", "start_failure", "standby_test", "rates_per")
 

@@ -77,7 +77,7 @@ def read_requirement(node: Scalar, scope: Scope, own_measures: Collection[str], 
                 raise problem("expression", "the time must be a constant", place)
             scope.check_dimension(when, INSTANT, "the time", place)
             time = Value(when.tree, INSTANT, "the time", node.text, place).checked(when.tree.value)
-        return Resolved(Tree("variable", (), (name, time)), _dimension(measure))
+        return Resolved(Tree("variable", (), (name, time)), _dimension(measure, scope))
 
     with _reading_measures(scope, resolve, "a requirement", "name it under 'measures', and require its mean"):
         value = scope.value(node, _KIND, "a requirement", tuple(names))
@@ -87,7 +87,9 @@ def read_requirement(node: Scalar, scope: Scope, own_measures: Collection[str], 
     return value
 
 
-def _dimension(measure: Measure) -> Dimension:
+def _dimension(measure: Measure, scope: Scope) -> Dimension:
+    if measure.unit == "volume":
+        return PURE if scope.units else _DIMENSIONS["time"]
     if measure.of_measures and measure.of_measures.power:
         return Dimension(measure.of_measures.power, True)
     return _DIMENSIONS.get(measure.unit, BARE)
@@ -116,8 +118,8 @@ def read_formula(
         measure = measures[names[tree.value]]
         if formula := measure.of_measures:
             size = sum(1 for _ in formula.tree.walk())
-            return Resolved(formula.tree, _dimension(measure), formula.varied, size)
-        return Resolved(Tree("variable", (), (names[tree.value], None)), _dimension(measure))
+            return Resolved(formula.tree, _dimension(measure, scope), formula.varied, size)
+        return Resolved(Tree("variable", (), (names[tree.value], None)), _dimension(measure, scope))
 
     hint = "give this a name of its own under 'measures', and use that"
     with _reading_measures(scope, resolve, "a formula of measures", hint):

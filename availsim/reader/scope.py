@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -48,6 +49,8 @@ class Resolved:
     depth: int = 1
     # Where a parameter that it reads was given its value; an option counts before the file.
     given: Place | None = None
+    # The power of the plant's own unit of volume that it was written with: 1 for 4000 t or 12 MW, -1 for 80 per t.
+    volumes: float = 0.0
 
 
 @dataclass
@@ -67,6 +70,8 @@ class Scope:
     profiles_are_read: bool = False
     has_life: bool = False
     units: syntax.OwnUnits = field(default_factory=dict)
+    # What the design rate gives in one time unit, in those units.
+    volume: float = 1.0
     spellings: Spellings = field(default_factory=Spellings)
     used: set[str] = field(default_factory=set)
     bare_time: Place | None = None
@@ -78,8 +83,11 @@ class Scope:
         """A copy for reading options, which leaves the plant's own record alone."""
         return replace(self, used=set())
 
-    def define_parameters(self, problems: Problems, broken: dict[str, Scalar]) -> None:
-        """Resolves `written`. The `broken` ones are already reported, and are known by name only."""
+    def define_parameters(self, problems: Problems, broken: dict[str, Scalar], in_file: dict[str, Scalar]) -> None:
+        """Resolves `written`. The `broken` ones are already reported, and are known by name only.
+
+        A parameter that is set or varied as a plain number stays a volume or a flow if it is one `in_file`.
+        """
         trees: dict[str, Tree] = {}
         self.written.update(broken)
         for name, node in self.written.items():
@@ -102,6 +110,10 @@ class Scope:
                 resolved = self.resolve(trees[name], node)
                 if resolved.tree.op == "constant":
                     Value(resolved.tree, _ANYTHING, name, node.text, node.place, resolved.varied).at(lambda _: 0)
+                if self.units and not resolved.volumes and in_file.get(name, node).text != node.text:
+                    with suppress(PlantError, ShapesChain):
+                        volumes = self.fork().step(self.parse(in_file[name]), in_file[name]).volumes
+                        resolved = replace(resolved, volumes=volumes)
                 self.parameters[name] = replace(resolved, given=_foremost([node.place, resolved.given]))
 
     def parse(self, node: Scalar, calls: tuple[str, ...] = ()) -> Tree:
@@ -199,6 +211,20 @@ class Scope:
         place = node.place.within(tree.start, tree.end - tree.start)
         if self.measure and (measure := self.measure(tree, node)):
             return measure
+        is_amount = tree.op in ("percent", "quantity") and self.units
+        if is_amount and self.units.keys() & re.findall(r"[^\W0-9]\w*", node.text[tree.start : tree.end]):
+            return self.beside_measures(replace(self.plain_step(tree, node, place), volumes=1.0), place)
+        resolved = self.plain_step(tree, node, place)
+        return self.beside_measures(resolved, place) if tree.op == "name" else resolved
+
+    def beside_measures(self, amount: Resolved, place: Place) -> Resolved:
+        """Elsewhere a volume is a time at the design rate. Measures give it as a plain number of the plant's units."""
+        if not (self.measure and amount.volumes):
+            return amount
+        factor = Resolved(Tree("constant", (), self.volume**amount.volumes), Dimension(-amount.volumes, True))
+        return replace(self.combine(Tree("product", (), ("*",)), [amount, factor], place), volumes=0.0)
+
+    def plain_step(self, tree: Tree, node: Scalar, place: Place) -> Resolved:
         match tree.op:
             case "number" | "percent":
                 return Resolved(Tree("constant", (), tree.value if tree.value < np.inf else np.nan))
@@ -218,7 +244,9 @@ class Scope:
                 return self.read(tree, place)
             case "compare" if len(tree.args) == 2 and (test := self.state_test(tree, node)):
                 return test
-        return self.combine(tree, [self.step(arg, node) for arg in tree.args], place)
+        args = [self.step(arg, node) for arg in tree.args]
+        resolved = self.combine(tree, args, place)
+        return replace(resolved, volumes=_volumes(tree, args)) if self.units else resolved
 
     def combine(self, tree: Tree, args: list[Resolved], place: Place) -> Resolved:
         varied = frozenset().union(*(arg.varied for arg in args))
@@ -306,6 +334,17 @@ class Scope:
             raise problem("unknown-name", f"unknown state '{text.value}'", place, nearest(text.value, states))
         number: Any = float(states.index(text.value))
         return Resolved(tree._replace(args=(variable, Tree("constant", (), number))))
+
+
+def _volumes(tree: Tree, args: list[Resolved]) -> float:
+    if tree.op == "product":
+        return sum(
+            -arg.volumes if sign == "/" else arg.volumes for sign, arg in zip(("*", *tree.value), args, strict=True)
+        )
+    if tree.op == "power" and isinstance(args[1].tree.value, float):
+        return args[0].volumes * args[1].tree.value
+    is_alike = tree.op in ("sum", "min", "max", "negative", "if")
+    return next((arg.volumes for arg in args if arg.volumes and is_alike), 0.0)
 
 
 def _kind_of(read: str | tuple[str, str] | Steps) -> str:

@@ -112,3 +112,27 @@ def test_the_example_loop_agrees_with_closed_forms_between_its_tests():
     up *= works(1, 2, 2000e-9, 0.1, [(0.6, YEAR / 4), (0.3, YEAR), (0.1, math.inf)], 0)
     [row] = figures("run", PLANTS / "safety-loop.yaml", "--t", now, "--measure", "unavailability")["rows"]
     assert row["unavailability"] == pytest.approx(1 - up, rel=1e-3)
+
+
+TESTED_YEARLY = {
+    "kind": "safety",
+    "time_unit": "hour",
+    "life": 15 * 8760,
+    "subsystems": {
+        "sensor": {"failure_rate": 1e-7, "mttr": 8, "test": 8760},
+        "valve": {"failure_rate": 1e-7, "mttr": 8, "test": {"every": 8760, "finds": 0.9}},
+    },
+}
+
+
+def test_a_test_that_falls_on_the_end_of_the_life_has_the_slope_of_its_trend():
+    """The sensor's share of PFDavg is λT / 2."""
+    slopes = availsim.rank(TESTED_YEARLY, "parameter", measure="unavailability")
+    slope = dict(zip(slopes["parameter"], slopes["derivative"], strict=True))["sensor.test"]
+    assert slope == pytest.approx(1e-7 / 2, rel=0.2)
+
+
+def test_the_cut_sets_of_a_loop_are_exact_over_its_life():
+    cuts = availsim.rank(TESTED_YEARLY, "cut", method="exact")
+    expected = [1e-7 * (0.9 * (4380 + 8) + 0.1 * 15 * 4380), 1e-7 * (4380 + 8)]
+    assert cuts["probability"] == pytest.approx(expected, rel=2e-3)

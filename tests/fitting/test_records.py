@@ -164,7 +164,6 @@ def test_the_errors_alone_lead_to_a_fit_of_a_log(text):
         "time,Censored\n10,no\n20,Yes\n40,no",
         "time,failed\n10,1\n20,0\n40,1",
         "time,censored\n10,0\n20,1\n40,0",
-        "time,failures\n30,1\n40,1",
         "Operating hours,Failures\n30,2\n40,0",
     ],
 )
@@ -316,3 +315,34 @@ def test_the_untidy_export_of_the_water_works_holds_its_log():
         **options,
     )
     assert untidy.to_records() == availsim.fit(PLANTS / "water-works-log.csv", **options).to_records()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,failures\n30,1\n40,1",
+        "time,failures,exposure\n30,1,5\n40,1,5",
+        "time,Entry,last ok\n30,JS,2020-01-01\n40,AB,2020-01-02",
+    ],
+)
+def test_a_column_beside_times_that_only_has_a_known_heading_is_named_and_not_read(text):
+    table = availsim.fit(saved(text), distribution="exponential")
+    assert table["mean"].tolist() == [35] and "not read" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "tag,start,duration\nP,2020-03-06 02:10,1:30\nP,2020-03-07 22:10,4:30",
+        "tag,date,start time,end time\nP,2020-03-06,02:10,03:40\nP,2020-03-07,22:10,02:40",
+    ],
+)
+def test_hours_and_minutes_and_a_night_of_work(text):
+    table = availsim.fit(saved(text), distribution="exponential")
+    assert table["mean"][-1] == pytest.approx(3)
+
+
+def test_ends_without_a_time_of_day_make_a_log_of_dates():
+    text = "tag,start,end\nP,2020-03-06 02:10,2020-03-06\nP,2020-03-17 22:10,2020-03-18"
+    table = availsim.fit(saved(text), distribution="exponential")
+    assert table["mean"][-1] == pytest.approx(12) and "no time of day" in table.warnings[0]

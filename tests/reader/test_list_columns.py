@@ -131,6 +131,9 @@ def formatted(heading, value, code):
         ("mttf", 5, '[<10]0 "days";0 "h"', 120),
         ("mttf", 50, '[<10]0 "days";0 "h"', 50),
         ("mttf", 5, '"days: "0', 120),
+        ("mttf", 5, '0 "d (est)"', 120),
+        ("mttf", 5, '"approx. "0', 5),
+        ("mttf", 5, '0.0 "Std"', 5),
         ("mttf", 5, '_(* #,##0.00_);_(* (#,##0.00);_(* "-"??_);_(@_)', 5),
         ("mttf (days)", 5, '0 "Tage"', 120),
     ],
@@ -149,6 +152,14 @@ def test_a_formula_that_was_saved_as_0_must_be_recalculated():
     rewritten(path, SHEET, lambda xml: xml.replace(b"<v />", b"<v/>").replace(b"</f><v/>", b"</f><v>0</v>"))
     assert "B2: error[empty-value]" in refusal(path) and "recalculate" in refusal(path)
     rewritten(path, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
+    assert availsim.load(path).subsystems[0].failure_modes[0].failure.is_zero
+
+
+def test_a_saved_0_is_true_where_another_formula_has_a_value():
+    path = workbook("list.xlsx", [["name", "failure rate", "mttr"], ["a", "=2-2", "=3+4"]])
+    for value in (b"0", b"7"):
+        saved = b"</f><v>" + value + b"</v>"
+        rewritten(path, SHEET, lambda xml, saved=saved: xml.replace(b"<v />", b"<v/>").replace(b"</f><v/>", saved, 1))
     assert availsim.load(path).subsystems[0].failure_modes[0].failure.is_zero
 
 

@@ -27,7 +27,13 @@ def in_a_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "text",
-    ["MW\n20\n60.5\n80\n", "hour;MW\r\n1;20\r\n2;60,5\r\n3;80\r\n", "Load study\n\nhour,mw\n1,20\n2,60.5\n3,8e1\n\n"],
+    [
+        "MW\n20\n60.5\n80\n",
+        "hour;MW\r\n1;20\r\n2;60,5\r\n3;80\r\n",
+        "Load study\n\nhour,mw\n1,20\n2,60.5\n3,8e1\n\n",
+        "day,hour,MW\n2025-01-01,22,20\n2025-01-01,23,60.5\n2025-01-02,0,80\n",
+        "time,MW\n01/02/2025 23:00,20\n01/03/2025 00:00,60.5\n01/03/2025 01:00,80\n",
+    ],
 )
 def test_a_file_is_read_as_people_save_it(text):
     Path("load.csv").write_bytes(text.encode())
@@ -43,6 +49,9 @@ def test_a_file_is_read_as_people_save_it(text):
         ("hour,MW\n1,20\n2,-4\n", "B3", "range"),
         ("hour,load\n1,20\n", "A1", "unknown-name"),
         ("time,MW\n" + "".join(f"2025-03-01 0{hour}:00,20\n" for hour in (1, 2, 3, 5, 6)), "A5", "range"),
+        ("time,MW\n13/01/2025 06:00,20\n13/01/2025 08:00,20\n", "A3", "range"),
+        ("time,MW\n2025-01-01 00:00,20\n2025-01-01 00:30,20\n2025-01-01 01:00,20\n", "A3", "range"),
+        ("day,MW\n2025-01-01,20\n2025-01-02,20\n2025-01-03,20\n", "A4", "range"),
     ],
 )
 def test_a_fault_is_shown_at_its_cell(text, place, code):

@@ -43,7 +43,7 @@ modes_overlap: true      # a unit with a hidden or partial failure can still fai
 # crews:                 # shared by the subsystems that name them
 #   fitters: {size: 1, discipline: fifo}    # or preemptive, nonpreemptive
 
-# structure:             # blocks may nest; each subsystem appears once
+# structure:             # blocks may nest; every subsystem must have a place
 #   series:
 #     - tank
 #     - parallel: [pumps, another_subsystem]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     "--samples",
     metavar="N",
     type=int,
-    help="How many sets of inputs to draw.  [default: 1,000, or 100 where the plant ages or has no exact answer]",
+    help="How many sets of inputs to draw.  [default: 1,000, or 100 where each is slow to solve]",
 )
 @options.one_time
 @options.measures("availability, unavailability, production, and profit if there is one")

@@ -65,16 +65,18 @@ class DownChances:
     def __init__(self, plant: Plant, question: Question) -> None:
         plant = _bare(plant)
         self._plant, self._question = plant, question
-        # Averages over a life don't multiply, since all parts start together.
-        is_over_life = plant.life and question.times is None
-        is_split = plant.while_down == {"continue"} and not (question.settings.whole or is_over_life)
+        # Averages over a life don't multiply, since all parts start together. A cut across parts then needs them all.
+        self._is_over_life = bool(plant.life) and question.times is None
+        is_split = plant.while_down == {"continue"} and not question.settings.whole
         self._parts = parts.split(plant, whole_blocks=False) if is_split else [plant]
-        if is_split and question.times is None:
+        if is_split and question.times is None and not self._is_over_life:
             in_step = [subsystem.id for part in self._parts if _keeps_in_step(part) for subsystem in part.subsystems]
             self._parts = parts.split(plant, False, [in_step]) if in_step else self._parts
         homes = {subsystem.id: home for home, part in enumerate(self._parts) for subsystem in part.subsystems}
         self._homes = [homes[subsystem.id] for subsystem in plant.subsystems]
         self.part_sizes = [len(self._parts[home].subsystems) for home in self._homes]
+        if self._is_over_life:
+            self._parts, self.part_sizes = [*self._parts, plant], [len(plant.subsystems)] * len(plant.subsystems)
         self._is_exact = Family.EXACT in question.settings.families
         self._known: dict[Cut, Estimate] = {}
         self.warnings: list[str] = []
@@ -102,10 +104,11 @@ class DownChances:
         pieces: dict[int, Cut] = {}
         for number in cut:
             pieces[self._homes[number]] = (*pieces.get(self._homes[number], ()), number)
-        return pieces
+        return {len(self._parts) - 1: cut} if self._is_over_life and len(pieces) > 1 else pieces
 
     def _solved(self, part: Plant, cuts: list[Cut]) -> list[Estimate]:
-        event = basic_events.process_of(part, 1, self._question.settings) if self._is_exact else None
+        is_simple = self._is_exact and not self._is_over_life
+        event = basic_events.process_of(part, 1, self._question.settings) if is_simple else None
         if event and part is not self._plant:
             times = self._question.times
             shares = event.in_long_run.shares[:, None] if times is None else event.over_time(times)[0]

@@ -68,7 +68,7 @@ class SeriesProduct:
         self.additive: list[Quantity] = [name for name in wanted if isinstance(name, UserMeasure)]
         self.of_one_part = [name for name in _OF_ONE_PART if name in asked or name == "down"]
         self.has_work = bool(asked & {"busy", "visiting"})
-        self.each_level = bool(asked & {"reduced", LEVELS})
+        self.each_level = bool(asked & {"reduced", "short", "lacking", LEVELS})
         self.all_levels = self.each_level or "production" in asked
         self.levels = np.ones(int("full" in asked))
         if self.all_levels:
@@ -133,5 +133,7 @@ class SeriesProduct:
             totals["production"] = self.levels[0] * up + np.tensordot(np.diff(self.levels), at_least, 1)
         if self.each_level:
             totals["reduced"] = exactly.sum(axis=0)
+            totals["short"] = totals["down"] + totals["reduced"]
+            totals["lacking"] = totals["down"] + np.tensordot(1 - self.levels[:-1], exactly, 1)
             totals[LEVELS] = np.concatenate([totals["down"][None], exactly, totals["full"][None]])
         return totals

@@ -19,6 +19,7 @@ from availsim.model.quantities import Quantity
 from availsim.solvers.accuracy import ErrorKind
 
 _TARGETS = (MEASURES["unavailability"], MEASURES["production"])
+_ROUNDING = 1e-9
 
 
 class Asking:
@@ -75,6 +76,9 @@ class Asking:
         """Errors add up over many steps. A simulation may then do better."""
         context = self.context
         found = {name: answer for name, answer in answers.items() if isinstance(answer, Estimate)}
+        # A chance of just 0 or 1 has no digits to be judged by.
+        if not any(one.shows_limits or (one.margin > _ROUNDING * (1 + abs(one.value))).any() for one in found.values()):
+            return answers
         can_simulate = Family.SIMULATION in context.settings.families
         if can_simulate and (formulas.widest_target(context, found) or 0.0) > context.settings.precision:
             raise NotApplicable("the limits of its parts add up to more than the precision")

@@ -24,14 +24,16 @@ def graded(edges: np.ndarray, after: np.ndarray, shortest: float) -> np.ndarray:
     return np.union1d(edges, (after[:, None] + offsets)[2 * offsets < gaps[:, None]])
 
 
-def integrals(integrand: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, panels: np.ndarray) -> np.ndarray:
+def integrals(
+    integrand: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, panels: np.ndarray, is_costly: bool = False
+) -> np.ndarray:
     """Figures between each two of the `edges`. The first `panels` have those among their own edges.
 
-    The integrand gives figures by (value or error, row, time).
+    The integrand gives figures by (value or error, row, time). If it `is_costly`, the panels are cut only once.
     """
     starts, widths = panels[:-1], np.diff(panels)
     totals, allowed = None, None
-    for rounds_left in reversed(range(_ROUNDS)):
+    for rounds_left in reversed(range(2 if is_costly else _ROUNDS)):
         times = starts[:, None] + widths[:, None] * (_NODES + 1) / 2
         distinct, places = np.unique(times, return_inverse=True)
         values = integrand(distinct)[..., places.reshape(times.shape)]

@@ -65,7 +65,9 @@ def money_over_time(context: Context, wanted: list[Money]) -> Answers:
         panels = quadrature.graded(figures.with_times([*kinks, yearly], edges), np.zeros(1), _shortest(plant))
         if len(panels) > quadrature.MOST_PANELS:
             raise NotApplicable("discounting would take too many times")
-        inside = quadrature.integrals(lambda times: totals(times) * decay * np.exp(-decay * times), edges, panels)
+        inside = quadrature.integrals(
+            lambda times: totals(times) * decay * np.exp(-decay * times), edges, panels, plant.ages
+        )
         pieces[True] = figures.between(at_edges * np.exp(-decay * edges)) + inside
     answers: dict[Quantity, Estimate] = {}
     for money in wanted:

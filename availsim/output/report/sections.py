@@ -88,7 +88,8 @@ def scenarios(report: Report) -> Iterator[str]:
     has_npv = len(values) == len(report.cases)
     has_profit = all(case.profit for case in report.cases.values()) and not has_npv
     headers = ["Case", _main_figure(report, base)[0], "Hours down a year"]
-    headers.append("Hours a year gained" if report.is_protective else "Full-output hours a year gained")
+    hours = "Hours" if report.is_protective else "Mean-demand hours" if report.plant.demand else "Full-output hours"
+    headers.append(f"{hours} a year gained")
     factor, unit = money_unit(report, base.profit) if base.profit else (1.0, "")
     if has_profit:
         headers.append(f"Change in profit ({unit})")

@@ -28,6 +28,9 @@ _COMPARE = {
     "=": operator.eq,
 }
 _DIGITS = ("0", "#", "?", "general")
+# Words that say how sure a figure is, and those for hours in other languages.
+_REMARK = re.compile(r"\(?\b(about|approx|assumed|avg|ca|est|estimated?|max|typ)\b\.?\)?", re.I)
+_HOURS = ("std", "stunden", "heures", "horas", "ore", "uur")
 
 
 def read_formats(data: bytes, epoch: datetime) -> dict[str, Format]:
@@ -83,6 +86,8 @@ def _of_section(tokens: list[str], epoch: datetime) -> Format:
     is_scaled = tokens[digits[-1] + 1 :][:1] == [","]
     if "%" in signs:
         return lambda saved: Typed(f"{100 * float(saved):.15g}%")
+    before, after = (_REMARK.sub("", text).strip("().: ") for text in (before, after))
+    after = "h" if after.lower() in _HOURS else after
     if is_unit(after) and not is_scaled:
         return lambda saved: Typed(f"{number(saved)} {after}")
     if not after and time_unit(before):

@@ -156,7 +156,8 @@ def _column(letters: str) -> int:
 class _Cells:
     """Gathers the rows of one sheet. `c` is a cell, `v` its saved value, `f` its formula and `t` text in place.
 
-    A workbook `is_stale` if it asks to be recalculated. The program that wrote it may have saved 0 for each formula.
+    A workbook `is_stale` if it asks to be recalculated. The program that wrote it may have saved 0 for each formula,
+    unless it has saved another value for one of them.
     """
 
     def __init__(self, file: str, strings: _Strings, formats: dict[str, Format], is_stale: bool) -> None:
@@ -164,6 +165,8 @@ class _Cells:
         self.rows: list[Row] = []
         self.merged: list[str] = []
         self.size = 0
+        # The formulas with a saved 0, by the identity of their cells, and what each would then show.
+        self._zeros: dict[int, tuple[str, str]] = {}
 
     def parse(self, data: Iterator[bytes], most_rows: int) -> None:
         beginning = next(data, b"")
@@ -223,6 +226,9 @@ class _Cells:
                 break
         else:
             parser.Parse(b"", True)
+        if self._zeros and not self.is_stale:
+            for each in self.rows:
+                each.cells[:] = [self._zeros.get(id(text), ("", text))[1] for text in each.cells]
         self._fill_merged()
 
     def _content(self, cell: dict[str, str], value: str | None, formula: str) -> str:
@@ -231,7 +237,10 @@ class _Cells:
             is_empty_text = kind == "str" and value is not None
             return "" if is_empty_text else Unusable(formula)
         if formula and self.is_stale and value in ("0", "0.0"):
-            return Unusable(formula)
+            doubtful = Unusable(formula)
+            self._zeros[id(doubtful)] = doubtful, self._content(cell, value, "")
+            return doubtful
+        self.is_stale &= not formula
         if kind == "s":
             return self.strings[int(value)]
         if kind == "n":

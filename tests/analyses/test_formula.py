@@ -199,3 +199,9 @@ def test_latex_keeps_within_the_margins(tmp_path):
 def test_other_commands_do_not_load_sympy():
     code = "import sys; from tests.support import *; call('--help'); call('steady', PLANTS / 'urea.yaml')"
     subprocess.run([sys.executable, "-c", f"{code}; assert 'sympy' not in sys.modules"], check=True, cwd=PLANTS.parent)
+
+
+def test_the_shortfall_has_a_formula_and_a_life_is_set_aside():
+    plant = {"life": 1000, "subsystems": {"pumps": {"units": 2, "needed": 1, "capacity": 0.5, "mttf": 9, "mttr": 1}}}
+    assert float(availsim.formula(plant, "shortfall")) == pytest.approx(1 - 0.9**2)
+    assert float(availsim.formula(plant, "mttf")) == pytest.approx((3 / 9 + 1) / (2 / 81))

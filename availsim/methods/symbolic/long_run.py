@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Mul, S
 
+from availsim.base.diagnostics import SolveError
 from availsim.expressions.values import Value
 from availsim.methods.chain import rewards
 from availsim.methods.symbolic.chains import InSymbols, SymbolicChain, exact
@@ -125,6 +126,8 @@ class LongRun:
                 return self._some(lambda chain: chain.up & (chain.capacity < 1))
             case "reduced":
                 return self.quantity("up") - self.quantity("full")
+            case "short":
+                return self.quantity("down") + self.quantity("reduced")
             case "production":
                 return self._production()
             case "busy":
@@ -137,4 +140,4 @@ class LongRun:
                 return Add(*(self._scaled(part, part.spending()) for part in self.parts)) / self.whole
             case "stuck":
                 return S(sum(bool(part.chain.failed[some].all()) for part in self.parts for some in part.classes))
-        raise NotImplementedError(name)
+        raise SolveError("no closed form is derived for it here; `availsim steady` gives its value")

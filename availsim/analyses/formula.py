@@ -54,7 +54,7 @@ def formula(plant: LoadedPlant, measure: str = "availability") -> Expr:
 
     Raises SolveError if the plant has no closed form, or if it would be too long to read.
     """
-    if not isinstance(measure, str) or len(measuring.choose(plant, measure, over_time=False)) > 1:
+    if not isinstance(measure, str) or len(measuring.choose(replace(plant, life=None), measure, over_time=False)) > 1:
         raise UsageError("formula takes the name of one measure, such as 'availability'")
     forms = closed_forms(plant, measure)
     return forms.rows[0].formula.xreplace(_worked_in({}, forms.terms))

@@ -13,6 +13,7 @@ from availsim.expressions.evaluate import Lookup, evaluate
 from availsim.expressions.kinds import Number
 from availsim.expressions.steps import Steps
 from availsim.expressions.syntax import Tree
+from availsim.expressions.tokens import OF_STATES
 
 
 class Varied(NamedTuple):
@@ -59,6 +60,11 @@ class Value:
     @property
     def profiles(self) -> tuple[Steps, ...]:
         return tuple(read for read in self.reads if isinstance(read, Steps))
+
+    @property
+    def needs_histories(self) -> bool:
+        """No chain's states show a profile, a flow, a level, a stock or the members of a crew."""
+        return bool(self.profiles) or any(attribute not in OF_STATES for _, attribute in self.state_reads)
 
     @cached_property
     def steps(self) -> Steps:

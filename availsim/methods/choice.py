@@ -10,7 +10,6 @@ import numpy as np
 
 from availsim.base import progress
 from availsim.base.diagnostics import SolveError
-from availsim.expressions.tokens import OF_STATES
 from availsim.methods import catalogue, estimates
 from availsim.methods.chain import rewards
 from availsim.methods.chain.cache import ChainCache
@@ -87,11 +86,7 @@ def first_answers(context: Context, quantities: list[Quantity]) -> Solution:
 
 
 def _needs_histories(quantity: Quantity, plant: Plant) -> bool:
-    """No chain's states show a profile, a flow, a level, a stock or the members of a crew."""
-    if not isinstance(quantity, UserMeasure):
-        return False
-    measure = plant.measures[quantity.name]
-    return bool(measure.profiles) or any(attribute not in OF_STATES for _, attribute in measure.state_reads)
+    return isinstance(quantity, UserMeasure) and plant.measures[quantity.name].needs_histories
 
 
 def _explain(context: Context, method: Method, answers: Answers) -> None:

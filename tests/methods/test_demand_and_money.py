@@ -1,5 +1,6 @@
 """Random small plants with a demand, prices and a life. Every way to an exact answer must give the same one."""
 
+import json
 import random
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import availsim
 from tests.simulation.intervals import FAR, half_width
-from tests.support import plant_of
+from tests.support import call, plant_of
 
 LONG_RUN = ["availability", "production", "shortfall", "reduced_capacity", "full_capacity", "profit", "cost"]
 OVER_TIME = ["production", "shortfall", "npv", "lost", "total_cost", "mean_production"]
@@ -111,3 +112,17 @@ def test_a_peak_that_outlasts_a_tank_is_a_loss_of_the_design(by):
     }
     first = availsim.rank(plant, by, max_events=300_000).to_records()[0]
     assert (first[by], first["lost"]) == ("design", pytest.approx(3 * 365, rel=0.01))
+
+
+@pytest.mark.parametrize("measure", ["price * pump.up", "plant.flow", "fitter.busy"])
+def test_a_measure_that_only_histories_show_stops_no_command(measure):
+    plant = {
+        "profiles": {"price": {"step": 10, "values": [1, 3], "repeats": True}},
+        "crews": {"fitter": {"size": 1, "discipline": "fifo"}},
+        "subsystems": {"pump": {"mttf": 200, "mttr": 30, "crews": "fitter"}},
+        "economics": {"revenue": "price"},
+        "measures": {"own": measure},
+    }
+    assert call("check", "-", "--strict", stdin=json.dumps(plant)).exit_code == 0
+    formulas = call("formula", "-", "--measure", "all", stdin=json.dumps(plant))
+    assert "A = 20 / 23" in formulas.output and "no formula for own" in formulas.output

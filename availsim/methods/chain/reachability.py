@@ -16,7 +16,7 @@ def stuck_down(chain: Chain) -> int | None:
     """A state from which the plant never comes up. Also tries every rate and measure, which may be out of range."""
     chain.rates(of_clock=lambda _: 1.0)
     for measure in chain.model.plant.measures.values():
-        if all(name in chain.model.rules for name, _ in measure.state_reads):
+        if not measure.needs_histories and all(name in chain.model.rules for name, _ in measure.state_reads):
             chain.by_state(partial(Status.evaluate, value=measure))
     # A date counts as a transition.
     source, target = np.append(chain.source, chain.jumps.source), np.append(chain.target, chain.jumps.target)

@@ -64,12 +64,18 @@ class Algebra:
         return self._long_run(measure).quantity(name)
 
     def of_measure(self, measure: Measure) -> Expr:
+        if measure.unit == "money" and any(price.profiles for price in self.plant.economics.values()):
+            raise SolveError("a price follows a profile")
         known = {name: self.quantity(name, measure) for name in measure.quantities}
         if not measure.formula:
             return known[measure.quantities[0]]
         if "stuck" in known:
             return S.NaN if known["stuck"] else known["failed"] / known["failing"]
-        prices = {key: self.in_symbols(value) for key, value in self.plant.economics.items() if key in ECONOMICS}
+        prices = {
+            key: self.in_symbols(value)
+            for key, value in self.plant.economics.items()
+            if key in ECONOMICS and measure.unit == "money"
+        }
         return measure.formula({**dict.fromkeys(ECONOMICS, 0), "demanded": 1, **prices, **known})
 
     def of_states(self, whole: Chain) -> list[Expr]:
@@ -110,6 +116,8 @@ class Algebra:
     def _long_run(self, measure: Measure) -> LongRun:
         plant = self.plant
         own = [plant.measures[name.name] for name in measure.quantities if isinstance(name, UserMeasure)]
+        if any(value.needs_histories for value in own):
+            raise SolveError("it reads what no chain's states show")
         together = [rewards.subsystems_read(term, plant) for value in own for term in rewards.addends(value)]
         pieces = tuple(parts.split(plant, True, together) if len(parts.independent(plant)) > 1 else [plant])
         if pieces not in self._long_runs:

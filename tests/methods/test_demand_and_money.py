@@ -125,4 +125,4 @@ def test_a_measure_that_only_histories_show_stops_no_command(measure):
     }
     assert call("check", "-", "--strict", stdin=json.dumps(plant)).exit_code == 0
     formulas = call("formula", "-", "--measure", "all", stdin=json.dumps(plant))
-    assert "A = 20 / 23" in formulas.output and "no formula for own" in formulas.output
+    assert "A = 20 / 23" in formulas.output and "No formula for own" in formulas.output

@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import permutations
 
-import numpy as np
-
 from availsim.base.words import percent
 from availsim.methods.kinds import wears
 from availsim.model.blocks import Block, Tank
@@ -72,7 +70,7 @@ def _bottleneck(plant: Plant) -> Iterator[str]:
     graph, peak = graph_of(plant), float(plant.demanded.values.max())
     if not plant.demand:
         return
-    capacities = design.sustained(plant) if _peak_outlasts_tanks(plant) else design.as_new(plant)
+    capacities = design.sustained(plant) if design.peak_outlasts_tanks(plant) else design.as_new(plant)
     if capacities[-1] >= peak - ROUNDING:
         return
     once_empty = " once its tanks are empty" if capacities[-1] < design.as_new(plant)[-1] else ""
@@ -91,15 +89,6 @@ def _bottleneck(plant: Plant) -> Iterator[str]:
         f"even as new the plant gives {percent(round(capacities[-1], 6))} of the design rate{once_empty}, and the "
         f"demand reaches {percent(round(peak, 6))}; the bottleneck is {_listed(list(dict.fromkeys(narrowest)))}"
     )
-
-
-def _peak_outlasts_tanks(plant: Plant) -> bool:
-    """Whether some stretch of the demand asks for more than the plant can keep up and all its tanks hold."""
-    held = sum(rule.holds for rule, _ in graph_of(plant).nodes if isinstance(rule, Tank))
-    demand = plant.demanded
-    times = demand.starts_until(demand.repeats_from + 2.001 * (demand.period or demand.repeats_from))
-    drawn = demand.integral(times) - design.sustained(plant)[-1] * times
-    return bool(held) and (drawn - np.minimum.accumulate(drawn)).max(initial=0) > held * (1 + ROUNDING)
 
 
 def _tanks_that_stay_empty(plant: Plant) -> Iterator[str]:

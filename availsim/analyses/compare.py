@@ -60,6 +60,11 @@ def compare(
     for case, plant in cases.items():
         if lacking := [name for name in names if name in _own_measures(first) and name not in _own_measures(plant)]:
             raise UsageError(f"{case} has no measure '{lacking[0]}'")
+        has_volumes = any(measuring.declared(first, name).unit == "volume" for name in names)
+        if has_volumes and len({one.design_rate and one.design_rate.volume_unit for one in (first, plant)}) > 1:
+            raise UsageError(
+                f"the volumes of '{case}' and of the first case are not in one unit; see their design_rate"
+            )
         if at is None and bool(plant.life) != bool(first.life):
             raise UsageError(f"of '{case}' and the first case, only one has a 'life'; give --long-run, or both a life")
     results = _solved(cases, question)
@@ -170,6 +175,8 @@ def _measured_in(time_unit: str, plant: LoadedPlant, question: Question) -> Resu
     for name, estimate in results.estimates.items():
         own = _own_measures(plant).get(name)
         power = own.power if own else measuring.POWERS.get(measuring.declared(plant, name).unit, 0)
+        if not own and measuring.declared(plant, name).unit == "volume" and not plant.design_rate:
+            power = 1
         converted[name] = estimate.scaled(length**power)
     return results._replace(estimates=converted)
 

@@ -67,7 +67,8 @@ def stops(plant: Plant, lengths: list[float], results: Results) -> Table:
     return tabulating.table(plant, "stops", "Unplanned stops, from the start to the end", results, fields, notes={})
 
 
-def _table(lengths: list[float], plant: Plant, question: Question) -> Table:
+def _table(lengths: list[float], plant: Plant, question: Question) -> tuple[Table, None]:
+    """Its number of runs is given, so no other table needs to know its effort."""
     at, per_period, named = question.times, question.per_period, question.named
     assert at is not None
     results = measuring.measure(plant, question._replace(also=[PERCENTILES, *stop_counts(lengths)]))
@@ -82,7 +83,7 @@ def _table(lengths: list[float], plant: Plant, question: Question) -> Table:
     remarks.append(f"P10 is the mean production in {span} that 10% of the runs fall short of.")
     fields = [tabulating.time_column(plant, at), *tabulating.of_results(plant, results, named), *percentiles]
     more = {"notes": notes, "remarks": remarks, "details": {"stops": stops(plant, lengths, results)} if lengths else {}}
-    return tabulating.table(plant, "simulate", "Simulation", results, fields, **more)
+    return tabulating.table(plant, "simulate", "Simulation", results, fields, **more), None
 
 
 def _percentiles(results: Results, times: np.ndarray) -> list[Column]:

@@ -14,6 +14,7 @@ from availsim.base.arguments import whole_number
 from availsim.base.diagnostics import UsageError
 from availsim.methods import measuring
 from availsim.methods.measuring import Names, Question
+from availsim.methods.method import Effort
 from availsim.methods.settings import Settings
 from availsim.model.measures import RUN_DEFAULTS
 from availsim.model.plant import Plant
@@ -63,22 +64,24 @@ def over_time(
     measures: Names,
     settings: Settings,
     per_period: bool,
-    table: Callable[[Plant, Question], Table],
+    table: Callable[[Plant, Question], tuple[Table, Effort | None]],
 ) -> Table:
     named = measuring.by_name(measures)
     if times is not None:
         names = measuring.choose(plant, measures, True, RUN_DEFAULTS)
-        return table(plant, Question(names, times, settings, named, per_period))
+        return table(plant, Question(names, times, settings, named, per_period))[0]
     years, names = life.years(plant, life.required(plant)), life.measures(plant, measures)
     question = Question(names, years, settings, named, per_period=True, averages=True)
-    return life.with_whole(table(plant, question), table(plant, question._replace(times=years[-1:], per_period=False)))
+    by_year, effort = table(plant, question)
+    # With the same histories, the years add up to the life.
+    return life.with_whole(by_year, table(plant, question._replace(times=years[-1:], per_period=False, like=effort))[0])
 
 
 def remarks(question: Question) -> list[str]:
     return [life.BY_YEAR if question.averages else _PER_PERIOD] if question.per_period else []
 
 
-def _table(plant: Plant, question: Question) -> Table:
+def _table(plant: Plant, question: Question) -> tuple[Table, Effort | None]:
     assert question.times is not None
     results, settings = measuring.measure(plant, question), question.settings
     results.require_some()
@@ -92,7 +95,8 @@ def _table(plant: Plant, question: Question) -> Table:
             warnings.append(
                 f"{results.method}: the figures may be off by {results.error:.2g}; use {hint}, or --method auto"
             )
-    return tabulating.table(plant, "run", "Over time", results, fields, warnings=warnings, remarks=remarks(question))
+    table = tabulating.table(plant, "run", "Over time", results, fields, warnings=warnings, remarks=remarks(question))
+    return table, results.effort
 
 
 def _papers_options(plant: LoadedPlant, method: str, step: float | str | None, terms: int | None) -> tuple[float, int]:

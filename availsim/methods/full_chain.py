@@ -77,12 +77,14 @@ def counted_on_calendar(process: CalendarProcess, trace: Trace, flow: str, times
     return np.append(0, by_leg.cumsum())[trace.route.legs_at(times)]
 
 
-def spent_on_shutdowns(plant: Plant, times: np.ndarray) -> np.ndarray:
-    """One that begins at one of the times counts."""
-    total, later = np.zeros(len(times)), times * (1 + SAME_INSTANT)
-    for stop in plant.shutdowns:
-        repeats = np.floor((later - stop.first) / stop.every) if stop.every else 0
-        total += stop.cost.number * (later >= stop.first) * (1 + repeats) if stop.cost else 0
+def spent_on_shutdowns(plant: Plant, times: np.ndarray, decay: float = 0.0) -> np.ndarray:
+    """Σ cost · exp(−decay · start), over those that have been under way before each of the times."""
+    total, earlier = np.zeros(len(times)), times * (1 - 10 * SAME_INSTANT)
+    for stop, cost in ((stop, stop.cost.number) for stop in plant.shutdowns if stop.cost):
+        count = (earlier > stop.first) * (np.ceil((earlier - stop.first) / stop.every) if stop.every else 1.0)
+        if decay and stop.every:
+            count = np.expm1(-decay * stop.every * count) / np.expm1(-decay * stop.every)
+        total += cost * np.exp(-decay * stop.first) * count
     return total
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from availsim.expressions.kinds import RATE
@@ -13,19 +14,21 @@ from availsim.model.subsystems import Mode, Stages, States, Subsystem
 
 def with_perfect(plant: Plant, subsystem: Subsystem) -> Plant:
     """It keeps its planned maintenance and shutdowns, and shocks pass it by."""
-    subsystems = tuple(_perfect(other) if other is subsystem else other for other in plant.subsystems)
+    subsystems = tuple(
+        _perfect(other, math.inf if plant.demand else 1) if other is subsystem else other for other in plant.subsystems
+    )
     shocks = [
         shock._replace(fails=tuple(hit for hit in shock.fails if hit[0] != subsystem.id)) for shock in plant.shocks
     ]
     return replace(plant, subsystems=subsystems, shocks=tuple(shock for shock in shocks if shock.fails))
 
 
-def _perfect(subsystem: Subsystem) -> Subsystem:
+def _perfect(subsystem: Subsystem, ceiling: float) -> Subsystem:
     form = subsystem.form
     never = Value(Tree("constant", (), 0.0), RATE, "failure_rate", "0", subsystem.place)
     if isinstance(form, States):
         # It keeps to its best states: it starts in one, and no transition leads to a worse one.
-        capacities = [min(state.capacity, 1) for state in form.states]
+        capacities = [min(state.capacity, ceiling) for state in form.states]
         best = [number for number, capacity in enumerate(capacities) if capacity == max(capacities)]
         transitions = tuple(way for way in form.transitions if all(target in best for target, _ in way.targets))
         start = sum(subsystem.initial) if sum(subsystem.initial) in best else best[0]

@@ -136,3 +136,15 @@ def test_the_cut_sets_of_a_loop_are_exact_over_its_life():
     cuts = availsim.rank(TESTED_YEARLY, "cut", method="exact")
     expected = [1e-7 * (0.9 * (4380 + 8) + 0.1 * 15 * 4380), 1e-7 * (4380 + 8)]
     assert cuts["probability"] == pytest.approx(expected, rel=2e-3)
+
+
+def test_a_shock_adds_to_pfh_only_where_it_hides_a_new_failure():
+    """The first shock after each yearly test does, and one nearly always comes."""
+    tested = {"mttf": 1e9, "mttr": 10, "test": {"every": 8760, "duration": 1}}
+    plant = {
+        "kind": "safety",
+        "subsystems": {"known": {"mttf": 1e9, "mttr": 10}, "hidden": tested},
+        "structure": {"parallel": ["known", "hidden"]},
+        "shocks": {"flood": {"rate": 0.001, "fails": ["known", "hidden"]}},
+    }
+    assert availsim.steady(plant, "pfh", method="exact")["pfh"][0] == pytest.approx(1 / 8760, rel=0.01)

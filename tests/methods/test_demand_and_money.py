@@ -126,3 +126,88 @@ def test_a_measure_that_only_histories_show_stops_no_command(measure):
     assert call("check", "-", "--strict", stdin=json.dumps(plant)).exit_code == 0
     formulas = call("formula", "-", "--measure", "all", stdin=json.dumps(plant))
     assert "A = 20 / 23" in formulas.output and "No formula for own" in formulas.output
+
+
+DAY_AND_NIGHT = {
+    "states": {"day": 1, "night": 0.2},
+    "transitions": [
+        {"from": "day", "to": "night", "time": {"fixed": 12}},
+        {"from": "night", "to": "day", "time": {"fixed": 12}},
+    ],
+}
+
+
+def test_a_demand_or_a_price_keeps_in_step_with_a_cycle_of_fixed_times():
+    plant = {"subsystems": {"sun": DAY_AND_NIGHT}, "profiles": {"p": {"step": 12, "values": [1, 0.2], "repeats": True}}}
+    assert availsim.steady(plant | {"demand": "p"}, "production", max_events=10**5)["production"][0] == pytest.approx(1)
+    profit = availsim.steady(plant | {"economics": {"revenue": "p"}}, "profit", max_events=10**5)["profit"][0]
+    assert profit == pytest.approx((1 + 0.2 * 0.2) / 2, rel=0.01)
+
+
+def test_cycles_that_a_shared_clock_keeps_stay_in_step():
+    washes = [{"from": state, "to": "wash", "time": {"fixed": 20}, "clock": "due"} for state in ("clean", "fouled")]
+    others = [{"from": "clean", "to": "fouled", "rate": 0.05}, {"from": "wash", "to": "clean", "time": {"fixed": 4}}]
+    one = {"states": {"clean": 1, "fouled": 0.8, "wash": 0}, "transitions": washes + others}
+    plant = {"while_down": "continue", "subsystems": {"a": one, "b": one}}
+    assert availsim.steady(plant, "availability", max_events=10**6)["availability"][0] == pytest.approx(
+        20 / 24, rel=0.01
+    )
+
+
+@pytest.mark.parametrize("method", ["exact", "simulation"])
+def test_a_shutdown_is_paid_for_in_the_year_in_which_it_takes_place(method):
+    plant = {
+        "time_unit": "year",
+        "life": 4,
+        "subsystems": {"pump": {"mttf": 1, "mttr": 0.001}},
+        "shutdowns": {"turnaround": {"first": 0, "every": 2, "duration": 0.05, "cost": 100}},
+        "economics": {"discount_rate": 0.1},
+    }
+    table = availsim.transient(plant, measures="total_cost,npv", method=method, max_events=10**5)
+    assert table["total_cost"] == pytest.approx([100, 0, 100, 0])
+    assert table.details["life"]["npv"][0] == pytest.approx(-100 - 100 / 1.1**2, rel=1e-9)
+
+
+def test_the_losses_of_a_life_see_a_short_spell_of_failures():
+    """For 100 hours `a` is down with the chance (1 − exp(−0.15 t)) / 3, and the last repair takes 10 more."""
+    spell = {"failure_rate": "0.05 if 30000 < t < 30100 else 0", "mttr": 10}
+    plant = {"while_down": "continue", "life": 87_600, "subsystems": {"a": spell, "b": {"mttf": 1e6, "mttr": 10}}}
+    first = availsim.rank(plant, max_events=10**6).to_records()[0]
+    assert (first["subsystem"], first["hours_down_per_year"]) == (
+        "a",
+        pytest.approx((100 - 1 / 0.15 + 10) / 3 / 10, rel=0.03),
+    )
+
+
+def test_a_perfect_subsystem_keeps_its_capacity_above_the_design_rate():
+    moves = [{"from": a, "to": b, "rate": 0.01} for a, b in (("good", "worn"), ("worn", "good"))]
+    plant = {"demand": 1.4, "subsystems": {"a": {"states": {"good": 1.5, "worn": 1}, "transitions": moves}}}
+    assert availsim.rank(plant, measure="production")["production_if_perfect"][0] == pytest.approx(0.2 / 1.4)
+
+
+def behind_a_tank(pumps, demands, holds):
+    return {
+        "time_unit": "hour",
+        "life": 4000,
+        "profiles": {"town": {"step": 1000, "values": demands, "repeats": True}},
+        "demand": "town",
+        "subsystems": {"pumps": pumps},
+        "structure": {"series": ["pumps", {"tank": {"holds": holds}}]},
+    }
+
+
+def test_a_failure_that_a_standby_covers_is_not_blamed_for_a_peak():
+    pumps = {"units": 6, "running": 2, "needed": 1, "capacity": 0.6, "mttf": 2000, "mttr": 100}
+    first = availsim.rank(behind_a_tank(pumps, [1.25, 0.8], 6), max_events=10**5).to_records()[0]
+    assert (first["subsystem"], first["lost"]) == ("design", pytest.approx(2 * (0.05 * 1000 - 6), rel=0.01))
+
+
+def test_a_peak_that_finds_the_tank_drained_is_blamed_on_the_failures():
+    plant = behind_a_tank({"mttf": 2000, "mttr": 100}, [1.04, 0.9], 50)
+    assert availsim.rank(plant, max_events=10**5)["subsystem"].tolist() == ["pumps"]
+
+
+def test_volumes_are_compared_in_one_time_unit():
+    plant = {"life": "1 year", "demand": 1, "subsystems": {"pump": {"mttf": "100 h", "mttr": "10 h"}}}
+    table = availsim.compare([plant | {"time_unit": "hour"}, plant | {"time_unit": "day"}], "lost")
+    assert table["lost"][1] == pytest.approx(table["lost"][0])

@@ -118,6 +118,8 @@ def _words(node: Node) -> Iterator[str]:
         yield from map(identifier, [node.text, *re.findall(r"\w+", node.text)])
     elif isinstance(node, Mapping):
         for key, value, _ in node.entries:
+            if keyword(key.text) in ("crews", "crew") and isinstance(value, Mapping):
+                yield from (identifier(entry.key.text) for entry in value.entries)
             if not (keyword(key.text) == "description" and isinstance(value, Scalar)):
                 yield from _words(value)
     else:

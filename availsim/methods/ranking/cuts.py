@@ -31,7 +31,7 @@ class Conditional(NamedTuple):
     birnbaum: np.ndarray
 
 
-def capacity_as_new(subsystem: Subsystem) -> float:
+def capacity_as_new(subsystem: Subsystem, is_capped: bool = True) -> float:
     """For written states, that of the best."""
     form = subsystem.form
     if isinstance(form, States):
@@ -40,7 +40,7 @@ def capacity_as_new(subsystem: Subsystem) -> float:
         total = form.stages[0].capacity
     else:
         total = sum([unit.capacity for unit in form.units for _ in range(unit.number)][: form.running])
-    return float(capped(np.array(total)))
+    return float(capped(np.array(total))) if is_capped else total
 
 
 def require_up_or_down(plant: Plant) -> None:

@@ -33,7 +33,7 @@ class Unknown(Exception):
 
 def _keeps_in_step(plant: Plant) -> bool:
     """Whether it has a calendar or a fixed cycle. The averages over time of two such parts don't multiply."""
-    return plant.has_calendar or (plant.ages and len(in_step.drifting(plant)) < len(plant.subsystems))
+    return plant.has_calendar or in_step.has_fixed_cycle(plant)
 
 
 def _without_buffers(block: Member) -> Member:

@@ -85,7 +85,9 @@ def _by_solving_again(plant: Plant, question: Question) -> tuple[Terms, list[str
     for done, subsystem in enumerate(plant.subsystems):
         with progress.step_of("Taking each subsystem down, and making it perfect", done, len(plant.subsystems)):
             each_down.append(unavailability(_held_at(plant, subsystem, 0.0)))
-            each_perfect.append(unavailability(_held_at(plant, subsystem, cuts.capacity_as_new(subsystem))))
+            each_perfect.append(
+                unavailability(_held_at(plant, subsystem, cuts.capacity_as_new(subsystem, not plant.demand)))
+            )
     if_down, if_perfect = estimates.stacked(each_down), estimates.stacked(each_perfect)
     birnbaum, gain = estimates.difference(if_down, if_perfect), estimates.difference(as_it_is, if_perfect)
     return Terms(as_it_is, if_down, if_perfect, birnbaum, gain), warnings

@@ -36,6 +36,11 @@ def drifting(plant: Plant) -> set[str]:
     return {subsystem.id for subsystem in plant.subsystems if not _fixed_cycles(subsystem, stops_alone(subsystem))}
 
 
+def has_fixed_cycle(plant: Plant) -> bool:
+    """Its averages over time then don't multiply with those of anything else that repeats."""
+    return plant.ages and len(drifting(plant)) < len(plant.subsystems)
+
+
 def _certain_winner(timings: Sequence[Timing]) -> int | None:
     """Which of these competing times always ends first, if it is a fixed one."""
     fixed = [(max(fixed_values(timing)), k) for k, timing in enumerate(timings) if is_discrete(timing)]
@@ -84,10 +89,15 @@ def _has_fixed_cycle(form: States, mixing_repairs: bool) -> bool:
     onward: dict[int, set[int]] = {}
     for number, state in enumerate(form.states):
         leaving = [transition for transition in form.transitions if transition.source == number]
+        # A move to states in which a fixed clock goes on disturbs nothing.
+        fixed = {way.clock for way in leaving if way.clock and is_discrete(way.timing)}
+        goes_on = {way.source for way in form.transitions if way.clock in fixed}
+        within = [way for way in leaving if way.clock not in fixed and {to for to, _ in way.targets} <= goes_on]
+        leaving = [way for way in leaving if not any(way is other for other in within)]
         winner = _certain_winner([transition.timing for transition in leaving])
         if leaving and (winner is not None or not (state.capacity or mixing_repairs)):
             possible = leaving if winner is None else [leaving[winner]]
-            onward[number] = {target for transition in possible for target, _ in transition.targets}
+            onward[number] = {target for transition in (*possible, *within) for target, _ in transition.targets}
     while leaking := [number for number, targets in onward.items() if not targets <= onward.keys()]:
         for number in leaking:
             del onward[number]

@@ -16,6 +16,7 @@ from availsim.methods.simulated import same_histories, sampling
 from availsim.model import draws, time_scales
 from availsim.model.plant import Plant
 from availsim.model.quantities import (
+    DESIGN,
     INTEGRALS,
     LEVELS,
     OF_CAPACITY,
@@ -35,6 +36,7 @@ from availsim.simulation.experiment import Experiment
 from availsim.simulation.tables.causes import SPLITS
 from availsim.simulation.tables.plant import Tables
 from availsim.simulation.tables.sums import Sums
+from availsim.structure import design
 
 _LOSS_COLUMNS = {"downtime": records.DOWNTIME, "planned": records.PLANNED, "production": records.PRODUCTION}
 _OF_TIMES = (records.DOWNTIME, records.PLANNED, records.UP_GAINED, records.DOWN_AFTER_QUEUEING)
@@ -142,6 +144,20 @@ def _is_all_or_nothing(experiment: Experiment) -> bool:
     return is_plain and not any(0 < share < 1 - 1e-9 for share in shares)
 
 
+def _with_after_effects(experiment: Experiment) -> np.ndarray:
+    """A peak that finds a tank drained is no fault of a design that would have met it. It goes to the other causes, in
+    proportion to what they lose.
+    """
+    tables, losses = experiment.design.tables, experiment.losses.copy()
+    if DESIGN in tables.causes and design.meets_demand_by_tanks(tables.draft.plant):
+        lost, row = losses[..., records.PRODUCTION], tables.causes.index(DESIGN)
+        weights = np.maximum(lost.sum(axis=(0, 1)), 0) * (np.arange(len(tables.causes)) != row)
+        if weights.any():
+            lost += lost[..., [row]] * weights / weights.sum()
+            lost[..., row] = 0
+    return losses
+
+
 def losses(
     experiment: Experiment, wanted: list[Quantity], scales: Scales, one_outage: np.ndarray | float, precision: float
 ) -> dict[Quantity, Estimate]:
@@ -150,7 +166,7 @@ def losses(
     One outage adds at most `one_outage` to a history.
     """
     tables, task = experiment.design.tables, experiment.design.task
-    sums = np.moveaxis(experiment.losses, 1, -1)
+    sums = np.moveaxis(_with_after_effects(experiment), 1, -1)
     sums = np.cumsum(sums, axis=-1) if scales.accumulate else sums
     # What every history loses alike, as to a shutdown, shows nothing of the outages that come by chance.
     by_group = sums.sum(axis=1)

@@ -20,6 +20,8 @@ from availsim.solvers.accuracy import GROUPS, ErrorKind
 _MOST_KEPT, _SORTED_AT_ONCE = 30_000_000, 2_000_000
 # The first round has about this many events, in this many histories for each group at the least and the most.
 _FIRST_EVENTS, _FEWEST, _MOST = 300_000, 4, 128
+# A history of so many events shows enough by itself that one for each group will do.
+_LONG_HISTORY = 50_000
 
 
 def over_time(context: Context, wanted: list[Quantity]) -> Answers:
@@ -75,9 +77,8 @@ def over_time(context: Context, wanted: list[Quantity]) -> Answers:
         return [formulas.at_least_slight(down, lost.value, plant), lost]
 
     events = tables.draft.sizes.units + len(times) + times[-1] * time_scales.event_rate(plant)
-    first = GROUPS * int(
-        np.clip(min(_FIRST_EVENTS, context.settings.max_events / 20) / events / GROUPS, _FEWEST, _MOST)
-    )
+    fewest = 1 if events > _LONG_HISTORY else _FEWEST
+    first = GROUPS * int(np.clip(min(_FIRST_EVENTS, context.settings.max_events / 20) / events / GROUPS, fewest, _MOST))
     study = sampling.Study(Design(tables, times, task, summary), estimator, first)
     experiment, answers = sampling.sample(context, study._replace(governed=of_whole_span) if by_span else study)
     context.effort = sampling.effort_of(experiment)

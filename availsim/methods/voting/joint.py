@@ -163,8 +163,13 @@ class Joint:
         for rate, acts in self._strikes:
             target = self._after([act for act in acts if act[0] not in regime.out])
             source = (target != np.arange(self.size)).nonzero()[0]
-            hides = any(isinstance(act, Failure) and self.members[unit].unit.modes[act.mode].test for unit, act in acts)
-            pieces.append(Moves(source, target[source], np.full(len(source), rate), np.full(len(source), hides)))
+            hidden: Acts = [
+                (unit, act)
+                for unit, act in acts
+                if unit not in regime.out and isinstance(act, Failure) and self.members[unit].unit.modes[act.mode].test
+            ]
+            hides = self._after(hidden)[source] != source
+            pieces.append(Moves(source, target[source], np.full(len(source), rate), hides))
         return Moves(*map(np.concatenate, zip(*pieces, strict=True)))
 
     @cached_property

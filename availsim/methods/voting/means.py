@@ -19,7 +19,7 @@ from availsim.methods import estimates
 from availsim.methods.chain import rewards
 from availsim.methods.chain.calendar_process import seconds_allowed, with_sink
 from availsim.methods.estimates import Estimate
-from availsim.methods.full_chain import cost_of_shutdowns
+from availsim.methods.full_chain import cost_of_shutdowns, spent_on_shutdowns
 from availsim.methods.independent.structure_product import LevelProduct
 from availsim.methods.method import Answers, Context, NotApplicable
 from availsim.methods.voted_groups import require_voted_groups
@@ -31,7 +31,7 @@ from availsim.model.plant import Plant
 from availsim.model.quantities import LEVELS, Loss, Quantity, is_summed
 from availsim.model.timing import mean_time
 from availsim.solvers.accuracy import ErrorKind
-from availsim.solvers.calendar import courses, products, timeline
+from availsim.solvers.calendar import courses, products
 from availsim.solvers.calendar.courses import Course
 from availsim.solvers.generator import NotConverged
 
@@ -179,11 +179,7 @@ def _spending(context: Context, name: Quantity) -> Estimate:
     plant, times = context.plant, context.query.times
     total = Estimate.within(np.array([[cost_of_shutdowns(plant)]]))
     if times is not None:
-        costs = np.zeros(len(times))
-        for stop, cost in ((stop, stop.cost.number) for stop in plant.shutdowns if stop.cost):
-            starts = timeline.instants([timeline.Series((stop.first,), stop.every)], None, times[-1], np.zeros(0))[0]
-            costs += cost * np.searchsorted(starts, times * (1 + timeline.SAME_INSTANT), "right")
-        total = Estimate.within(costs[None])
+        total = Estimate.within(spent_on_shutdowns(plant, times)[None])
     for part in splitting.split(plant, False):
         for number, member in enumerate(members_of(part)):
             if not any(mode.failure_cost for mode in member.unit.modes):

@@ -16,6 +16,7 @@ from availsim.base import progress
 from availsim.methods import estimates
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable
+from availsim.methods.settings import Family
 from availsim.methods.weighing import figures, scaling
 from availsim.methods.weighing.figures import Asking
 from availsim.model import quantities
@@ -27,13 +28,13 @@ from availsim.structure.capacities import ROUNDING
 _OF_DEMAND = ("full", "reduced", "short", *VOLUMES)
 # Beyond these, a simulation is quicker: levels of demand times subsystems, and steps of the demand.
 _MOST_SOLVED, _MOST_STEPS = 2500, 20_000
-_FEW_LEVELS, _WORK_OF_QUADRATURE = 4, 10
+_FEW_LEVELS, _MANY_TIMES, _WORK_OF_QUADRATURE, _WORK_OF_DATES = 4, 200, 10, 4
 
 
 def solve(context: Context, wanted: list[Quantity]) -> Answers:
     plant, asking = context.plant, Asking(context)
-    if context.query.times is None and plant.demanded.period and replace(plant, demand=None).periods:
-        raise NotApplicable("the demand and the plant's own calendar both repeat, so they may keep in step")
+    if context.query.times is None and plant.demanded.period:
+        figures.require_no_cycle(replace(plant, demand=None), "the demand")
     losses: list[Quantity] = [name for name in wanted if isinstance(name, Loss)]
     of_demand = [name for name in wanted if quantities.integrand_of(name) in _OF_DEMAND]
     answers = dict(_apart_from_demand(asking, [name for name in wanted if name not in (*losses, *of_demand)]))
@@ -92,8 +93,10 @@ def _level_by_level(asking: Asking, wanted: list[Quantity]) -> Answers:
         levels = demand.at(np.append(edges[:-1], [] if all(map(quantities.is_summed, wanted)) and times[-1] else times))
     levels = np.unique(levels)
     takes_quadrature = isinstance(wanted[0], Loss) and wanted[0].summed
+    takes_quadrature |= times is not None and len(times) > _MANY_TIMES
     work = len(levels) * (len(plant.subsystems) + 5) * (_WORK_OF_QUADRATURE if takes_quadrature else 1)
-    if len(levels) > _FEW_LEVELS and work > _MOST_SOLVED:
+    work *= _WORK_OF_DATES if times is not None and plant.has_calendar else 1
+    if len(levels) > _FEW_LEVELS and work > _MOST_SOLVED and Family.SIMULATION in context.settings.families:
         raise NotApplicable("the demand has too many levels")
     sums: dict[Quantity, dict[Cause | None, np.ndarray]] = {name: {} for name in wanted}
     for done, level in enumerate(levels.tolist()):

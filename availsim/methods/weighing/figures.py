@@ -12,6 +12,7 @@ from availsim.methods import choice, formulas
 from availsim.methods.chain.cache import ChainCache
 from availsim.methods.estimates import Estimate
 from availsim.methods.method import Answers, Context, NotApplicable, Query
+from availsim.methods.series import in_step
 from availsim.methods.settings import Family
 from availsim.model.measures import MEASURES
 from availsim.model.plant import Plant
@@ -56,8 +57,12 @@ class Asking:
         return figures
 
     def estimate(self, figures: np.ndarray, labels: tuple[Any, ...] = (), scale: Any = 1.0) -> Estimate:
-        """`scale` is how large the figures could be, which turns their errors into those of a probability."""
+        """`scale` is how large the figures could be, which turns their errors into those of a probability.
+
+        With None, it is how large they are.
+        """
         (value, error), sources = figures, self._sources
+        scale = max(np.abs(value).max(), error.max()) if scale is None else scale
         shows_limits = any(source.shows_limits for source in sources)
         by_quadrature = ["Gauss quadrature"] if self.integrates else []
         own_error = 0.0 if shows_limits else float(np.max(error / np.maximum(scale, 1e-300)))
@@ -83,6 +88,12 @@ class Asking:
         if can_simulate and (formulas.widest_target(context, found) or 0.0) > context.settings.precision:
             raise NotApplicable("the limits of its parts add up to more than the precision")
         return answers
+
+
+def require_no_cycle(plant: Plant, repeating: str) -> None:
+    """In the long run, what repeats is independent of the plant only if the plant has no cycle of its own."""
+    if plant.periods or in_step.has_fixed_cycle(plant):
+        raise NotApplicable(f"{repeating} and the plant's own calendar or cycle both repeat, so they may keep in step")
 
 
 def between(totals: np.ndarray) -> np.ndarray:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from availsim.expressions.steps import Steps
 from availsim.methods.estimates import Estimate
+from availsim.methods.full_chain import spent_on_shutdowns
 from availsim.methods.method import Answers, Context, NotApplicable
 from availsim.methods.weighing import figures, quadrature
 from availsim.methods.weighing.figures import Asking
@@ -31,8 +34,8 @@ def money_in_long_run(context: Context, wanted: list[Money]) -> dict[Money, Esti
     plant, asking, answers = context.plant, Asking(context), {}
     for money in wanted:
         prices = {INTEGRALS[name]: price for name, price in _prices(plant, money).items()}
-        if plant.periods and any(price.period for price in prices.values()):
-            raise NotApplicable("a price and the plant's own calendar both repeat, so they may keep in step")
+        if any(price.period for price in prices.values()):
+            figures.require_no_cycle(plant, "a price")
         total = np.zeros((2, 1, 1))
         for name, found in asking.figures(plant, None, list(prices)).items():
             total += figures.weighted(found, prices[str(name)].mean * (context.demanded if name == "lacking" else 1))
@@ -42,7 +45,9 @@ def money_in_long_run(context: Context, wanted: list[Money]) -> dict[Money, Esti
 
 def money_over_time(context: Context, wanted: list[Money]) -> Answers:
     """With F an integral and w(t) = exp(−ρt), between two steps of its price ∫ w dF = [wF] + ρ ∫ wF dt."""
-    plant, asking, end = context.plant, Asking(context), context.times[-1]
+    asking, end = Asking(context), context.times[-1]
+    # What shutdowns cost has a closed form.
+    plant = replace(context.plant, shutdowns=tuple(stop._replace(cost=None) for stop in context.plant.shutdowns))
     prices = {name: price for money in wanted for name, price in _prices(plant, money).items()}
     if sum(price.count_until(end) for price in prices.values()) > _MOST_STEPS:
         raise NotApplicable("the prices have too many steps")
@@ -55,8 +60,6 @@ def money_over_time(context: Context, wanted: list[Money]) -> Answers:
         return np.concatenate([np.zeros((2, 0, len(times))), *rows], axis=1)
 
     at_edges, decay = totals(edges), plant.discount_decay
-    # What is paid at time 0 belongs to the first piece.
-    at_edges[..., 0] = 0
     pieces = {False: figures.between(at_edges)}
     if decay and end and prices and any(money.discounted for money in wanted):
         asking.integrates = True
@@ -75,7 +78,10 @@ def money_over_time(context: Context, wanted: list[Money]) -> Answers:
         for name, price in _prices(plant, money).items():
             row = pieces.get(money.discounted, pieces[False])[:, [list(prices).index(name)]]
             total += figures.weighted(row, price.at(edges[:-1]))
-        answers[money] = asking.estimate(figures.over_spans(total, edges, context.query), scale=np.inf)
+        if money.of == "outlay":
+            total[0] += np.diff(spent_on_shutdowns(context.plant, edges, decay * money.discounted))
+        scale = None if money.discounted and asking.integrates else np.inf
+        answers[money] = asking.estimate(figures.over_spans(total, edges, context.query), scale=scale)
     return asking.if_precise(answers)
 
 
@@ -92,6 +98,8 @@ def _shortest(plant: Plant) -> float:
 def by_quadrature(context: Context, wanted: list[Quantity]) -> Answers:
     """The integrand may jump at each date of the calendar, and is smooth between them."""
     plant, asking, end = context.plant, Asking(context), context.times[-1]
+    if plant.reads_time:
+        raise NotApplicable("a rate that reads t could change between the times that are looked at")
     asking.integrates = True
     edges, jumps = np.union1d(context.times, 0.0), dates.until(plant, end, quadrature.MOST_PANELS // 4)
     after = figures.with_times([jumps], np.array([end]))[:-1]

@@ -71,7 +71,12 @@ def years(report: Report) -> Iterator[str]:
         row = [str(year + 1), _main_figure(report, report.years, (0, year))[1]]
         row += [figures.amount(down, HOURS_A_YEAR, (0, year)).html] * shows_down
         if spread:
-            row += [escape(figures.percent(spread, (rank, year), places=1).text) for rank in range(3)]
+            row += [
+                "100%"
+                if spread.value[rank, year] > 1 - 1e-9
+                else escape(figures.percent(spread, (rank, year), places=1).text)
+                for rank in range(3)
+            ]
             low, middle, high = (spread.value[:, year] - spread.value.min()) / (np.ptp(spread.value) or 1)
             row.append(holding("div", [bar(middle - low, "light", low), bar(high - middle)], "range"))
         rows.append(row)

@@ -47,9 +47,6 @@ def to_subsystem(sim: Simulation, number: int, view: int, share: float) -> None:
     is_unplanned = view != 0 and view == sim.sizes.unplanned
     if subsystem.shutdowns and not is_unplanned:
         _to_shutdowns(sim, number, share / subsystem.shutdowns)
-    elif sim.sizes.tanks and subsystem.impairments == 0 and subsystem.switching == 0:
-        # It is as new, and too small for what is asked of it once a tank is empty.
-        add(sim, sim.sizes.causes - 2, share)
     elif by == BY_STATE:
         # Each number of failed units has one cause without a unit in a planned stop, and one with.
         add(sim, subsystem.first_cause + 2 * subsystem.failed + int(subsystem.in_planned_stop > 0), share)

@@ -55,7 +55,13 @@ def _among_subsystems(sim: Simulation, level: float, amount: float) -> None:
         number = blocks.take_pending(sim, False)
         node = sim.nodes[number]
         if node.kind == records.LEAF:
-            credits.to_subsystem(sim, number - view, view, node.share)
+            own = node.share
+            if sim.sizes.tanks and node.capacity > 0 and sim.task.lost > 0:
+                # Once a tank is empty, even a subsystem that is as new may be too small. That is not its failure.
+                own = min(own, max(node.as_new - node.capacity, 0.0) * amount / sim.task.lost)
+                credits.add(sim, sim.sizes.causes - 2, node.share - own)
+            if own > 0:
+                credits.to_subsystem(sim, number - view, view, own)
             given += node.share
             sim.causes[count] = number - view
             count += 1

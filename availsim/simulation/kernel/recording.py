@@ -27,6 +27,9 @@ def pass_time(sim: Simulation, until: float) -> bool:
 def _hold(sim: Simulation, until: float) -> None:
     path, task = sim.path, sim.task
     start, length = path.now, until - path.now
+    if sim.sizes.shutdowns and path.unpaid and path.depth == 0 and length > 10 * SAME_INSTANT * start:
+        scores.pay(sim, path.unpaid)
+        path.unpaid = 0.0
     path.now = until
     if sim.sizes.always_operates:
         path.operating = until

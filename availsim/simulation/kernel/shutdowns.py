@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 
-from availsim.simulation.kernel import changes, clocks, failures, places, repairs, scores, states
+from availsim.simulation.kernel import changes, clocks, failures, places, repairs, states
 from availsim.simulation.records import HIDDEN, NONE, WELL, Simulation
 
 
 def begin(sim: Simulation, number: int) -> None:
     shutdown = sim.shutdowns[number]
-    if sim.path.depth == 0:
-        scores.pay(sim, shutdown.cost)
+    sim.path.unpaid += shutdown.cost
     # Each date is worked out from the first, so that rounding does not add up.
     start = shutdown.first + shutdown.begun * shutdown.every
     shutdown.begun += 1

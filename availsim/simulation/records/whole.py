@@ -94,6 +94,8 @@ class Path:
     owed_until: float = 0.0
     # Of the crews on site and the parts on hand.
     cost_rate: float = 0.0
+    # Of shutdowns that have just begun. One at the very end of a period is paid for in the next.
+    unpaid: float = 0.0
     failed_since: float = 0.0
     weight: float = 1.0
     scored_share: float = 1.0

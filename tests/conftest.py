@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from collections import defaultdict
@@ -22,3 +23,8 @@ def pytest_collection_modifyitems(items):
         for number, item in enumerate(its_cases):
             if number not in quick:
                 item.add_marker("long")
+
+
+def pytest_collection_finish():
+    """The garbage collector need not go through the modules and the tests again and again."""
+    gc.freeze()

@@ -97,6 +97,7 @@ def test_random_plants(seed, shape, extras):
 
 
 @pytest.mark.parametrize("while_down", ["pause", "continue"])
+@pytest.mark.quick_cases(1)
 def test_a_long_line_has_its_availability_by_parts(while_down):
     line = with_parameters(yaml.safe_load((CASES / "line-100.yaml").read_text())) | {"while_down": while_down}
     found, dice = figures("formula", "-", stdin=json.dumps(line)), random.Random(1)

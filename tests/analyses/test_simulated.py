@@ -30,7 +30,7 @@ def checked(document, *options):
         ("0.05 < unavailability < 0.06 and not mdt > 5", 0),
     ],
 )
-@pytest.mark.quick_cases(3)
+@pytest.mark.quick_cases(1)
 def test_a_requirement_holds_or_fails_only_if_its_whole_interval_does(condition, status):
     result = checked(plants.units(RATES, require=condition), "--method", "simulation", "--precision", "2%")
     assert result.exit_code == status, result.output
@@ -115,7 +115,7 @@ def test_rank_by_state_and_at_a_time():
 
 
 @pytest.mark.parametrize("life", [6000, 2000, 200])
-@pytest.mark.quick_cases(1)
+@pytest.mark.long
 def test_the_gains_of_a_ranking_allow_for_a_shorter_queue(life):
     """From a fitter who is nearly always free, to one who is occupied half of the time."""
     pairs = {f"s{k}": {"units": 2, "needed": 1, "mttf": life, "mttr": 8 + 6 * k, "crews": "fitter"} for k in range(3)}

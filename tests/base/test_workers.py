@@ -38,6 +38,7 @@ def test_an_error_in_a_worker_still_points_into_the_file():
     assert [(problem.code, problem.place.line) for problem in raised.value.diagnostics] == [("range", 3)]
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_half_way():
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50) as cluster:
         address = cluster.scheduler_address

@@ -19,7 +19,7 @@ def assert_same(row, expected):
 
 @pytest.mark.parametrize(("shape", "count"), [("any", 200), ("paused", 50), ("independent", 50)])
 @pytest.mark.parametrize("tenth", range(10))
-@pytest.mark.quick_cases(6)
+@pytest.mark.quick_cases(3)
 def test_every_measure_agrees_to_eight_digits(shape, count, tenth):
     for seed in range(tenth, count, 10):
         document = random_plant(seed, shape=shape)

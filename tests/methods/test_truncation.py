@@ -110,7 +110,7 @@ def test_a_rare_and_very_long_stop_is_not_missed():
 
 
 @pytest.mark.parametrize("over_time", [False, True])
-@pytest.mark.quick_cases(1)
+@pytest.mark.long
 def test_limits_hold_on_random_plants(over_time):
     outcomes = [trial for seed in (1, 2, 3, 4, 6, 9, 12, 14, 19, 22, 343, 378) for trial in trials(seed, over_time)]
     assert {trial.kind for trial in outcomes} == {"BOUND", "ESTIMATE"} and len(outcomes) > 100

@@ -45,6 +45,7 @@ def test_production_of_each_year():
 
 
 @pytest.mark.parametrize("command", ["run already-aged.yaml", "run standby-train.yaml"])
+@pytest.mark.quick_cases(1)
 def test_simulated_reliability(command):
     doc, time, case = worked_case(command)
     [row], [expected] = simulate(doc, [time], 4000, 1), case["rows"]
@@ -152,6 +153,7 @@ NOT_BEHAVIOUR = {
 }
 
 
+@pytest.mark.long
 def test_random_plants_are_valid_and_use_every_key():
     documents = [random_plant(seed) for seed in range(12)]
     documents += [random_plant(seed, seed % 3 > 0, extras=EXTRAS[:2]) for seed in range(120)]

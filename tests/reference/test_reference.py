@@ -88,7 +88,7 @@ def assert_within_sampling_error(rows, expected_rows, runs):
 
 
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.quick_cases(2)
+@pytest.mark.quick_cases(1)
 def test_simulation_agrees_with_the_chain(seed):
     doc, times = random_plant(seed), [0, 10, 60]
     assert_within_sampling_error(simulate(doc, times, 800, seed), transient(doc, times), 800)

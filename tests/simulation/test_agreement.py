@@ -26,7 +26,7 @@ EXTRAS = {
 
 
 @pytest.mark.parametrize("kind", EXTRAS)
-@pytest.mark.quick_cases(1)
+@pytest.mark.long
 def test_over_time_it_agrees_with_the_chain_and_covers_it_about_95_times_in_100(kind):
     """With 10,000 runs, the standard error of a chance is half a percent or less."""
     covered = []

@@ -110,7 +110,7 @@ TASKS = {
 
 
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.quick_cases(4)
+@pytest.mark.quick_cases(2)
 def test_the_kernel_keeps_within_its_tables(task, views, monkeypatch):
     # A trace then pauses after every event, and has no more room than one event can need.
     monkeypatch.setattr(experiment, "_NOTES_AT_ONCE", 1)

@@ -87,6 +87,7 @@ def test_a_rare_outage_that_a_heavy_tail_decides():
     )
 
 
+@pytest.mark.long
 def test_a_battery_that_few_outages_outlast():
     """An outage with the mean m goes on past a grace time g with the chance exp(−g / m), and then for m more."""
     document = {"while_down": "continue", "subsystems": {"mains": {"mttf": 4000, "mttr": 1}}}

@@ -52,6 +52,7 @@ def test_large_methods_meet_their_bound_and_keep_rare_states(method):
     assert shares[rare].sum() == pytest.approx(exact[rare].sum(), rel=1e-8, abs=0)
 
 
+@pytest.mark.long
 def test_a_nearly_split_large_chain_is_not_answered_wrongly():
     """One unit is a billion times slower than the others, so a small residual alone would prove nothing."""
     failures, repairs = np.array([1e-10, *[0.3] * 11]), np.array([3e-10, *[1.0] * 11])

@@ -7,6 +7,7 @@ import os
 import pickle
 import sys
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
@@ -119,6 +120,18 @@ def function_of(code: bytes) -> Callable[[Memory], None]:
 
     Numba's own cache would run a damaged file, and would first load all that Numba could compile with.
     """
+    editions = pickle.loads(code)
+
+    @cache
+    def loaded(edition: int) -> Callable[[int], None]:
+        return CompileResult._rebuild(cpu_target.target_context, *editions[edition]).entry_point
+
+    def run(memory: Memory) -> None:
+        with global_compiler_lock:
+            edition = loaded(tuning.edition_for(memory))
+        edition(memory.address)
+
+    # Code that can't be loaded shows now, while it can still be compiled again.
     with global_compiler_lock:
-        editions = [CompileResult._rebuild(cpu_target.target_context, *one).entry_point for one in pickle.loads(code)]
-    return lambda memory: editions[tuning.edition_for(memory)](memory.address)
+        loaded(0)
+    return run

@@ -1,26 +1,18 @@
-"""Compiles the kernel with Numba, once for all plants. Only this file and `numba_types.py` import Numba."""
+"""Compiles the kernel with Numba, once for all plants. `linking.py` runs the result."""
 
 from __future__ import annotations
 
 import inspect
-import os
 import pickle
-import sys
-from collections.abc import Callable
-from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-import llvmlite
 import numba
-import numpy as np
 from llvmlite import binding
 from numba import types
-from numba.core import serialize
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, CompileResult
-from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.extending import (
     register_jitable,
@@ -28,10 +20,10 @@ from numba.extending import (
 
 from availsim.simulation import kernel, tuning
 from availsim.simulation.kernel.engine import run_task
-from availsim.simulation.memory import Memory
+from availsim.simulation.linking import entry_of
 from availsim.simulation.numba_types import EDITION, OPTIONS, simulation_at
 
-_NO_MATTER = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
+_MANGLED_RUN = "_ZN8availsim10simulation8compiled4_run"
 
 
 class _Unfinished(JITCodeLibrary):
@@ -50,29 +42,16 @@ class _Unfinished(JITCodeLibrary):
                     function.linkage = linkage
 
 
+class _Linked(BaseException):
+    """Ends Numba's work once the whole kernel is one module. It is no Exception, since Numba would catch that."""
+
+    def __init__(self, module: Any) -> None:
+        self.module = module
+
+
 class _Whole(JITCodeLibrary):
-    """One edition of the whole kernel. Its inner functions are private, so LLVM drops their checks for exceptions."""
-
-    edition: int
-
     def _optimize_final_module(self) -> None:
-        module = self._final_module
-        module.link_in(binding.parse_assembly(f"@{EDITION} = constant i32 {self.edition}"))
-        module.get_global_variable(EDITION).linkage = binding.Linkage.internal
-        inner = [function for function in module.functions if function.linkage == binding.Linkage.linkonce_odr]
-        for function in inner:
-            function.linkage = binding.Linkage.internal
-        for listed, attribute in ((tuning.INLINED, "alwaysinline"), (tuning.NOT_INLINED, "noinline")):
-            for file, names in listed.items():
-                for mangled in (f"6kernel{len(file)}{file}{len(name)}{name}B" for name in names.split()):
-                    for function in (function for function in inner if mangled in function.name):
-                        function.add_function_attribute(attribute)
-        # Most loops go round once or twice, so unrolling them would only cost.
-        options = binding.create_pipeline_tuning_options(speed_level=3)
-        options.loop_vectorization = options.loop_unrolling = False
-        for _ in range(2):
-            passes = binding.create_pass_builder(self._codegen._tm, options)
-            passes.getModulePassManager().run(module, passes)
+        raise _Linked(self._final_module.clone())
 
 
 class _InnerCompiler(Compiler):
@@ -82,6 +61,10 @@ class _InnerCompiler(Compiler):
         self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
         return super().define_pipelines()
+
+
+class _WholeCompiler(_InnerCompiler):
+    library = _Whole
 
 
 for _module in (import_module(f"{kernel.__name__}.{listed.name}") for listed in iter_modules(kernel.__path__)):
@@ -94,44 +77,38 @@ def _run(address: int) -> None:
     run_task(simulation_at(address))
 
 
-def is_turned_off() -> bool:
-    return bool(numba.config.DISABLE_JIT)
-
-
-def setting() -> tuple[object, ...]:
-    """All that the machine code depends on, apart from our source. Installs may share a cache, and so may machines."""
-    options = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_") and item[0] not in _NO_MATTER)
-    versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-    return versions, cpu_target.target_context.codegen().magic_tuple(), options
-
-
-def _compiled(edition: int) -> Any:
-    compiler = type("Compiler", (_InnerCompiler,), {"library": type("Edition", (_Whole,), {"edition": edition})})
-    function = numba.njit((types.int64,), nogil=True, pipeline_class=compiler, **OPTIONS)(_run)
-    return function.overloads[(types.int64,)]._reduce()
+def _object_file(module: Any, edition: int) -> bytes:
+    """Its inner functions are private, so LLVM drops their checks for exceptions, and all that they don't need."""
+    module.link_in(binding.parse_assembly(f"@{EDITION} = constant i32 {edition}"))
+    (entry,) = (function for function in module.functions if function.name.startswith(_MANGLED_RUN))
+    entry.name = entry_of(edition)
+    inner = [value for value in module.functions if not value.is_declaration and value.name != entry.name]
+    for value in (*inner, *(value for value in module.global_variables if not value.is_declaration)):
+        value.linkage = binding.Linkage.internal
+    for listed, attribute in ((tuning.INLINED, "alwaysinline"), (tuning.NOT_INLINED, "noinline")):
+        for file, names in listed.items():
+            for mangled in (f"6kernel{len(file)}{file}{len(name)}{name}B" for name in names.split()):
+                for function in (function for function in inner if mangled in function.name):
+                    function.add_function_attribute(attribute)
+    # Most loops go round once or twice, so unrolling them would only cost.
+    machine, options = cpu_target.target_context.codegen()._tm, binding.create_pipeline_tuning_options(speed_level=3)
+    options.loop_vectorization = options.loop_unrolling = False
+    for _ in range(2):
+        passes = binding.create_pass_builder(machine, options)
+        passes.getModulePassManager().run(module, passes)
+    # A symbol that can't be found would abort the process that loads the code.
+    if needed := [
+        value.name
+        for value in module.functions
+        if value.name.startswith(("numba", "NRT", "Py", "_ZN")) and value.is_declaration
+    ]:
+        raise RuntimeError(f"the kernel calls {needed[0]}")
+    return machine.emit_object(module)
 
 
 def machine_code() -> bytes:
-    return serialize.dumps([_compiled(edition) for edition in range(tuning.EDITIONS)])
-
-
-def function_of(code: bytes) -> Callable[[Memory], None]:
-    """It lets other threads run meanwhile.
-
-    Numba's own cache would run a damaged file, and would first load all that Numba could compile with.
-    """
-    editions = pickle.loads(code)
-
-    @cache
-    def loaded(edition: int) -> Callable[[int], None]:
-        return CompileResult._rebuild(cpu_target.target_context, *editions[edition]).entry_point
-
-    def run(memory: Memory) -> None:
-        with global_compiler_lock:
-            edition = loaded(tuning.edition_for(memory))
-        edition(memory.address)
-
-    # Code that can't be loaded shows now, while it can still be compiled again.
-    with global_compiler_lock:
-        loaded(0)
-    return run
+    try:
+        numba.njit((types.int64,), pipeline_class=_WholeCompiler, **OPTIONS)(_run)
+    except _Linked as linked:
+        return pickle.dumps([_object_file(linked.module.clone(), edition) for edition in range(tuning.EDITIONS)])
+    raise RuntimeError("this Numba does not hand over the kernel's module")

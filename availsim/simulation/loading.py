@@ -66,17 +66,17 @@ def _load() -> _Loaded:
     try:
         if find_spec("numba") is None:
             return _Loaded(None, f"Numba is not installed, so {_SLOWER}")
-        from availsim.simulation import compiled
-
-        if compiled.is_turned_off():
+        if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
             return _Loaded(None, f"NUMBA_DISABLE_JIT is set, so {_SLOWER}")
+        from availsim.simulation import linking
+
         progress.tell("Loading the simulator")
-        key = repr((compiled.setting(), sources_of(_COMPILER))).encode()
+        key = repr((linking.setting(), sources_of(_COMPILER))).encode()
         if code := cache.read(key):
             with suppress(Exception):
-                return _Loaded(compiled.function_of(code))
+                return _Loaded(linking.function_of(code))
         code = _compile()
-        run = compiled.function_of(code)
+        run = linking.function_of(code)
         if not cache.write(key, code):
             progress.announce("No folder could keep the simulator. Set NUMBA_CACHE_DIR to one that only you can write.")
         return _Loaded(run)

@@ -27,11 +27,11 @@ def folders(tmp_path, monkeypatch):
 @pytest.fixture
 def compilings(folders, monkeypatch):
     """Stands in for the compiler, and lists what it made. Each `loaded_code()` is as in a new process."""
-    compiled = pytest.importorskip("availsim.simulation.compiled")
+    linking = pytest.importorskip("availsim.simulation.linking")
     made = []
     monkeypatch.setattr(loading, "_load", loading._load.__wrapped__)
     monkeypatch.setattr(loading, "_compile", lambda: made.append(b"machine code") or made[-1])
-    monkeypatch.setattr(compiled, "function_of", lambda code: lambda address: code)
+    monkeypatch.setattr(linking, "function_of", lambda code: lambda address: code)
     return made
 
 

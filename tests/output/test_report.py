@@ -193,7 +193,8 @@ def test_a_plant_with_no_long_run_is_averaged_over_a_period():
     plant = {"time_unit": "year", "subsystems": {"pump": {"failure_rate": "2 * t", "repair_rate": 0}}}
     page = report(plant, "--t", "0,1", *EXACT)
     assert page.cards()["Production availability"] == f"{math.sqrt(math.pi) / 2 * math.erf(1):.2%}"
-    assert "over the first 1 year" in page.text and "Hours a year" not in page.words(LOSSES)
+    assert "over the first 1 year" in page.text and LOSSES not in page.titles
+    assert "The causes of loss: a rate that reads t" in page.words("Methods")
     assert "The long run" in page.words("Methods") and "In the long run" not in page.titles
 
 

@@ -188,3 +188,9 @@ def test_a_list_has_its_column_read_only_where_a_row_has_no_other_failure(tmp_pa
     assert availsim.steady(availsim.load(path))["availability"] == pytest.approx([0.9])
     path.write_text("name,mttf,mttr,Probability (%)\npump,90,10,\noperator,,,50\n")
     assert availsim.steady(availsim.load(path))["availability"] == pytest.approx([0.45])
+
+
+@pytest.mark.parametrize("key", [{"repair_at": "stop"}, {"warning": {"time": 5, "inspect": 1, "duration": 1}}])
+def test_a_key_of_repairs_is_refused_beside_a_probability(key):
+    with pytest.raises(availsim.PlantError, match="does not go with 'probability'"):
+        availsim.load({"subsystems": {"operator": {"probability": 0.01} | key}})

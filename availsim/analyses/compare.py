@@ -57,10 +57,10 @@ def compare(
             defaults.append("cost")
     names = measuring.choose(first, measures, at is not None, defaults)
     question = Question(names, None if at is None else np.array([at]), settings, measuring.by_name(measures))
+    has_volumes = any(measuring.declared(first, name).unit == "volume" for name in names)
     for case, plant in cases.items():
         if lacking := [name for name in names if name in _own_measures(first) and name not in _own_measures(plant)]:
             raise UsageError(f"{case} has no measure '{lacking[0]}'")
-        has_volumes = any(measuring.declared(first, name).unit == "volume" for name in names)
         if has_volumes and len({one.design_rate and one.design_rate.volume_unit for one in (first, plant)}) > 1:
             raise UsageError(
                 f"the volumes of '{case}' and of the first case are not in one unit; see their design_rate"

@@ -23,7 +23,7 @@ from availsim.methods.symbolic.by_draws import algebra_of
 from availsim.methods.symbolic.chains import MOST_STATES
 from availsim.methods.symbolic.measures import Algebra, require_closed_form
 from availsim.methods.symbolic.terms import Terms
-from availsim.reader.loading import LoadedPlant
+from availsim.reader.loading import LoadedPlant, in_long_run
 from availsim.statespace.explore import TooLarge
 
 _DEFAULTS = ("availability", "mttf")
@@ -54,7 +54,7 @@ def formula(plant: LoadedPlant, measure: str = "availability") -> Expr:
 
     Raises SolveError if the plant has no closed form, or if it would be too long to read.
     """
-    if not isinstance(measure, str) or len(measuring.choose(replace(plant, life=None), measure, over_time=False)) > 1:
+    if not isinstance(measure, str) or len(measuring.choose(in_long_run(plant), measure, over_time=False)) > 1:
         raise UsageError("formula takes the name of one measure, such as 'availability'")
     forms = closed_forms(plant, measure)
     return forms.rows[0].formula.xreplace(_worked_in({}, forms.terms))
@@ -62,7 +62,7 @@ def formula(plant: LoadedPlant, measure: str = "availability") -> Expr:
 
 def closed_forms(plant: LoadedPlant, measures: Names = None, states: bool = False) -> ClosedForms:
     """A measure that is refused raises SolveError if it was named or is the only one, and else leaves a note."""
-    plant = replace(plant, life=None) if plant.life else plant
+    plant = in_long_run(plant) if plant.life else plant
     names, named = measuring.choose(plant, measures, False, _DEFAULTS), measuring.by_name(measures)
     require_closed_form(plant)
     at_edge: set[str] = set()

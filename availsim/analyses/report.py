@@ -287,7 +287,9 @@ def _scenarios(gathered: Report, base: Averages, settings: Settings) -> None:
                 names, like = ["production", "unavailability", "profit"], gathered.effort if plant.life else None
                 shared = settings.with_share(_FURTHER_SHARE / len(plant.scenarios))
                 question = Question([*names, "npv"] if case.life else names, None, shared, named=False, like=like)
-                results = _without_advice(_required(measuring.measure(case, question), names[:2]))
+                results = _without_advice(
+                    _required(measuring.measure(case, question), ["production", "unavailability"])
+                )
                 averages = _long_run_averages(case, results)
                 cases[name] = averages._replace(profit=averages.profit and averages.profit.scaled(length))
             else:

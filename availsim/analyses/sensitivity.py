@@ -187,7 +187,8 @@ class Differences:
             if len(batch) > 1:
                 raise
             name, number, power, _ = batch[0]
-            self._dated.update([name] if self.plant.has_calendar and self.question.times is None else [])
+            if self.plant.has_calendar and self.question.times is None:
+                self._dated.add(name)
             texts = [points.written(number + k * self._step(batch[0]), power, self.plant.time_unit) for k in offsets]
             solved = [self._measure([option(name, text)], 1) for text in texts]
         values = np.concatenate([results.values[self.taken][:, 0] for results in solved])

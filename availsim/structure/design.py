@@ -89,17 +89,20 @@ def as_new(plant: Plant) -> list[float]:
     return _through_blocks(plant, False, lambda tank, before: before + (tank.max_out if tank.holds else 0))
 
 
+@once_a_plant
 def peak_outlasts_tanks(plant: Plant) -> bool:
     """Whether some stretch of the demand asks for more than the plant can keep up and all its tanks hold."""
     held = sum(rule.holds for rule, _ in graph_of(plant).nodes if isinstance(rule, Tank))
+    if not held:
+        return False
     demand = plant.demanded
     times = demand.starts_until(demand.repeats_from + 2.001 * (demand.period or demand.repeats_from))
     drawn = demand.integral(times) - sustained(plant)[-1] * times
-    return bool(held) and (drawn - np.minimum.accumulate(drawn)).max(initial=0) > held * (1 + ROUNDING)
+    return bool((drawn - np.minimum.accumulate(drawn)).max(initial=0) > held * (1 + ROUNDING))
 
 
 def meets_demand_by_tanks(plant: Plant) -> bool:
     """Whether its tanks carry it through every peak, so long as nothing has drained them."""
-    tanks = [rule for rule, _ in graph_of(plant).nodes if isinstance(rule, Tank)]
-    is_large_enough = as_new(plant)[-1] >= plant.demanded.values.max() - ROUNDING
-    return bool(tanks) and is_large_enough and not peak_outlasts_tanks(plant)
+    if not any(isinstance(rule, Tank) for rule, _ in graph_of(plant).nodes):
+        return False
+    return as_new(plant)[-1] >= plant.demanded.values.max() - ROUNDING and not peak_outlasts_tanks(plant)

@@ -148,13 +148,15 @@ def _with_after_effects(experiment: Experiment) -> np.ndarray:
     """A peak that finds a tank drained is no fault of a design that would have met it. It goes to the other causes, in
     proportion to what they lose.
     """
-    tables, losses = experiment.design.tables, experiment.losses.copy()
-    if DESIGN in tables.causes and design.meets_demand_by_tanks(tables.draft.plant):
-        lost, row = losses[..., records.PRODUCTION], tables.causes.index(DESIGN)
-        weights = np.maximum(lost.sum(axis=(0, 1)), 0) * (np.arange(len(tables.causes)) != row)
-        if weights.any():
-            lost += lost[..., [row]] * weights / weights.sum()
-            lost[..., row] = 0
+    tables = experiment.design.tables
+    if DESIGN not in tables.causes or not design.meets_demand_by_tanks(tables.draft.plant):
+        return experiment.losses
+    losses, row = experiment.losses.copy(), tables.causes.index(DESIGN)
+    lost = losses[..., records.PRODUCTION]
+    weights = np.maximum(lost.sum(axis=(0, 1)), 0) * (np.arange(len(tables.causes)) != row)
+    if weights.any():
+        lost += lost[..., [row]] * weights / weights.sum()
+        lost[..., row] = 0
     return losses
 
 

@@ -73,7 +73,7 @@ def years(report: Report) -> Iterator[str]:
         if spread:
             row += [
                 "100%"
-                if spread.value[rank, year] > 1 - 1e-9
+                if abs(spread.value[rank, year] - 1) < 1e-9
                 else escape(figures.percent(spread, (rank, year), places=1).text)
                 for rank in range(3)
             ]

@@ -121,7 +121,7 @@ class SheetTable:
     def column(self, column: int) -> list[str]:
         """The cells under one heading. Refuses one that has no value."""
         cells = [cells[column] if column < len(cells) else "" for _, cells in self.rows]
-        if Unusable in set(map(type, cells)):
+        if any(issubclass(kind, Unusable) for kind in set(map(type, cells))):
             row = next(row for row in self.rows if isinstance(row.cell(column), Unusable))
             raise _without_value(row.cell(column), self.place(row, column))
         return cells

@@ -153,6 +153,12 @@ def _column(letters: str) -> int:
     return column - 1
 
 
+class _SavedZero(Unusable):
+    """A formula whose saved value is 0. That is `shown` if the sheet turns out to have been calculated."""
+
+    shown: str
+
+
 class _Cells:
     """Gathers the rows of one sheet. `c` is a cell, `v` its saved value, `f` its formula and `t` text in place.
 
@@ -165,8 +171,7 @@ class _Cells:
         self.rows: list[Row] = []
         self.merged: list[str] = []
         self.size = 0
-        # The formulas with a saved 0, by the identity of their cells, and what each would then show.
-        self._zeros: dict[int, tuple[str, str]] = {}
+        self._has_saved_zeros = False
 
     def parse(self, data: Iterator[bytes], most_rows: int) -> None:
         beginning = next(data, b"")
@@ -226,9 +231,9 @@ class _Cells:
                 break
         else:
             parser.Parse(b"", True)
-        if self._zeros and not self.is_stale:
+        if self._has_saved_zeros and not self.is_stale:
             for each in self.rows:
-                each.cells[:] = [self._zeros.get(id(text), ("", text))[1] for text in each.cells]
+                each.cells[:] = [text.shown if isinstance(text, _SavedZero) else text for text in each.cells]
         self._fill_merged()
 
     def _content(self, cell: dict[str, str], value: str | None, formula: str) -> str:
@@ -237,8 +242,8 @@ class _Cells:
             is_empty_text = kind == "str" and value is not None
             return "" if is_empty_text else Unusable(formula)
         if formula and self.is_stale and value in ("0", "0.0"):
-            doubtful = Unusable(formula)
-            self._zeros[id(doubtful)] = doubtful, self._content(cell, value, "")
+            doubtful = _SavedZero(formula)
+            doubtful.shown, self._has_saved_zeros = self._content(cell, value, ""), True
             return doubtful
         self.is_stale &= not formula
         if kind == "s":
